@@ -1,0 +1,36 @@
+// Builds one CommonJS copy of the code, with an ES module in front of it, so `import` and `require` share state.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+
+const require = createRequire(import.meta.url);
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+// json-schema-faker cannot be loaded with `require`, so it is the one package that is bundled.
+const external = Object.keys(manifest.dependencies).filter((name) => name !== 'json-schema-faker');
+const notice = `/*! Includes json-schema-faker.\n${readFileSync('node_modules/json-schema-faker/LICENSE', 'utf8')}*/`;
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  outdir: 'dist',
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  format: 'cjs',
+  external,
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__filename', TROTH_VERSION: JSON.stringify(manifest.version) },
+  footer: { js: notice },
+  logLevel: 'warning',
+});
+chmodSync('dist/cli.js', 0o755);
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+const names = Object.keys(require('../dist/index.js')).join(', ');
+writeFileSync('dist/index.mjs', `import troth from './index.js';\nexport const { ${names} } = troth;\n`);
+writeFileSync('dist/index.d.mts', "export * from './types/index.js';\n");
+if (!process.argv.includes('--no-types')) {
+  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--emitDeclarationOnly'], {
+    stdio: 'inherit',
+  });
+}

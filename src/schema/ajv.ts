@@ -1,0 +1,49 @@
+import type * as AjvPackage from 'ajv';
+import { lazyPackage } from '../support/memo.js';
+import { compilePattern } from '../support/regex.js';
+import type { Fields } from '../support/values.js';
+import { stringFormatTest } from './formats.js';
+
+export type Test = (value: unknown) => boolean;
+export type Compiled = AjvPackage.ValidateFunction;
+
+const ajvPackage = lazyPackage<typeof AjvPackage>('ajv');
+/** An Ajv instance keeps all that it compiled. Replacing it now and then lets the schemas of a reloaded spec go. */
+const COMPILES_PER_INSTANCE = 500;
+const instances = new Map<boolean, { ajv: AjvPackage.Ajv; compiles: number }>();
+
+function createAjv(allErrors: boolean): AjvPackage.Ajv {
+  const { Ajv, _ } = ajvPackage();
+  const regExp = Object.assign((pattern: string) => compilePattern(pattern) ?? /(?:)/, { code: 'compilePattern' });
+  const formats = new Proxy({}, { get: (_target, name) => stringFormatTest(String(name)) });
+  const ajv = new Ajv({
+    allErrors,
+    verbose: allErrors,
+    meta: false,
+    validateSchema: false,
+    addUsedSchema: false,
+    strict: false,
+    messages: false,
+    ownProperties: true,
+    logger: false,
+    loopEnum: 20,
+    code: { optimize: false, regExp },
+  });
+  Object.assign(ajv, { formats });
+  return ajv.addKeyword({
+    keyword: 'passes',
+    post: true,
+    code: (context) => context.fail(_`!${context.gen.scopeValue('keyword', { ref: context.schema })}(${context.data})`),
+  });
+}
+
+/** Compiles draft-07 keywords, and `passes`, whose value is a function. */
+export function compile(keywords: Fields, allErrors: boolean): Compiled {
+  let instance = instances.get(allErrors);
+  if (!instance || instance.compiles >= COMPILES_PER_INSTANCE) {
+    instance = { ajv: createAjv(allErrors), compiles: 0 };
+    instances.set(allErrors, instance);
+  }
+  instance.compiles++;
+  return instance.ajv.compile(keywords);
+}

@@ -1,0 +1,57 @@
+import { domainToASCII } from 'node:url';
+import type * as AjvFormats from 'ajv-formats/dist/formats.js';
+import { isCheckedFormat } from '../spec/formats.js';
+import { lazyPackage, memoByText } from '../support/memo.js';
+import { compilePattern } from '../support/regex.js';
+import { isRecord, own } from '../support/values.js';
+
+type Test = (text: string) => boolean;
+
+const ajvFormats = lazyPackage<typeof AjvFormats>('ajv-formats/dist/formats.js');
+
+function standard(name: string): Test | undefined {
+  const format = own(ajvFormats().fullFormats, name);
+  const test = isRecord(format) && !(format instanceof RegExp) ? format.validate : format;
+  if (test instanceof RegExp) return (text) => test.test(text);
+  return typeof test === 'function' ? (test as Test) : undefined;
+}
+
+const passes = (format: string, text: string): boolean => stringFormatTest(format)?.(text) ?? true;
+const asAscii = (text: string, standIn: string): string => text.replace(/[\xa0-\uffff]/g, standIn);
+
+function isBase64(text: string, alphabet: RegExp): boolean {
+  const digits = text.replace(/\r?\n/g, '');
+  const unpadded = digits.replace(/={1,2}$/, '');
+  return alphabet.test(unpadded) && unpadded.length % 4 !== 1 && (unpadded === digits || digits.length % 4 === 0);
+}
+
+/** Formats that ajv-formats lacks, or reads in a way that gives false alarms or misses. */
+const OWN_TESTS: Record<string, Test> = {
+  byte: (text) => isBase64(text, /^[A-Za-z\d+/]*$/) && text.replace(/\r?\n/g, '').length % 4 === 0,
+  base64url: (text) => isBase64(text, /^[\w-]*$/),
+  'date-time-local': (text) => passes('date-time', `${text}Z`),
+  'time-local': (text) => passes('time', `${text}Z`),
+  // ISO 8601 allows fractions of a second, and most libraries write them.
+  duration: (text) => standard('duration')?.(text.replace(/(?<=\d)[.,]\d+(?=S$)/, '')) ?? true,
+  'http-date': (text) => new Date(text).toUTCString() === text,
+  'idn-email': (text) => passes('email', asAscii(text, 'a')),
+  'idn-hostname': (text) => passes('hostname', domainToASCII(text)),
+  iri: (text) => passes('uri', asAscii(text, '%41')),
+  'iri-reference': (text) => passes('uri-reference', asAscii(text, '%41')),
+  regex: (text) => compilePattern(text) !== undefined,
+  url: (text) => !/\s/.test(text) && URL.canParse(text),
+};
+
+/** How a string is tested against a format; nothing for a format that forbids no string. */
+export const stringFormatTest: (format: string) => Test | undefined = memoByText((format) => {
+  if (!isCheckedFormat(format) || integerRange(format)) return undefined;
+  return OWN_TESTS[format] ?? standard(format);
+});
+
+/** The lowest and highest value of `int32`, `uint8` and their kin. */
+export const integerRange: (format: string) => [bigint, bigint] | undefined = memoByText((format) => {
+  const [, unsigned, bits] = /^(u?)int(8|16|32|64)$/.exec(format) ?? [];
+  if (!bits) return undefined;
+  const size = 2n ** BigInt(bits);
+  return unsigned ? [0n, size - 1n] : [-size / 2n, size / 2n - 1n];
+});

@@ -1,0 +1,67 @@
+import type { OpenAPI } from 'openapi-types';
+import { TrothError } from '../support/errors.js';
+import { isRecord, own } from '../support/values.js';
+import { openFiles, type SpecFiles } from './files.js';
+import type { Api } from './model.js';
+import { child, formatLocation, locate, type Place, rootOf, textAt } from './place.js';
+import { readOperations } from './read-operations.js';
+import { readSecuritySchemes } from './read-security.js';
+import type { Reader } from './reader.js';
+import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
+
+/** A path, a URL, or the document itself. */
+export type Spec = string | URL | OpenAPI.Document | object;
+
+export interface LoadOptions {
+  /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
+  allowOrigin?: readonly string[];
+  /** Hears of each flaw in the spec once, when the flawed part is first read. */
+  onWarning?(warning: SpecWarning): void;
+}
+
+export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Api> {
+  if (!spec) throw new TrothError('usage', 'No spec was given. Pass a path, a URL or an OpenAPI document.');
+  const warn = warnOnce((warning) => options.onWarning?.(warning));
+  return readApi(await openFiles(spec, { allowOrigins: options.allowOrigin ?? [], warn }), warn);
+}
+
+function readApi(files: SpecFiles, warn: Warn): Api {
+  const at = rootOf(files.entry);
+  const reader: Reader = { files, warn, version: versionOf(at, warn), schemas: new Map() };
+  if (!isRecord(own(at.value, 'info'))) warn('spec-structure', at, 'the document has no info');
+  const securitySchemes = readSecuritySchemes(reader);
+  return {
+    title: textAt(child(at, 'info'), 'title') ?? files.entry.name,
+    format: reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3',
+    at,
+    operations: readOperations(reader, securitySchemes),
+    securitySchemes,
+    files: files.localPaths,
+    warn,
+  };
+}
+
+function versionOf(root: Place, warn: Warn): Reader['version'] {
+  const key = own(root.value, 'openapi') === undefined ? 'swagger' : 'openapi';
+  const declared = textAt(root, key)?.trim();
+  const refuse = (at: Place, cause: string): TrothError => {
+    const location = locate(at);
+    return new TrothError('spec-unreadable', `${formatLocation(location)}${location.line ? ':1' : ''}: ${cause}`);
+  };
+  if (declared === undefined) {
+    if (!isRecord(own(root.value, 'paths'))) {
+      const cause = root.value === undefined ? 'the file is empty' : 'it has no "openapi", "swagger" or "paths" key';
+      throw refuse(root, `not an API description: ${cause}. Give an OpenAPI or Swagger document.`);
+    }
+    const guess = ['definitions', 'basePath', 'produces'].some((name) => own(root.value, name)) ? '2.0' : '3.0';
+    warn('spec-structure', root, `the document names no "openapi" version; it is read as ${guess}`);
+    return guess;
+  }
+  const [, major, minor = '0'] = /^v?(\d+)(?:\.(\d+))?/.exec(declared) ?? [];
+  if (major === '2') return '2.0';
+  if (major !== '3') {
+    throw refuse(child(root, key), `version ${declared} is not supported. Use Swagger 2.0 or OpenAPI 3.0 to 3.2.`);
+  }
+  if (Number(minor) > 2) warn('spec-structure', child(root, key), `version ${declared} is read as 3.2`);
+  return minor === '0' ? '3.0' : minor === '1' ? '3.1' : '3.2';
+}

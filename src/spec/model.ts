@@ -1,0 +1,161 @@
+import type { Place } from './place.js';
+import type { Schema } from './schema.js';
+import type { Warn } from './warnings.js';
+
+/** One API, whichever format described it. */
+export interface Api {
+  title: string;
+  /** For people and for Dredd's transaction names. No check depends on it. */
+  format: 'Swagger 2' | 'OpenAPI 3' | 'Postman' | 'API Blueprint';
+  at: Place;
+  operations: Operation[];
+  securitySchemes: SecurityScheme[];
+  /** The local files that the spec is made of. */
+  files(): string[];
+  warn: Warn;
+}
+
+export interface OperationSummary {
+  /** Upper case. */
+  method: string;
+  /** The key in `paths`, as written. */
+  path: string;
+  id?: string;
+  summary?: string;
+  tags: string[];
+  deprecated: boolean;
+  /** Server URLs with their variables filled in, the default first. */
+  servers: string[];
+  /** What a client must put between the provider's URL and `path`: Swagger 2's `basePath`. */
+  pathPrefix: string;
+  at: Place;
+  pathItem: Place;
+}
+
+export interface OperationDetails {
+  parameters: Parameter[];
+  body?: RequestBody;
+  responses: Response[];
+  /** Alternatives. Each lists the schemes that are all needed. */
+  security: SecurityScheme[][];
+  callbacks: Operation[];
+  /** Parts of the request that cannot be checked. */
+  unchecked: Unchecked[];
+}
+
+/** Its details are read from the document on first use. */
+export interface Operation extends Readonly<OperationSummary>, Readonly<OperationDetails> {}
+
+export interface Unchecked {
+  reason: string;
+  at: Place;
+}
+
+export type ParameterLocation = 'path' | 'query' | 'querystring' | 'header' | 'cookie';
+
+export type Style =
+  | 'simple'
+  | 'label'
+  | 'matrix'
+  | 'form'
+  | 'cookie'
+  | 'spaceDelimited'
+  | 'pipeDelimited'
+  | 'tabDelimited'
+  | 'deepObject';
+
+/** A parameter, or a header of a response. */
+export interface Parameter {
+  name: string;
+  in: ParameterLocation;
+  required: boolean;
+  deprecated: boolean;
+  style: Style;
+  explode: boolean;
+  allowReserved: boolean;
+  allowEmptyValue: boolean;
+  schema: Schema;
+  /** Set when the value is written as a media type, not in a style. */
+  content?: Media;
+  examples: Example[];
+  at: Place;
+}
+
+export interface RequestBody {
+  required: boolean;
+  content: Media[];
+  at: Place;
+}
+
+export interface Media {
+  /** A media type or a range, as written. */
+  type: string;
+  schema?: Schema;
+  /** The schema of each item of a stream. */
+  itemSchema?: Schema;
+  examples: Example[];
+  encoding: Map<string, Encoding>;
+  at: Place;
+}
+
+/** How one field of a form is written. */
+export interface Encoding {
+  contentType?: string;
+  style?: Style;
+  explode?: boolean;
+  allowReserved?: boolean;
+  headers: Parameter[];
+  at: Place;
+}
+
+export interface Example {
+  name?: string;
+  /** A Buffer holds the example as it goes on the wire. */
+  value: unknown;
+  at: Place;
+}
+
+export interface Response {
+  /** `200`, `2XX` or `default`. */
+  status: string;
+  headers: Parameter[];
+  content: Media[];
+  links: Link[];
+  unchecked: Unchecked[];
+  at: Place;
+}
+
+export interface Link {
+  operationId?: string;
+  /** The place of the operation that `operationRef` names. */
+  operationAt?: Place;
+  parameters: Map<string, unknown>;
+}
+
+export type SecurityScheme = { name: string; at: Place } & (
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; parameter: string }
+  | { type: 'http'; scheme: string }
+  | { type: 'oauth2' | 'openIdConnect' | 'mutualTLS' | 'unknown' }
+);
+
+/** `GET /orders/{orderId}`. */
+export function labelOf(operation: Operation): string {
+  return `${operation.method} ${operation.path}`;
+}
+
+/** The entry that documents a status: the exact one, else its range, else `default`. */
+export function responseFor(operation: Operation, status: number): Response | undefined {
+  const exact = String(status);
+  const range = `${exact[0]}XX`;
+  const { responses } = operation;
+  return (
+    responses.find((response) => response.status === exact) ??
+    responses.find((response) => response.status === range) ??
+    responses.find((response) => response.status === 'default')
+  );
+}
+
+/** The status under which an entry is sent: `4XX` as 400, `default` as 200. */
+export function statusOf(response: Response): number {
+  return response.status === 'default' ? 200 : Number(response.status.replace('XX', '00'));
+}

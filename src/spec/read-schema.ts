@@ -1,0 +1,165 @@
+import { once } from '../support/memo.js';
+import { type Fields, isRecord, typeOf, unique } from '../support/values.js';
+import { child, elements, flagAt, members, type Place, rootOf, textAt } from './place.js';
+import { readAnnotations } from './read-annotations.js';
+import { isUsablePattern, readNullable, readScalarKeywords } from './read-scalars.js';
+import { type Reader, usesJsonSchema2020 } from './reader.js';
+import { lookUp } from './references.js';
+import type { Discriminator, Schema } from './schema.js';
+
+const SUBSCHEMAS = [
+  'additionalProperties',
+  'unevaluatedProperties',
+  'unevaluatedItems',
+  'propertyNames',
+  'contains',
+  'contentSchema',
+  'not',
+] as const;
+const SUBSCHEMA_LISTS = ['allOf', 'anyOf', 'oneOf', 'prefixItems'] as const;
+
+/** Reads a schema of any dialect into the one model. */
+export function readSchema(reader: Reader, at: Place): Schema {
+  // A node met twice is a YAML alias or a cycle of objects. As a reference it is never expanded.
+  const known = reader.schemas.get(at.value);
+  if (known) return { at, ref: () => known };
+  const raw = at.value;
+  if (!isRecord(raw)) return readNonObject(reader, at);
+  const schema: Schema = { at };
+  reader.schemas.set(raw, schema);
+  const name = componentName(at);
+  if (name !== undefined) schema.name = name;
+
+  const reference = raw.$ref ?? raw.$dynamicRef;
+  if (typeof reference === 'string') {
+    schema.ref = once(() => readReferenced(reader, reference, child(at, raw.$ref ? '$ref' : '$dynamicRef')));
+  }
+  if (schema.ref && !usesJsonSchema2020(reader)) {
+    // Constraints beside a $ref are ignored before 3.1. What only describes or allows is what the author meant.
+    readNullable(reader, schema, raw);
+  } else {
+    readScalarKeywords(reader, schema, raw);
+    readSubschemas(reader, schema, raw);
+    readObjectKeywords(reader, schema, raw);
+    moveEnumToItems(reader, schema);
+  }
+  readAnnotations(schema, raw);
+  return schema;
+}
+
+function readNonObject(reader: Reader, at: Place): Schema {
+  if (at.value === false) return { at, never: true };
+  if (at.value === true || at.value === null || at.value === undefined) return { at };
+  const unchecked = `a schema must be an object, but this is of type ${typeOf(at.value)}`;
+  reader.warn('spec-structure', at, `${unchecked}; any value is accepted`);
+  return { at, unchecked };
+}
+
+function componentName({ pointer, source }: Place): string | undefined {
+  if (pointer === '') return /([^/]+?)(\.\w+)?$/.exec(source.url)?.[1];
+  return /^(?:\/components\/schemas|\/definitions|\/\$defs)?\/([^/]+)$/.exec(pointer)?.[1];
+}
+
+function shared(reader: Reader, at: Place): Schema {
+  return reader.schemas.get(at.value) ?? readSchema(reader, at);
+}
+
+function readReferenced(reader: Reader, reference: string, at: Place): Schema {
+  const target = lookUp(reader.files, reference, at);
+  if (typeof target !== 'string') return shared(reader, target);
+  const unchecked = `$ref "${reference}" cannot be followed: ${target}`;
+  reader.warn('spec-reference', at, `${unchecked}; any value is accepted there`, unchecked);
+  return { at, unchecked };
+}
+
+function readSubschemas(reader: Reader, schema: Schema, raw: Fields): void {
+  const { at } = schema;
+  const read = (key: string): Schema | undefined =>
+    raw[key] === undefined || raw[key] === null ? undefined : readSchema(reader, child(at, key));
+  const readAll = (key: string): Schema[] => elements(child(at, key)).map((item) => readSchema(reader, item));
+  for (const key of SUBSCHEMAS) if (raw[key] !== undefined) schema[key] = read(key);
+  for (const key of SUBSCHEMA_LISTS) {
+    const list = raw[key];
+    if (Array.isArray(list) && list.length > 0) schema[key] = readAll(key);
+    else if (isRecord(list)) schema[key] = [readSchema(reader, child(at, key))];
+  }
+  if (Array.isArray(raw.items)) {
+    schema.prefixItems = readAll('items');
+    schema.items = read('additionalItems');
+  } else if (raw.items !== undefined) schema.items = read('items');
+  const test = read('if');
+  if (test) schema.condition = { test, met: read('then'), unmet: read('else') };
+  if (raw.discriminator !== undefined) schema.discriminator = readDiscriminator(reader, at);
+}
+
+function readObjectKeywords(reader: Reader, schema: Schema, raw: Fields): void {
+  const { at } = schema;
+  const readEach = (entries: [string, Place][]): Map<string, Schema> =>
+    new Map(entries.map(([name, place]) => [name, readSchema(reader, place)]));
+  const names = (list: Place): string[] => elements(list).flatMap((_, index) => textAt(list, index) ?? []);
+
+  const required = Array.isArray(raw.required) ? names(child(at, 'required')) : [];
+  if (isRecord(raw.properties)) {
+    const properties = members(child(at, 'properties'));
+    schema.properties = readEach(properties);
+    for (const [name, property] of properties) {
+      if (flagAt(property, 'required') !== true || required.includes(name)) continue;
+      const message = `"required: true" has no effect on a property; list "${name}" in the object's required array`;
+      reader.warn('spec-structure', child(property, 'required'), message);
+    }
+  }
+  if (required.length > 0) schema.required = unique(required);
+  if (isRecord(raw.patternProperties)) {
+    const patterns = members(child(at, 'patternProperties'));
+    const usable = patterns.filter(([pattern]) => isUsablePattern(reader, schema, pattern, 'patternProperties'));
+    schema.patternProperties = readEach(usable);
+    // The names that a lost pattern allowed would be refused.
+    if (usable.length < patterns.length) schema.additionalProperties = undefined;
+  }
+  const dependencies = ['dependencies', 'dependentRequired', 'dependentSchemas'].flatMap((key) =>
+    key in raw ? members(child(at, key)) : [],
+  );
+  const lists = dependencies.filter(([, { value }]) => Array.isArray(value));
+  if (lists.length > 0) schema.dependentRequired = new Map(lists.map(([name, list]) => [name, names(list)]));
+  if (lists.length < dependencies.length) {
+    schema.dependentSchemas = readEach(dependencies.filter((entry) => !lists.includes(entry)));
+  }
+}
+
+/** An enum of scalars on an array can only mean its items. */
+function moveEnumToItems(reader: Reader, schema: Schema): void {
+  const { enum: values, type, at, items } = schema;
+  if (!values || type?.join() !== 'array' || values.some((value) => typeof value === 'object')) return;
+  reader.warn('spec-structure', child(at, 'enum'), 'this enum is on an array; it is applied to the items');
+  schema.items = items?.enum ? items : { at, enum: values, allOf: items && [items] };
+  schema.enum = undefined;
+}
+
+function readDiscriminator(reader: Reader, owner: Place): Discriminator | undefined {
+  const at = child(owner, 'discriminator');
+  const property = textAt(owner, 'discriminator') ?? textAt(at, 'propertyName');
+  if (property === undefined) return undefined;
+  const placeNamed = (name: string): Place | undefined =>
+    [owner.source, reader.files.entry]
+      .map(rootOf)
+      .flatMap((root) => [child(child(root, 'components'), 'schemas'), child(root, 'definitions')])
+      .map((components) => child(components, name))
+      .find(({ value }) => isRecord(value));
+  const targetAt = (place: Place): Schema => ({
+    at: place,
+    ref: once(() => {
+      const named = placeNamed(String(place.value));
+      return named ? shared(reader, named) : readReferenced(reader, String(place.value), place);
+    }),
+  });
+  const fallback = child(at, 'defaultMapping');
+  return {
+    property,
+    mapping: new Map(members(child(at, 'mapping')).map(([value, place]) => [value, targetAt(place)])),
+    fallback: fallback.value === undefined ? undefined : targetAt(fallback),
+    schemaNamed(name) {
+      const place = placeNamed(name);
+      return place && shared(reader, place);
+    },
+  };
+}

@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import { isAbsolute, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { decodeText, detectCharset } from '../support/charset.js';
+import { codeOf, messageOf, TrothError } from '../support/errors.js';
+import { readJsonSource } from './json-source.js';
+import { positionsIn } from './lines.js';
+import type { Source } from './place.js';
+import type { Warn } from './warnings.js';
+import { readYamlSource } from './yaml-source.js';
+
+const FETCH_TIMEOUT_MS = 30_000;
+const MAX_REDIRECTS = 5;
+
+export function displayName(url: URL): string {
+  // The query and the user part of a URL may hold credentials.
+  if (url.protocol !== 'file:') return url.origin + url.pathname;
+  const path = fileURLToPath(url);
+  const short = relative(process.cwd(), path);
+  return short === '' || short.startsWith('..') || isAbsolute(short) ? path : short;
+}
+
+export function readFileBytes(url: URL): Buffer {
+  try {
+    return readFileSync(url);
+  } catch (error) {
+    const causes: Record<string, string> = {
+      ENOENT: 'no such file. Check the path.',
+      EISDIR: 'this is a folder. Name the file inside it.',
+      EACCES: 'permission denied. Make the file readable.',
+    };
+    throw new TrothError('spec-unreadable', `${displayName(url)}: ${causes[codeOf(error) ?? ''] ?? messageOf(error)}`);
+  }
+}
+
+/** Downloads a file. A redirect is followed only to an origin that `mayFetch` allows. */
+export async function fetchBytes(url: URL, mayFetch: (url: URL) => boolean): Promise<Buffer> {
+  const refuse = (cause: string): TrothError => new TrothError('spec-unreadable', `${displayName(url)}: ${cause}`);
+  const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
+  let target = url;
+  try {
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      const response = await fetchWithUserInfo(target, signal);
+      if (response.ok) return Buffer.from(await response.arrayBuffer());
+      await response.body?.cancel();
+      const location = response.headers.get('location');
+      if (!location) throw refuse(`the server answered ${response.status}. Check the URL.`);
+      target = new URL(location, target);
+      if (!mayFetch(target)) {
+        throw refuse(`it redirects to ${displayName(target)}. Give that URL, or add --allow-origin ${target.origin}.`);
+      }
+    }
+    throw refuse('it redirects in a loop. Check the URL.');
+  } catch (error) {
+    if (error instanceof TrothError) throw error;
+    const cause = messageOf((error instanceof Error && error.cause) || error);
+    throw refuse(`could not be fetched (${cause}). Check the URL, and that its server is up.`);
+  }
+}
+
+function fetchWithUserInfo(url: URL, signal: AbortSignal): Promise<Response> {
+  const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
+  const headers: Record<string, string> = url.username ? { authorization: `Basic ${credentials}` } : {};
+  return fetch(url.origin + url.pathname + url.search, { redirect: 'manual', signal, headers });
+}
+
+export function decodeFile(bytes: Buffer, name: string, warn: Warn): string {
+  const charset = detectCharset(bytes);
+  const text = decodeText(bytes, charset);
+  if (charset === 'windows-1252') {
+    const offset = text.search(/[\x80-\uffff]/);
+    const message = `the file is not UTF-8, so it is read as Windows-1252 ("${text[offset]}" here); save it as UTF-8 if that is wrong`;
+    warn('spec-encoding', { file: name, line: positionsIn(text)(offset).line, pointer: '' }, message);
+  }
+  // Editors and shells leave a second byte-order mark, an end-of-file mark or padding.
+  let end = text.length;
+  while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--;
+  return text.slice(text[0] === '\ufeff' ? 1 : 0, end);
+}
+
+/** Parses JSON or YAML. The content decides which, not the file's name. */
+export function parseSource(text: string, url: URL, warn: Warn): Source {
+  const name = displayName(url);
+  const asYaml = (): Source =>
+    readYamlSource(text, url.href, name, (line, message) =>
+      warn('spec-structure', { file: name, line, pointer: '' }, message),
+    );
+  if (!/^\s*([{[]|\/[/*])/.test(text)) return asYaml();
+  try {
+    return readJsonSource(text, url.href, name);
+  } catch (jsonError) {
+    // YAML's flow style also starts with a brace, but it would misread JSON that has a typo.
+    if (/^\s*[{[]\s*"/.test(text) && !/\.ya?ml$/i.test(url.pathname)) throw jsonError;
+    try {
+      return asYaml();
+    } catch {
+      throw jsonError;
+    }
+  }
+}

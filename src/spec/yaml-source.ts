@@ -1,0 +1,114 @@
+import type * as Yaml from 'js-yaml';
+import { messageOf } from '../support/errors.js';
+import { exactInteger } from '../support/json.js';
+import { lazyPackage, once } from '../support/memo.js';
+import { splitPointer } from '../support/pointer.js';
+import { positionsIn, unreadableAt } from './lines.js';
+import type { Source } from './place.js';
+
+export const yaml: () => typeof Yaml = lazyPackage('js-yaml');
+const MAX_DEPTH = 500;
+
+/** YAML 1.2's core schema, so dates and `no` stay text, plus merge keys, exact integers and foreign tags. */
+const schema = once((): Yaml.Schema => {
+  const { CORE_SCHEMA, defineScalarTag, intCoreTag, mapTag, mergeTag, seqTag, strTag } = yaml();
+  const exactIntegers = defineScalarTag<number | bigint>(intCoreTag.tagName, {
+    ...intCoreTag,
+    resolve: (text, isExplicit, tagName) =>
+      /^[-+]?\d{16,}$/.test(text) ? exactInteger(text) : intCoreTag.resolve(text, isExplicit, tagName),
+  });
+  const foreign = ['!', 'tag:'].flatMap((tagName) =>
+    [strTag, seqTag, mapTag].map((tag) => ({ ...tag, tagName, matchByTagPrefix: true })),
+  );
+  return CORE_SCHEMA.withTags(mergeTag, exactIntegers, foreign);
+});
+
+interface Outline {
+  offset: number;
+  spelling?: string;
+  /** `offset` here is the key's. */
+  members?: Map<string, { offset: number; node: Outline }>;
+}
+
+export function parseYaml(text: string, allowDuplicateKeys = false): unknown {
+  const documents = yaml().loadAll(text, { schema: schema(), maxDepth: MAX_DEPTH, json: allowDuplicateKeys });
+  return documents.find((document) => document !== null);
+}
+
+export function readYamlSource(
+  text: string,
+  url: string,
+  name: string,
+  warn: (line: number, message: string) => void,
+): Source {
+  const positionOf = positionsIn(text);
+  const parse = (allowDuplicateKeys: boolean): unknown => {
+    try {
+      return parseYaml(text, allowDuplicateKeys);
+    } catch (error) {
+      const known = error instanceof yaml().YAMLException ? error : undefined;
+      const position = positionOf(known?.mark?.position ?? 0);
+      if (!allowDuplicateKeys && known?.reason.includes('duplicated mapping key')) {
+        warn(position.line, 'this key is given twice; the last value is used');
+        return parse(true);
+      }
+      const cause = known?.reason ?? messageOf(error);
+      throw unreadableAt(name, position, `not valid YAML: ${cause}. Correct the file at or just above this place.`);
+    }
+  };
+  const outline = once(() => outlineOf(text));
+  const find = (pointer: string): { offset: number; node?: Outline } => {
+    let found = { offset: outline().offset, node: outline() };
+    for (const key of splitPointer(pointer)) {
+      const member = found.node.members?.get(key);
+      if (!member) return { offset: found.offset };
+      found = member;
+    }
+    return found;
+  };
+  return {
+    url,
+    name,
+    root: parse(false),
+    size: text.length,
+    lineOf: (pointer) => positionOf(find(pointer).offset).line,
+    spellingOf: (pointer) => find(pointer).node?.spelling,
+  };
+}
+
+function outlineOf(text: string): Outline {
+  const { EVENT_ID, getScalarValue, parseEvents } = yaml();
+  const events = parseEvents(text, { maxDepth: MAX_DEPTH });
+  const anchors = new Map<string, Outline>();
+  let index = events.findIndex(({ type }) => type === EVENT_ID.MAPPING || type === EVENT_ID.SEQUENCE);
+
+  const readNode = (): Outline => {
+    const event = events[index++];
+    if (!event || event.type === EVENT_ID.POP || event.type === EVENT_ID.DOCUMENT) return { offset: 0 };
+    const anchor = event.anchorStart >= 0 ? text.slice(event.anchorStart, event.anchorEnd) : undefined;
+    if (event.type === EVENT_ID.ALIAS) return anchors.get(anchor ?? '') ?? { offset: event.anchorStart };
+    const node: Outline = { offset: event.type === EVENT_ID.SCALAR ? event.valueStart : event.start };
+    if (anchor !== undefined) anchors.set(anchor, node);
+    if (event.type === EVENT_ID.SCALAR) node.spelling = getScalarValue(text, event);
+    else readMembers(node, event.type === EVENT_ID.MAPPING);
+    return node;
+  };
+  const readMembers = (parent: Outline, isMapping: boolean): void => {
+    const found: NonNullable<Outline['members']> = new Map();
+    parent.members = found;
+    while (events[index]?.type !== EVENT_ID.POP) {
+      const key = isMapping ? readNode() : undefined;
+      const node = readNode();
+      if (key?.spelling !== '<<') {
+        found.set(key?.spelling ?? String(found.size), { offset: (key ?? node).offset, node });
+        continue;
+      }
+      const merged = node.members?.has('0') ? [...node.members.values()].map((member) => member.node) : [node];
+      for (const [name, member] of merged.flatMap((base) => [...(base.members ?? [])])) {
+        if (!found.has(name)) found.set(name, member);
+      }
+    }
+    index++;
+  };
+  return readNode();
+}

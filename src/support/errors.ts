@@ -1,0 +1,27 @@
+export type ErrorCode = 'usage' | 'spec-unreadable' | 'listen-failed' | 'provider-unreachable' | 'hooks-failed';
+
+/** A reason why Troth could not run. The message names the cause, the place and the next step. */
+export class TrothError extends Error {
+  override readonly name = 'TrothError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+// Errors from another realm, as under Jest, are no `instanceof Error`.
+function fieldOf(error: unknown, name: string): unknown {
+  return typeof error === 'object' && error !== null ? Reflect.get(error, name) : undefined;
+}
+
+export function messageOf(error: unknown): string {
+  return String(fieldOf(error, 'message') || fieldOf(error, 'code') || error);
+}
+
+/** Node's name for a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  const code = fieldOf(error, 'code');
+  return typeof code === 'string' ? code : undefined;
+}
