@@ -12,7 +12,7 @@ const notice = `/*! Includes json-schema-faker.\n${readFileSync('node_modules/js
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
+  entryPoints: { index: 'src/index.ts', hooks: 'src/hooks.ts', cli: 'src/cli/main.ts' },
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -26,9 +26,11 @@ await build({
 });
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
-const names = Object.keys(require('../dist/index.js')).join(', ');
-writeFileSync('dist/index.mjs', `import troth from './index.js';\nexport const { ${names} } = troth;\n`);
-writeFileSync('dist/index.d.mts', "export * from './types/index.js';\n");
+for (const entry of ['index', 'hooks']) {
+  const names = Object.keys(require(`../dist/${entry}.js`)).join(', ');
+  writeFileSync(`dist/${entry}.mjs`, `import entry from './${entry}.js';\nexport const { ${names} } = entry;\n`);
+  writeFileSync(`dist/${entry}.d.mts`, `export * from './types/${entry}.js';\n`);
+}
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--emitDeclarationOnly'], {
     stdio: 'inherit',

@@ -16,7 +16,6 @@ const ANNOTATIONS: ReadonlySet<string> = new Set([
   'xml',
   'delimiter',
   'faker',
-  'fakerKeywords',
 ]);
 const MAX_HOPS = 50;
 

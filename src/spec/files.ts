@@ -16,13 +16,12 @@ export interface SpecFiles {
   sourceAt(url: URL, from: Source): Source | string;
   bytesAt(url: URL, from: Source): Buffer | string;
   sources(): Source[];
-  /** Every local path that was asked for, missing ones included. */
-  localPaths(): string[];
 }
 
 export interface FileOptions {
   allowOrigins: readonly string[];
   warn: Warn;
+  onFile?(path: string): void;
   /** Reads the entry file when it is neither JSON nor YAML. */
   parseOther?(text: string, url: URL): Promise<Source | undefined>;
 }
@@ -42,7 +41,12 @@ function originOf(text: string): string {
   throw new TrothError('usage', `--allow-origin "${text}" is not an origin. Write it as https://example.com.`);
 }
 
-export async function openFiles(input: SpecInput, { allowOrigins, warn, parseOther }: FileOptions): Promise<SpecFiles> {
+export async function openFiles(input: SpecInput, options: FileOptions): Promise<SpecFiles> {
+  const { allowOrigins, warn, parseOther, onFile } = options;
+  const readLocal = (url: URL): Buffer => {
+    onFile?.(fileURLToPath(url));
+    return readFileBytes(url);
+  };
   const entryUrl = typeof input === 'string' || input instanceof URL ? urlOf(input) : undefined;
   const origins = new Set(allowOrigins.map(originOf));
   if (entryUrl && entryUrl.protocol !== 'file:') origins.add(entryUrl.origin);
@@ -62,7 +66,7 @@ export async function openFiles(input: SpecInput, { allowOrigins, warn, parseOth
     refusal(url, from) ??
     getOrCreate(contents, url.href, () => {
       try {
-        return url.protocol === 'file:' ? readFileBytes(url) : 'it was not fetched';
+        return url.protocol === 'file:' ? readLocal(url) : 'it was not fetched';
       } catch (error) {
         return messageOf(error);
       }
@@ -80,7 +84,7 @@ export async function openFiles(input: SpecInput, { allowOrigins, warn, parseOth
     return register(parseSource(text, url, warn), text);
   };
   const readEntry = async (url: URL): Promise<Source> => {
-    const bytes = url.protocol === 'file:' ? readFileBytes(url) : await fetchBytes(url, mayFetch);
+    const bytes = url.protocol === 'file:' ? readLocal(url) : await fetchBytes(url, mayFetch);
     const text = decodeFile(bytes, displayName(url), warn);
     return register((await parseOther?.(text, url)) ?? parseSource(text, url, warn), text);
   };
@@ -107,10 +111,6 @@ export async function openFiles(input: SpecInput, { allowOrigins, warn, parseOth
       }
     },
     sources: () => [...parsed.values()],
-    localPaths: () =>
-      [...(entryUrl ? [entryUrl.href] : []), ...contents.keys()]
-        .filter((href) => href.startsWith('file:') && !/%2f/i.test(href))
-        .map((href) => fileURLToPath(href)),
   };
 }
 

@@ -6,7 +6,7 @@ import type { Api } from './model.js';
 import { child, formatLocation, locate, type Place, rootOf, textAt } from './place.js';
 import { readOperations } from './read-operations.js';
 import { readSecuritySchemes } from './read-security.js';
-import type { Reader } from './reader.js';
+import { follow, type Reader } from './reader.js';
 import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
 
 /** A path, a URL, or the document itself. */
@@ -17,12 +17,17 @@ export interface LoadOptions {
   allowOrigin?: readonly string[];
   /** Hears of each flaw in the spec once, when the flawed part is first read. */
   onWarning?(warning: SpecWarning): void;
+  /** Hears of each local file that the spec needs, before it is read. */
+  onFile?(path: string): void;
 }
 
 export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Api> {
   if (!spec) throw new TrothError('usage', 'No spec was given. Pass a path, a URL or an OpenAPI document.');
   const warn = warnOnce((warning) => options.onWarning?.(warning));
-  return readApi(await openFiles(spec, { allowOrigins: options.allowOrigin ?? [], warn }), warn);
+  return readApi(
+    await openFiles(spec, { allowOrigins: options.allowOrigin ?? [], warn, onFile: options.onFile }),
+    warn,
+  );
 }
 
 function readApi(files: SpecFiles, warn: Warn): Api {
@@ -36,7 +41,7 @@ function readApi(files: SpecFiles, warn: Warn): Api {
     at,
     operations: readOperations(reader, securitySchemes),
     securitySchemes,
-    files: files.localPaths,
+    follow: (place) => follow(reader, place) ?? place,
     warn,
   };
 }

@@ -10,8 +10,8 @@ export interface Api {
   at: Place;
   operations: Operation[];
   securitySchemes: SecurityScheme[];
-  /** The local files that the spec is made of. */
-  files(): string[];
+  /** Where a `$ref` leads; the place itself when it is none, or is broken. */
+  follow(place: Place): Place;
   warn: Warn;
 }
 
@@ -158,4 +158,24 @@ export function responseFor(operation: Operation, status: number): Response | un
 /** The status under which an entry is sent: `4XX` as 400, `default` as 200. */
 export function statusOf(response: Response): number {
   return response.status === 'default' ? 200 : Number(response.status.replace('XX', '00'));
+}
+
+export function isSuccess(status: number): boolean {
+  return status >= 200 && status < 300;
+}
+
+/** What a valid request is answered with: the lowest 2xx, else `default`, else the first that can end an exchange. */
+export function usualResponse({ responses }: Operation): Response | undefined {
+  const successes = responses.filter(({ status }) => status.startsWith('2'));
+  return (
+    successes.sort((a, b) => (a.status < b.status ? -1 : 1))[0] ??
+    responses.find(({ status }) => status === 'default') ??
+    responses.find(({ status }) => !status.startsWith('1'))
+  );
+}
+
+/** A copy that differs in some parts. Spreading would lose the details, which are getters. */
+export function changedOperation(operation: Operation, changes: Partial<Operation>): Operation {
+  const { parameters, body, responses, security, callbacks, unchecked } = operation;
+  return { ...operation, parameters, body, responses, security, callbacks, unchecked, ...changes };
 }

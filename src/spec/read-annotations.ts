@@ -5,7 +5,6 @@ import type { Schema, XmlHints } from './schema.js';
 
 const FLAGS = ['readOnly', 'writeOnly', 'deprecated'] as const;
 const NODE_TYPES = ['element', 'attribute', 'text', 'cdata', 'none'] as const;
-const FAKER_KEYWORDS = ['jsonPath', 'template', 'autoIncrement', 'initialOffset'];
 
 export const COLLECTION_DELIMITERS: ReadonlyMap<unknown, string> = new Map([
   ['csv', ','],
@@ -31,7 +30,6 @@ export function readAnnotations(schema: Schema, raw: Fields): void {
   if (isRecord(raw.xml)) schema.xml = readXmlHints(child(at, 'xml'));
   if (raw.collectionFormat !== undefined) schema.delimiter = COLLECTION_DELIMITERS.get(raw.collectionFormat);
   if (raw['x-faker'] !== undefined) schema.faker = raw['x-faker'];
-  for (const key of FAKER_KEYWORDS) if (key in raw) schema.fakerKeywords = { ...schema.fakerKeywords, [key]: raw[key] };
 }
 
 function readXmlHints(at: Place): XmlHints {

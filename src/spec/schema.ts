@@ -90,8 +90,6 @@ export interface Schema {
   delimiter?: string;
   /** The `x-faker` extension. */
   faker?: unknown;
-  /** json-schema-faker's own keywords, passed on to it. */
-  fakerKeywords?: Record<string, unknown>;
 }
 
 /** The schema at the end of a chain of references. */

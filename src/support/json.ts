@@ -80,11 +80,6 @@ export function stringifyJson(value: unknown, indent?: number): string {
   }
 }
 
-export function containsBigint(value: unknown): boolean {
-  if (Array.isArray(value)) return value.some(containsBigint);
-  return isRecord(value) ? Object.values(value).some(containsBigint) : typeof value === 'bigint';
-}
-
 /** The same text for equal values, whatever the order of their keys. */
 export function canonicalJson(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;

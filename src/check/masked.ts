@@ -1,0 +1,71 @@
+import { bodySchema, readBody, writeBody } from '../http/body.js';
+import { decompress } from '../http/content-encoding.js';
+import { kindOf, mediaFor } from '../http/media-type.js';
+import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf, splitUrl } from '../http/message.js';
+import { decodeFormText, decodeLeniently } from '../http/pairs.js';
+import { parseTemplate } from '../http/path-template.js';
+import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
+import { deepEqual } from '../support/values.js';
+import type { Side } from './finding.js';
+import { isSecretName, MASK, maskValue } from './secrets.js';
+
+function maskPath(api: Api, operation: Operation | undefined, path: string): string {
+  const isSecret = (name: string): boolean => isSecretName(api, operation, 'path', name);
+  if (!operation?.parameters.some((parameter) => parameter.in === 'path' && isSecret(parameter.name))) return path;
+  const [{ segments }, texts] = [parseTemplate(operation.path), path.split('/')];
+  return texts
+    .map((text, index) => (segments[index - texts.length + segments.length]?.names.some(isSecret) ? MASK : text))
+    .join('/');
+}
+
+export function maskUrl(api: Api, operation: Operation | undefined, url: string): string {
+  const { path, query } = splitUrl(url);
+  const hide = (pair: string, name: string): string =>
+    isSecretName(api, operation, 'query', decodeFormText(name)) ? `${name}=${MASK}` : pair;
+  return maskPath(api, operation, path) + (query && `?${query.replace(/(?<=^|&)([^&=]*)=[^&]*/g, hide)}`);
+}
+
+function maskHeaders(api: Api, operation: Operation | undefined, headers: HeaderFields): Record<string, string> {
+  const shown = (name: string): string =>
+    isSecretName(api, operation, 'header', name) ? MASK : (headerOf(headers, name) ?? '');
+  return Object.fromEntries(Object.keys(headers).map((name) => [name, shown(name)]));
+}
+
+function maskBody(content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
+  const type = headerOf(headers, 'content-type') ?? '';
+  const plain = decompress(body, headerOf(headers, 'content-encoding'));
+  const media = mediaFor(content, type) ?? content[0];
+  if (!Buffer.isBuffer(plain)) return body;
+  if (!media?.schema || plain.length === 0) return plain;
+  const format = {
+    type: kindOf(type) === 'binary' && kindOf(media.type) === 'json' ? media.type : type,
+    media,
+    direction,
+  };
+  const decoded = readBody(plain, format);
+  if (!('value' in decoded)) return plain;
+  const masked = maskValue(bodySchema(media, type), decoded.value);
+  if (deepEqual(masked, decoded.value)) return plain;
+  const written = writeBody(masked, format).body;
+  return kindOf(type) === 'form' ? Buffer.from(written.toString().replace(/(%2A){3}/g, decodeLeniently)) : written;
+}
+
+/** A request with its credentials hidden. */
+export function maskRequest(api: Api, operation: Operation | undefined, request: HttpRequest): HttpRequest {
+  return {
+    method: request.method,
+    url: maskUrl(api, operation, request.url),
+    headers: maskHeaders(api, operation, request.headers),
+    body: maskBody(operation?.body?.content ?? [], request, 'request'),
+  };
+}
+
+/** A response with its credentials hidden and its body decompressed. */
+export function maskResponse(api: Api, operation: Operation, response: HttpResponse): HttpResponse {
+  const documented = responseFor(operation, response.status) ?? operation.responses[0];
+  const headers = maskHeaders(api, operation, response.headers);
+  for (const { name, schema } of documented?.headers ?? []) {
+    if (name.toLowerCase() in headers && maskValue(schema, '') === MASK) headers[name.toLowerCase()] = MASK;
+  }
+  return { status: response.status, headers, body: maskBody(documented?.content ?? [], response, 'response') };
+}

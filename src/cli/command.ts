@@ -1,0 +1,63 @@
+import { type Command, Option } from 'commander';
+import { readConfig } from './config.js';
+import { kebab, parseSettings, type Settings, type Values } from './settings.js';
+
+export interface Invocation<S extends Settings> {
+  positionals: string[];
+  values: Values<S>;
+  /** The `spec` of the config file, for when no positional names one. */
+  specs: string[];
+  /** The provider's `url` in the config file. */
+  url?: string;
+}
+
+export interface CommandSpec<S extends Settings = Settings> {
+  name: string;
+  usage: string;
+  description: string;
+  examples: string[];
+  settings: S;
+  /** Gives the exit code, or nothing for a server, which goes on running. */
+  run(invocation: Invocation<S>): Promise<number | undefined>;
+}
+
+const variableOf = (key: string): string => `TROTH_${kebab(key).toUpperCase().replaceAll('-', '_')}`;
+
+function addOptions(command: Command, settings: Settings): void {
+  for (const [key, { short, value, help, repeats, hidden = false, isOn = false }] of Object.entries(settings)) {
+    const option = new Option(`${short ? `-${short}, ` : ''}--${kebab(key)}${value ? ` <${value}>` : ''}`, help);
+    if (repeats) option.argParser((next: string, earlier: string[] = []) => [...earlier, next]);
+    command.addOption(option.hideHelp(hidden || isOn));
+    if (!value) command.addOption(new Option(`--no-${kebab(key)}`, help).hideHelp(hidden || !isOn));
+  }
+}
+
+function fromEnvironment(settings: Settings): Record<string, unknown> {
+  const entries = Object.entries(settings).flatMap(([key, { repeats }]) => {
+    const given = process.env[variableOf(key)];
+    // Kubernetes sets TROTH_PORT=tcp://… in every pod beside a service that is named troth.
+    return given && !given.startsWith('tcp://') ? [[key, repeats ? given.split('\n') : given]] : [];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Adds a command whose options come from flags, else from the environment, else from the config file. */
+export function addCommand(
+  program: Command,
+  spec: CommandSpec,
+  all: CommandSpec[],
+  exit: (code: number) => void,
+): void {
+  const command = program.command(spec.name).description(spec.description).usage(spec.usage).argument('[arguments...]');
+  addOptions(command, spec.settings);
+  command.addHelpText('after', `\nExamples:\n${spec.examples.map((example) => `  ${example}`).join('\n')}`);
+  command.action(async (positionals: string[], flags: Record<string, unknown>) => {
+    const given = {
+      ...parseSettings(spec.settings, fromEnvironment(spec.settings), variableOf),
+      ...parseSettings(spec.settings, flags, (key) => `--${kebab(key)}`),
+    };
+    const { values, ...config } = await readConfig(spec, all, given.config as string | undefined);
+    const code = await spec.run({ positionals, values: { ...values, ...given }, ...config });
+    if (code !== undefined) exit(code);
+  });
+}

@@ -1,0 +1,92 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseSource } from '../spec/read-source.js';
+import { messageOf, TrothError } from '../support/errors.js';
+import { readNamedText } from '../support/files.js';
+import { importSource } from '../support/import-source.js';
+import { didYouMean } from '../support/text.js';
+import { type Fields, isRecord, own, toArray } from '../support/values.js';
+import type { CommandSpec } from './command.js';
+import { parseSettings } from './settings.js';
+
+export interface Config {
+  values: Fields;
+  specs: string[];
+  url?: string;
+}
+
+const CONFIG_VERSION = 1;
+const CONFIG_FILES = ['ts', 'js', 'mjs', 'cjs', 'json', 'yaml', 'yml'].map((extension) => `troth.config.${extension}`);
+/** Keys that `dredd init` wrote for options which Dredd has since dropped. */
+const RETIRED_DREDD_KEYS = ['sandbox', 'timestamp', 'silent', 'init'];
+
+async function readFields(path: string): Promise<Fields> {
+  const text = readNamedText(path, '--config');
+  let content: unknown;
+  if (!/\.[cm]?[jt]s$/.test(path))
+    content = parseSource(text, pathToFileURL(resolve(path)), () => undefined).root ?? {};
+  else {
+    const exported = await importSource(resolve(path), {}).catch((error: unknown) => {
+      throw new TrothError('usage', `${path} does not load: ${messageOf(error)}`);
+    });
+    content = own(exported, 'default') ?? exported;
+  }
+  if (isRecord(content)) return content;
+  throw new TrothError('usage', `${path} must hold an object of options.`);
+}
+
+function fromDredd(command: CommandSpec, path: string, { blueprint, endpoint, ...options }: Fields): Config {
+  // Dredd's wizard writes every key, with null, false, [] or {} for those that are not set.
+  const isSet = ([key, value]: [string, unknown]): boolean =>
+    key !== '_' &&
+    key !== 'config' &&
+    !(RETIRED_DREDD_KEYS.includes(key) && !value) &&
+    !(typeof value === 'object' && Object.keys(value ?? {}).length === 0);
+  const values = parseSettings(
+    command.settings,
+    Object.fromEntries(Object.entries(options).filter(isSet)),
+    (key) => `${path}: "${key}"`,
+  );
+  return { values, specs: toArray(blueprint ?? undefined).map(String), url: endpoint ? String(endpoint) : undefined };
+}
+
+function fromTroth(command: CommandSpec, all: CommandSpec[], path: string, fields: Fields): Config {
+  const { version = CONFIG_VERSION, spec, url, ...rest } = fields;
+  if (version !== CONFIG_VERSION) {
+    throw new TrothError(
+      'usage',
+      `${path} has version ${String(version)}, and this Troth reads version ${CONFIG_VERSION}. Upgrade Troth.`,
+    );
+  }
+  const shared: Fields = {};
+  for (const [key, value] of Object.entries(rest)) {
+    const section = all.find(({ name }) => name === key);
+    if (section && !isRecord(value ?? {}))
+      throw new TrothError('usage', `${path}: "${key}" must hold an object of options.`);
+    if (section) continue;
+    if (!all.some(({ settings }) => Object.hasOwn(settings, key))) {
+      const known = [
+        'version',
+        'spec',
+        'url',
+        ...all.flatMap(({ name, settings }) => [name, ...Object.keys(settings)]),
+      ];
+      throw new TrothError('usage', `${path}: "${key}" is not an option.${didYouMean(key, known)}`);
+    }
+    if (Object.hasOwn(command.settings, key)) shared[key] = value;
+  }
+  const { spec: ownSpec = spec, url: ownUrl = url, ...section } = (rest[command.name] ?? {}) as Fields;
+  const values = parseSettings(command.settings, { ...shared, ...section }, (key) => `${path}: "${key}"`);
+  return { values, specs: toArray(ownSpec).map(String), url: ownUrl ? String(ownUrl) : undefined };
+}
+
+/** The file that `--config` names, else the `troth.config.*` or, for `verify`, the `dredd.yml` of this folder. */
+export async function readConfig(command: CommandSpec, all: CommandSpec[], named: string | undefined): Promise<Config> {
+  const isVerify = command.name === 'verify';
+  const path = named ?? [...CONFIG_FILES, ...(isVerify ? ['dredd.yml'] : [])].find((file) => existsSync(file));
+  if (path === undefined) return { values: {}, specs: [] };
+  const fields = await readFields(path);
+  const isDredd = isVerify && (/dredd[^/\\]*$/i.test(path) || 'blueprint' in fields || 'endpoint' in fields);
+  return isDredd ? fromDredd(command, path, fields) : fromTroth(command, all, path, fields);
+}

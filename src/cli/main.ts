@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { codeOf, messageOf, TrothError } from '../support/errors.js';
+import { printable } from '../support/text.js';
+import { VERSION } from '../support/version.js';
+import { normaliseArguments } from './arguments.js';
+import { checkCommand } from './check.js';
+import { addCommand, type CommandSpec } from './command.js';
+import { mockCommand } from './mock.js';
+import { verifyCommand } from './verify.js';
+
+const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, checkCommand];
+
+/** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
+function exit(code: number): void {
+  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
+}
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) {
+    exit(error.exitCode === 0 ? 0 : 2);
+    return;
+  }
+  const message =
+    error instanceof TrothError ? error.message : `Troth failed: ${messageOf(error)}. Please report this.`;
+  process.stderr.write(`error: ${message.split('\n').map(printable).join('\n')}\n`);
+  exit(2);
+}
+
+async function main(argv: string[]): Promise<void> {
+  const program = new Command('troth')
+    .description('Holds both sides of an HTTP API to one OpenAPI document.')
+    .version(VERSION, '--version')
+    .helpOption('--help', 'show this help')
+    .showHelpAfterError('Add --help to see the usage.')
+    .exitOverride();
+  for (const command of COMMANDS) addCommand(program, command, COMMANDS, exit);
+  await program.parseAsync(normaliseArguments(argv, COMMANDS), { from: 'user' });
+}
+
+// A reader that goes away, as `head` does, must not stop a server or change a verdict.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') process.exit(2);
+  });
+}
+main(process.argv.slice(2)).catch(fail);

@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs';
+import { TrothError } from '../support/errors.js';
+import { readNamedFile } from '../support/files.js';
+import type { VerifyOptions } from '../verify/options.js';
+import { listNames, runVerify } from '../verify/verify.js';
+import type { CommandSpec, Invocation } from './command.js';
+import type { Values } from './settings.js';
+import { openReporters } from './verify-reports.js';
+import { settings } from './verify-settings.js';
+
+const USAGE = 'troth verify openapi.yaml http://127.0.0.1:3000';
+
+function isProvider(word: string): boolean {
+  if (/^https?:\/\//i.test(word)) return true;
+  return !existsSync(word) && !/\.(ya?ml|json|apib|md)$|\*/i.test(word) && /^[\w.-]+(:\d+)?(\/|$)|^\[|:\/\//.test(word);
+}
+
+/** The last positional is the provider, and the others are specs. The config file fills in what is left out. */
+function targetsOf({ positionals, values, specs, url }: Invocation<typeof settings>): {
+  documents: string[];
+  provider?: string;
+} {
+  const last = positionals.at(-1);
+  const isLoneSpec = positionals.length === 1 && specs.length === 0 && !values.path;
+  const hasProvider =
+    last !== undefined && isProvider(last) && !(isLoneSpec && (values.names || url || /\.(ya?ml|json)$/.test(last)));
+  const named = hasProvider ? positionals.slice(0, -1) : positionals;
+  const documents = [...(named.length > 0 ? named : specs), ...(values.path ?? [])];
+  if (documents.length === 0) throw new TrothError('usage', `Name the spec and the provider: ${USAGE}`);
+  return { documents, provider: hasProvider ? last : url };
+}
+
+function pairsOf(texts: string[] | undefined, separator: string, flag: string): Record<string, string> {
+  const entries = (texts ?? []).map((text) => {
+    const at = text.indexOf(separator);
+    if (at < 1) throw new TrothError('usage', `${flag} takes a name, "${separator}" and a value.`);
+    return [text.slice(0, at), text.slice(at + 1)];
+  });
+  return Object.fromEntries(entries);
+}
+
+function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
+  const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) => {
+    const pem = values[name] === undefined ? undefined : readNamedFile(values[name], `--${name}`);
+    if (pem && !pem.includes('-----BEGIN'))
+      throw new TrothError('usage', `--${name} ${values[name]} is not in PEM form. Convert it with openssl.`);
+    return pem;
+  });
+  if (key && !cert) throw new TrothError('usage', '--key needs its certificate: add --cert.');
+  return { ca, cert, key: key ?? cert };
+}
+
+export const verifyCommand: CommandSpec<typeof settings> = {
+  name: 'verify',
+  usage: '<spec...> <url> [options]',
+  description: 'Test a provider against its spec.',
+  examples: [
+    USAGE,
+    `${USAGE} --header "X-Token: $TOKEN" -r junit`,
+    `${USAGE} --server "npm start" --hookfiles hooks.ts`,
+  ],
+  settings,
+  async run(invocation) {
+    const { values } = invocation;
+    if (values.init)
+      throw new TrothError('usage', `Troth has no wizard, because it needs no config file. Run: ${USAGE}`);
+    const { documents, provider } = targetsOf(invocation);
+    const emit = openReporters(values);
+    const options: VerifyOptions = {
+      ...values,
+      auth: pairsOf(values.auth, '=', '--auth'),
+      custom: pairsOf(values.custom, ':', '--custom'),
+      tls: tlsOf(values),
+    };
+    if (values.names) return listNames(documents, options, emit).then(() => 0);
+    if (provider === undefined) throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
+    return (await runVerify(documents, provider, options, emit)).ok ? 0 : 1;
+  },
+};

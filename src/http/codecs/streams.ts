@@ -1,0 +1,105 @@
+import { fromText } from '../../schema/coerce.js';
+import { itemOf, shapeOf, variantsOf } from '../../schema/shape.js';
+import type { Media } from '../../spec/model.js';
+import type { Schema } from '../../spec/schema.js';
+import { stringifyJson, tryParseJson } from '../../support/json.js';
+import { memoByObject } from '../../support/memo.js';
+import { type Fields, isRecord, toArray } from '../../support/values.js';
+import type { BodyFormat, Codec } from '../decoded.js';
+import { kindOf } from '../media-type.js';
+import { textOf } from '../pairs.js';
+import { kindsOf } from '../read-style.js';
+import { asEncoded, describesText, readJson, textIn } from './plain.js';
+
+const EVENT_FIELDS = ['event', 'id', 'retry', 'data'];
+
+/** Before OpenAPI 3.2, `schema` stood for the whole text, for the list of items, or for one item. */
+export const streamSchema: (media: Media) => Schema | undefined = memoByObject(({ schema, itemSchema }) => {
+  if (itemSchema)
+    return {
+      at: itemSchema.at,
+      type: ['array'],
+      items: itemSchema,
+      allOf: schema && kindsOf(schema).list ? [schema] : undefined,
+    };
+  return schema && kindsOf(schema).object ? { at: schema.at, type: ['array'], items: schema } : schema;
+});
+
+function itemSchemaOf(media: Media): Schema | undefined {
+  const list = streamSchema(media);
+  return list && itemOf(shapeOf(list), 0);
+}
+
+/** Whether an item is a whole event, or only what its `data` holds. */
+function describesEvents(media: Media): boolean {
+  const item = itemSchemaOf(media);
+  const isEvent = (names: string[]): boolean =>
+    names.includes('data') && names.every((name) => EVENT_FIELDS.includes(name));
+  return !!media.itemSchema || !item || variantsOf(item).some(({ properties }) => isEvent([...properties.keys()]));
+}
+
+function writeEvent(item: unknown, media: Media): string {
+  const isEvent = isRecord(item) && describesEvents(media) && EVENT_FIELDS.some((name) => name in item);
+  const event: Fields = isEvent ? item : { data: item };
+  const lines = EVENT_FIELDS.filter((name) => event[name] !== undefined).flatMap((name) => {
+    const texts = textOf(event[name]).split(/\r\n|[\r\n]/);
+    return (name === 'data' ? texts : [texts.join(' ')]).map((text) => `${name}: ${text}\n`);
+  });
+  return `${lines.join('')}\n`;
+}
+
+/** The text of each item of a stream. */
+export function streamChunks(value: unknown, { type, media }: BodyFormat): string[] {
+  if (typeof value === 'string')
+    return [kindOf(type) === 'events' && !/^data:/m.test(value) ? `data: ${value}\n\n` : value];
+  if (kindOf(type) === 'events') return toArray(value).map((item) => writeEvent(item, media));
+  return toArray(value).map((item) => `${type.includes('json-seq') ? '\x1e' : ''}${stringifyJson(item)}\n`);
+}
+
+const write: Codec['write'] = (value, format) => asEncoded(streamChunks(value, format).join(''), format);
+
+function parseEvent(block: string): Record<string, string> {
+  const event: Record<string, string> = {};
+  for (const [, name = '', text = ''] of block.matchAll(/^(event|id|retry|data)(?:: ?([^\n]*))?(?=\n|$)/gm)) {
+    event[name] = name === 'data' && event.data !== undefined ? `${event.data}\n${text}` : text;
+  }
+  return event;
+}
+
+export const eventsCodec: Codec = {
+  read(body, format) {
+    const { media, direction } = format;
+    const text = textIn(body, format);
+    if (describesText(streamSchema(media))) return { value: text };
+    const events = text
+      .replace(/\r\n?/g, '\n')
+      .split('\n\n')
+      .map(parseEvent)
+      .filter((event) => Object.keys(event).length > 0);
+    const item = itemSchemaOf(media);
+    if (describesEvents(media)) return { value: events.map((event) => fromText(item, event, direction)) };
+    // By a custom that OpenAI began, "[DONE]" ends the stream and is no item.
+    const texts = events.flatMap(({ data }) => (data === undefined || data === '[DONE]' ? [] : [data]));
+    return {
+      value: texts.map((data) =>
+        describesText(item) ? fromText(item, data, direction) : (tryParseJson(data)?.value ?? data),
+      ),
+    };
+  },
+  write,
+};
+
+export const linesCodec: Codec = {
+  read(body, format) {
+    const text = textIn(body, format);
+    if (describesText(streamSchema(format.media))) return { value: text };
+    const items: unknown[] = [];
+    for (const line of text.split(format.type.includes('json-seq') ? '\x1e' : '\n').filter((next) => next.trim())) {
+      const item = readJson(line);
+      if (!('value' in item)) return { fault: `item ${items.length} is ${'fault' in item && item.fault}` };
+      items.push(item.value);
+    }
+    return { value: items };
+  },
+  write,
+};

@@ -1,0 +1,38 @@
+import { brotliDecompressSync, gunzipSync, inflateRawSync, inflateSync } from 'node:zlib';
+import { codeOf } from '../support/errors.js';
+
+/** The most that Troth reads of one body, before or after decompression. */
+export const MAX_BODY_BYTES = 64 * 1024 * 1024;
+export const MAX_BODY_PHRASE = `${MAX_BODY_BYTES / 1024 / 1024} MB`;
+
+const LIMIT = { maxOutputLength: MAX_BODY_BYTES };
+
+function decompressOnce(body: Buffer, coding: string): Buffer | undefined {
+  if (coding === 'gzip' || coding === 'x-gzip') return gunzipSync(body, LIMIT);
+  if (coding === 'br') return brotliDecompressSync(body, LIMIT);
+  // Some servers leave out the zlib wrapper that "deflate" should have.
+  if (coding === 'deflate')
+    return ((body[0] ?? 0) & 0x0f) === 8 ? inflateSync(body, LIMIT) : inflateRawSync(body, LIMIT);
+  return /^(identity|utf-?8|none|)$/.test(coding) ? body : undefined;
+}
+
+/** Undoes a Content-Encoding. */
+export function decompress(
+  body: Buffer,
+  encoding: string | undefined,
+): Buffer | { fault: string } | { opaque: string } {
+  if (!encoding || body.length === 0) return body;
+  let plain = body;
+  for (const coding of encoding.toLowerCase().split(',').reverse()) {
+    try {
+      const next = decompressOnce(plain, coding.trim());
+      if (!next) return { opaque: `the Content-Encoding ${coding.trim()} is not known` };
+      plain = next;
+    } catch (error) {
+      if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE')
+        return { fault: `larger than ${MAX_BODY_PHRASE} once decompressed` };
+      return { fault: `not valid ${coding.trim()}, although Content-Encoding says so` };
+    }
+  }
+  return plain;
+}

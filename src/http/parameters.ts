@@ -1,0 +1,115 @@
+import type { Direction } from '../schema/judge.js';
+import type { Operation, Parameter } from '../spec/model.js';
+import { memoByObject } from '../support/memo.js';
+import { percentEncode } from '../support/percent.js';
+import { readBody, writeBody } from './body.js';
+import type { Decoded } from './decoded.js';
+import { kindOf } from './media-type.js';
+import { fromHeaderText, type HeaderFields, headerOf, toHeaderText } from './message.js';
+import { concreteType } from './negotiate.js';
+import { type Decode, decodeFormText, decodeLeniently, type Pair, parseCookies } from './pairs.js';
+import { readPairs, readText } from './read-style.js';
+import { pathValue, type Route } from './router.js';
+import { type Encode, encodeKeepingReserved, writePairs, writeText } from './write-style.js';
+
+/** The parts of a request that parameters are read from. */
+export interface ParameterSource {
+  route: Route;
+  query: string;
+  pairs: Pair[];
+  headers: HeaderFields;
+}
+
+const asIs = (text: string): string => text;
+const trimmed: Decode = (raw) => raw.trim();
+const lowerName = memoByObject(({ name }: Parameter) => name.toLowerCase());
+
+const takenNames = memoByObject((operation: Operation) => {
+  const keys = operation.security.flat().flatMap((scheme) => (scheme.type === 'apiKey' ? [scheme] : []));
+  const names = new Set([
+    ...operation.parameters.map((p) => `${p.in} ${p.name}`),
+    ...keys.map((k) => `${k.in} ${k.parameter}`),
+  ]);
+  return {
+    query: (name: string): boolean => names.has(`query ${name}`) || /^__(code|example|dynamic|seed|server)$/.test(name),
+    cookie: (name: string): boolean => names.has(`cookie ${name}`),
+  };
+});
+
+function readOne(parameter: Parameter, raw: string, decode: Decode, direction: Direction): Decoded {
+  const media = parameter.content;
+  if (!media) return readText(parameter, raw, decode, direction);
+  return readBody(Buffer.from(decode(raw)), { type: concreteType(media), media, direction });
+}
+
+export function readHeader(header: Parameter, headers: HeaderFields, direction: Direction): Decoded | undefined {
+  const name = lowerName(header);
+  const lines = headers[name];
+  const raw = name === 'set-cookie' && Array.isArray(lines) ? lines[0] : headerOf(headers, name);
+  return raw === undefined ? undefined : readOne(header, fromHeaderText(raw), trimmed, direction);
+}
+
+/** The value of a parameter in a request; nothing when it is absent. */
+export function readParameter(
+  parameter: Parameter,
+  { route, query, pairs, headers }: ParameterSource,
+): Decoded | undefined {
+  if (parameter.in === 'header') return readHeader(parameter, headers, 'request');
+  if (parameter.in === 'querystring') {
+    const isForm = kindOf(parameter.content?.type ?? '') === 'form';
+    return query === '' ? undefined : readOne(parameter, query, isForm ? asIs : decodeLeniently, 'request');
+  }
+  if (parameter.in === 'path') {
+    const raw = pathValue(route, parameter.name) ?? templatedQueryValue(route.operation, parameter.name, pairs);
+    return raw ? readOne(parameter, raw, decodeLeniently, 'request') : undefined;
+  }
+  const isQuery = parameter.in === 'query';
+  const among = isQuery ? pairs : parseCookies(fromHeaderText(headerOf(headers, 'cookie') ?? ''));
+  if (among.length === 0) return undefined;
+  const decode = isQuery ? decodeFormText : parameter.style === 'cookie' ? asIs : decodeLeniently;
+  if (parameter.content || parameter.allowEmptyValue) {
+    const raw = among.find(({ name }) => name === parameter.name)?.raw;
+    if (raw === '' && parameter.allowEmptyValue) return { value: undefined };
+    if (parameter.content) return raw === undefined ? undefined : readOne(parameter, raw, decode, 'request');
+  }
+  const isTaken = takenNames(route.operation)[parameter.in];
+  return readPairs(parameter, { pairs: among, decode, direction: 'request', isTaken });
+}
+
+/** For a key such as `/search?q={term}`. */
+function templatedQueryValue({ path }: Operation, name: string, pairs: Pair[]): string | undefined {
+  const key = path.split(/[?&]/).find((pair) => pair.endsWith(`={${name}}`));
+  return pairs.find((pair) => `${pair.name}={${name}}` === key)?.raw;
+}
+
+function contentText(parameter: Parameter, value: unknown, direction: Direction): string | undefined {
+  if (Buffer.isBuffer(value) && parameter.content) return value.toString();
+  const media = parameter.content;
+  return media && writeBody(value, { type: concreteType(media), media, direction }).body.toString();
+}
+
+export function writeHeader(header: Parameter, value: unknown, direction: Direction): string {
+  const text = Buffer.isBuffer(value) ? value.toString() : contentText(header, value, direction);
+  return toHeaderText(text ?? writeText(header, value, asIs));
+}
+
+/** A parameter as it stands in its place: a header's value, a part of the path, or pairs that are still to be joined. */
+export function writeParameter(parameter: Parameter, value: unknown): string[] {
+  if (parameter.in === 'header') return [writeHeader(parameter, value, 'request')];
+  const text = contentText(parameter, value, 'request');
+  if (text === undefined && Buffer.isBuffer(value))
+    return [value.toString().replace(/[^\x21-\x7e]+|#/g, percentEncode)];
+  if (parameter.in === 'querystring') {
+    return [kindOf(parameter.content?.type ?? '') === 'form' ? (text ?? '') : percentEncode(text ?? '')];
+  }
+  if (parameter.in === 'path') {
+    const keepsSlashes: Encode = (part) => encodeKeepingReserved(part).replaceAll('?', '%3F');
+    return [
+      text === undefined
+        ? writeText(parameter, value, parameter.allowReserved ? keepsSlashes : percentEncode)
+        : percentEncode(text),
+    ];
+  }
+  const encode = parameter.style === 'cookie' ? toHeaderText : percentEncode;
+  return text === undefined ? writePairs(parameter, value, encode) : [`${encode(parameter.name)}=${encode(text)}`];
+}

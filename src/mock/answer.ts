@@ -1,0 +1,81 @@
+import { type Finding, isError } from '../check/finding.js';
+import { checkRequest, type RequestReading } from '../check/request.js';
+import { type HttpRequest, type HttpResponse, headerOf } from '../http/message.js';
+import type { Reply } from '../server/exchange.js';
+import { asViolation, problem, violationsHeader } from '../server/problem.js';
+import type { Api, Operation } from '../spec/model.js';
+import { createRandom, freshSeed } from '../support/random.js';
+import { listOf } from '../support/text.js';
+import { chooseResponse, type Selection } from './choose.js';
+import type { MockOptions } from './options.js';
+import { type Preferences, readPreferences } from './preferences.js';
+import { refuse, refuseRoute, summaryOf } from './refuse.js';
+import { render } from './render.js';
+
+export interface Answer {
+  reply: Reply;
+  reading: RequestReading;
+  /** Of the request and of the response. */
+  findings: Finding[];
+  seed?: string;
+  /** Whether the reply is one of the spec's, and not a problem of Troth's own. */
+  isDocumented: boolean;
+}
+
+function checkServer({ servers }: Operation, server: string): HttpResponse | undefined {
+  const bare = (url: string): string => url.replace(/\/+$/, '').toLowerCase();
+  if (servers.length === 0)
+    return problem('NO_SERVER_CONFIGURATION_PROVIDED_ERROR', 'Leave out __server, or add servers to the spec.');
+  if (servers.some((url) => bare(url) === bare(server))) return undefined;
+  return problem('NO_SERVER_MATCHED_ERROR', `__server must be ${listOf(servers)}.`);
+}
+
+function decide(
+  operation: Operation,
+  request: HttpRequest,
+  reading: RequestReading,
+  preferences: Preferences,
+  options: MockOptions,
+): Selection | HttpResponse {
+  const wrongServer = preferences.server === undefined ? undefined : checkServer(operation, preferences.server);
+  if (wrongServer) return wrongServer;
+  if (options.rejectInvalid !== false && reading.findings.some(isError)) return refuse(operation, reading, preferences);
+  return chooseResponse(operation, reading, headerOf(request.headers, 'accept') ?? '', preferences);
+}
+
+/** The mock itself: a function of the spec, the options and the request. */
+export function answer(api: Api, request: HttpRequest, options: MockOptions): Answer {
+  const reading = checkRequest(api, request);
+  const { operation } = reading;
+  const own = (reply: Reply, findings = reading.findings): Answer => ({
+    reply,
+    reading,
+    findings,
+    isDocumented: false,
+  });
+  if (!operation) return own(refuseRoute(reading));
+  const preferences = readPreferences(request.headers, reading.query);
+  if (typeof preferences === 'string') return own(problem('UNPROCESSABLE_ENTITY', preferences));
+  const selection = decide(operation, request, reading, preferences, options);
+  if (!('response' in selection)) return own(selection);
+
+  const isDynamic = preferences.dynamic ?? options.dynamic;
+  const seed = isDynamic ? String(preferences.seed ?? options.seed ?? freshSeed()) : undefined;
+  const random =
+    seed === undefined
+      ? undefined
+      : createRandom(`${seed} ${request.method} ${request.url.replace(/[?&]__\w+=[^&]*/g, '')}`);
+  const rendered = render({ api, operation, reading, options, random }, selection);
+  const findings = rendered.findings.length > 0 ? [...reading.findings, ...rendered.findings] : reading.findings;
+  const moreHeaders = findings.length > 0 ? ['sl-violations', violationsHeader(findings)] : [];
+  if (seed !== undefined) moreHeaders.push('troth-seed', encodeURIComponent(Buffer.from(seed).toString()));
+  if (options.errors && rendered.findings.some(isError)) {
+    const validation = findings.map((finding) => asViolation(finding, true));
+    return own(
+      { ...problem('VIOLATIONS', summaryOf(rendered.findings.filter(isError)), { validation }), moreHeaders },
+      findings,
+    );
+  }
+  const { status, headers, body, chunks } = rendered;
+  return { reply: { status, headers, body, chunks, moreHeaders }, reading, findings, seed, isDocumented: true };
+}

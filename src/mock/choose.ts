@@ -1,0 +1,111 @@
+import type { RequestReading } from '../check/request.js';
+import { kindOf } from '../http/media-type.js';
+import { type HttpResponse, mayHaveBody } from '../http/message.js';
+import { concreteType, negotiate, preferredRepresentation, type Representation } from '../http/negotiate.js';
+import { kindsOf } from '../http/read-style.js';
+import { problem } from '../server/problem.js';
+import { type Operation, type Response, responseFor, statusOf, usualResponse } from '../spec/model.js';
+import { exampleNamed } from '../spec/pairing.js';
+import { memoByObject, memoByText } from '../support/memo.js';
+import { didYouMean, listOf } from '../support/text.js';
+import { pickedByRequest } from './picked-example.js';
+import type { Preferences } from './preferences.js';
+
+/** The documented response to send. */
+export interface Selection {
+  response: Response;
+  status: number;
+  representation?: Representation;
+  /** The name of the example to send. */
+  example?: string;
+  /** Whether that example was asked for, and so wins over dynamic data. */
+  isDemanded?: boolean;
+}
+
+/** Text has no spelling for an object, unless an example gives one. */
+function isUnwritable({ media: { schema, examples }, type }: Representation): boolean {
+  const isStructured = !!schema && !kindsOf(schema).scalar && !examples.some(({ value }) => typeof value === 'string');
+  return isStructured && kindOf(type) === 'text' && /^text\/(plain|html)/i.test(type);
+}
+
+const representationOf = memoByObject(({ content }: Response) =>
+  memoByText((accept): Representation | undefined => {
+    if (!accept) return preferredRepresentation(content);
+    const writable = content.filter((media) => !isUnwritable({ media, type: concreteType(media) }));
+    return negotiate(writable, accept) ?? negotiate(content, accept);
+  }, 50),
+);
+
+const usualOf = memoByObject(usualResponse);
+
+function exampleNames({ content }: Response): string[] {
+  return content.flatMap(({ examples }) => examples.flatMap(({ name }) => name ?? []));
+}
+
+function unknownExample(operation: Operation, { status }: Response, name: string): HttpResponse {
+  const elsewhere = operation.responses.find((other) => other.status !== status && exampleNames(other).includes(name));
+  const known = operation.responses.flatMap(exampleNames);
+  const hint = elsewhere
+    ? ` It is one of ${elsewhere.status}: add code=${statusOf(elsewhere)}.`
+    : didYouMean(
+        name,
+        known.filter((other) => other !== name),
+      );
+  return problem('NOT_FOUND', `The ${status} response has no example "${name}" in this media type.${hint}`);
+}
+
+function select(
+  operation: Operation,
+  response: Response,
+  status: number,
+  accept: string,
+  example?: string,
+): Selection | HttpResponse {
+  const { content } = response;
+  const withExample = example === undefined ? [] : content.filter((media) => exampleNamed(media, example));
+  const representation =
+    (withExample.length > 0 && negotiate(withExample, accept)) || representationOf(response)(accept);
+  if (!representation && content.length > 0 && mayHaveBody(operation.method, status) && !accept.includes('*/*')) {
+    return problem(
+      'NOT_ACCEPTABLE',
+      `The ${response.status} response comes as ${listOf(content.map(({ type }) => type))}.`,
+    );
+  }
+  if (representation && example !== undefined && !exampleNamed(representation.media, example)) {
+    return unknownExample(operation, response, example);
+  }
+  if (representation && accept && !accept.includes('*/*') && isUnwritable(representation)) {
+    return problem(
+      'NO_COMPLEX_OBJECT_TEXT',
+      `The schema is a list or an object, which ${representation.type} cannot spell. Give the response an example as text.`,
+    );
+  }
+  return { response, status, representation, example, isDemanded: example !== undefined };
+}
+
+/** The response to a valid request: the preferred one, else the one that its example is paired with, else the usual one. */
+export function chooseResponse(
+  operation: Operation,
+  reading: RequestReading,
+  accept: string,
+  { code, example, dynamic }: Preferences,
+): Selection | HttpResponse {
+  if (code !== undefined) {
+    const preferred = responseFor(operation, code);
+    const statuses = listOf(
+      operation.responses.map(({ status }) => status),
+      'and',
+    );
+    if (!preferred)
+      return problem('NOT_FOUND', `${code} is not documented; the operation has ${statuses || 'no response'}.`);
+    const selection = select(operation, preferred, code, accept, example);
+    if ('response' in selection) return selection;
+  } else if (example === undefined && !dynamic) {
+    const picked = pickedByRequest(operation, reading);
+    const selection = picked && select(operation, picked.response, statusOf(picked.response), accept, picked.name);
+    if (selection && 'response' in selection) return { ...selection, isDemanded: false };
+  }
+  const usual = usualOf(operation);
+  if (!usual) return problem('NO_RESPONSE_RESPONSE_DEFINED', 'Add a response to the operation.');
+  return select(operation, usual, statusOf(usual), accept, example);
+}

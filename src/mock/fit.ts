@@ -1,0 +1,153 @@
+import type { RequestReading } from '../check/request.js';
+import { MASK, maskValue } from '../check/secrets.js';
+import { textOf } from '../http/pairs.js';
+import { parseTemplate } from '../http/path-template.js';
+import { fromText } from '../schema/coerce.js';
+import { isIdName, wordsOf } from '../schema/generate/names.js';
+import { itemSchemaOf, layoutOf, propertiesOf } from '../schema/layout.js';
+import { isBinary } from '../schema/shape.js';
+import { isWithheld } from '../schema/structure.js';
+import { accepts } from '../schema/validate.js';
+import type { Operation, Parameter } from '../spec/model.js';
+import type { Schema } from '../spec/schema.js';
+import { memoByObject } from '../support/memo.js';
+import { type Fields, isRecord, setOwn } from '../support/values.js';
+
+const MAX_LIST_LENGTH = 500;
+const LIMIT_NAME = /^(limit|per_?page|page_?(size|limit)|size|count|top|take|first|max(_?(results|items|count))?)$/;
+const TOTAL_NAME = /^(total|total_(count|items|results|elements)|count)$/;
+
+/** A parameter, and the property of the answer that should repeat it. */
+type Binding = [parameter: Parameter, name: string, schema: Schema];
+
+function bindingsOf({ parameters, path }: Operation, schema: Schema | undefined, isTheResource: boolean): Binding[] {
+  const properties = schema ? [...propertiesOf(schema)] : [];
+  const named = (words: string): [string, Schema] | undefined => properties.find(([name]) => wordsOf(name) === words);
+  const lastName = parseTemplate(path).segments.at(-1)?.names[0];
+  return parameters.flatMap((parameter): Binding[] => {
+    const words = wordsOf(parameter.name);
+    const isKey = isTheResource && parameter.in === 'path' && parameter.name === lastName;
+    // In /orders/{id}/lines, the id is not a line's.
+    if (parameter.in !== 'query' && (parameter.in !== 'path' || (words === 'id' && !isKey))) return [];
+    const same = named(words);
+    const byLastWord =
+      isKey && !same
+        ? (named(words.replace(/.*_/, '')) ?? (isIdName(words) || !words.includes('_') ? named('id') : undefined))
+        : undefined;
+    const found = same ?? byLastWord;
+    return found && !isWithheld(found[1], 'response') ? [[parameter, ...found]] : [];
+  });
+}
+
+const planOf = memoByObject((operation: Operation) =>
+  memoByObject((schema: Schema) => {
+    const { resource, list } = layoutOf(schema);
+    const root = bindingsOf(operation, schema, !resource);
+    const hasKey = root.some(([parameter]) => parameter.in === 'path');
+    const isList = list && !hasKey;
+    return {
+      root,
+      resource: resource && { ...resource, bindings: bindingsOf(operation, resource.schema, true) },
+      list: isList
+        ? { ...list, bindings: bindingsOf(operation, list.item, false).filter(([, name]) => wordsOf(name) !== 'id') }
+        : undefined,
+      limit: operation.parameters.find(
+        (parameter) => parameter.in === 'query' && LIMIT_NAME.test(wordsOf(parameter.name)),
+      ),
+      total: [...propertiesOf(schema).keys()].find((name) => TOTAL_NAME.test(wordsOf(name))),
+    };
+  }),
+);
+
+/** The list in the answer, and the length that the request asks of it. */
+export function askedLength(
+  operation: Operation,
+  schema: Schema,
+  reading: RequestReading,
+): { schema: Schema; length: number } | undefined {
+  const { list, limit } = planOf(operation)(schema);
+  const length = list && limit ? Number(reading.parameters.get(limit)) : Number.NaN;
+  return list && Number.isInteger(length) && length >= 0
+    ? { schema: list.schema, length: Math.min(length, MAX_LIST_LENGTH) }
+    : undefined;
+}
+
+function bind(value: unknown, bindings: Binding[], reading: RequestReading): unknown {
+  if (!isRecord(value)) return value;
+  let bound = value;
+  for (const [parameter, name, schema] of bindings) {
+    const sent = reading.parameters.get(parameter);
+    if (sent === undefined || typeof sent === 'object') continue;
+    const fitting = accepts(schema, sent, 'response') ? sent : fromText(schema, textOf(sent), 'response');
+    if (fitting !== sent && !accepts(schema, fitting, 'response')) continue;
+    if (bound === value) bound = { ...value };
+    setOwn<unknown>(bound, name, fitting);
+  }
+  return bound;
+}
+
+/** The properties of an answer that may repeat what was sent: not the server's own, and no secrets or files. */
+const echoable = memoByObject((schema: Schema) => {
+  const isOpen = (member: Schema): boolean =>
+    !isWithheld(member, 'request') && maskValue(member, '') !== MASK && !isBinary(member);
+  return new Map([...propertiesOf(schema)].filter(([, member]) => isOpen(member)));
+});
+
+function echo(base: unknown, sent: unknown, schema: Schema, isCareful: boolean): unknown {
+  let result = sent;
+  if (isRecord(sent) && propertiesOf(schema).size > 0) {
+    const [members, merged]: [Map<string, Schema>, Fields] = [echoable(schema), isRecord(base) ? { ...base } : {}];
+    for (const name in sent) {
+      const member = members.get(name);
+      const value =
+        member && echo(Object.hasOwn(merged, name) ? merged[name] : undefined, sent[name], member, isCareful);
+      if (value !== undefined) setOwn<unknown>(merged, name, value);
+    }
+    result = merged;
+  } else if (Array.isArray(sent)) {
+    const [item, items] = [itemSchemaOf(schema), Array.isArray(base) ? base : []];
+    if (item) result = sent.map((each, index) => echo(items[index % items.length], each, item, isCareful));
+  }
+  return !isCareful || accepts(schema, result, 'response') ? result : base;
+}
+
+function fitOnce(
+  operation: Operation,
+  schema: Schema,
+  base: unknown,
+  reading: RequestReading,
+  echoing?: 'quick' | 'careful',
+): unknown {
+  const { root, resource, list, total } = planOf(operation)(schema);
+  const sent = echoing && typeof reading.body?.value === 'object' ? reading.body.value : undefined;
+  const isSameKind = sent && Array.isArray(sent) === Array.isArray(base) && typeof base === 'object';
+  let value = bind(isSameKind ? echo(base, sent, schema, echoing === 'careful') : base, root, reading);
+  if (resource && isRecord(value)) {
+    const inner = value[resource.name];
+    const isBare = isRecord(sent) && !Object.hasOwn(sent, resource.name);
+    const fitted = bind(
+      isBare ? echo(inner, sent, resource.schema, echoing === 'careful') : inner,
+      resource.bindings,
+      reading,
+    );
+    if (fitted !== inner) value = { ...value, [resource.name]: fitted };
+  }
+  const items = list && (list.name === undefined ? value : isRecord(value) && value[list.name]);
+  if (!list || !Array.isArray(items)) return value;
+  const bound = items.map((item) => bind(item, list.bindings, reading));
+  const fitted = bound.some((item, index) => item !== items[index]) ? bound : items;
+  if (list.name === undefined || !isRecord(value)) return fitted;
+  const isTotalShort = total !== undefined && typeof value[total] === 'number' && value[total] < items.length;
+  return fitted === items && !isTotalShort
+    ? value
+    : { ...value, [list.name]: fitted, ...(isTotalShort && { [total]: items.length }) };
+}
+
+/** Makes generated data repeat the request's ids, filters and fields, as far as the schema allows. */
+export function fitToRequest(operation: Operation, schema: Schema, base: unknown, reading: RequestReading): unknown {
+  for (const echoing of ['quick', 'careful', undefined] as const) {
+    const value = fitOnce(operation, schema, base, reading, echoing);
+    if (value === base || accepts(schema, value, 'response')) return value;
+  }
+  return base;
+}

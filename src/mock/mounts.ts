@@ -1,0 +1,98 @@
+import { unwatchFile, watchFile } from 'node:fs';
+import { loadApi, type Spec } from '../spec/load.js';
+import type { Api } from '../spec/model.js';
+import { messageOf, TrothError } from '../support/errors.js';
+import { isRecord } from '../support/values.js';
+import type { MockEvent, MockOptions } from './options.js';
+
+/** Several specs, each under a path prefix: `{ '/shop': 'shop.yaml' }`. */
+export type SpecsByPrefix = Record<`/${string}`, Spec>;
+
+/** A spec that is being served. `api` is replaced on a reload. */
+export interface Mount {
+  prefix: string;
+  api: Api;
+  close(): void;
+}
+
+/** Polling sees editors that replace a file, and files on a container's mounted folder. */
+const POLL_MS = 150;
+const SETTLE_MS = 40;
+
+async function loadServable(spec: Spec, options: MockOptions, onFile: (path: string) => void): Promise<Api> {
+  const api = await loadApi(spec, { allowOrigin: options.allowOrigin, onWarning: options.onWarning, onFile });
+  if (api.operations.length > 0) return api;
+  throw new TrothError(
+    'spec-unreadable',
+    `${api.at.source.name}: the spec has no operations to mock. Add one under "paths".`,
+  );
+}
+
+async function openMount(
+  prefix: string,
+  spec: Spec,
+  options: MockOptions,
+  emit: (event: MockEvent) => void,
+): Promise<Mount> {
+  const watched = new Set<string>();
+  let timer: NodeJS.Timeout | undefined;
+  let [reloads, isClosed] = [0, false];
+  const reload = async (): Promise<void> => {
+    const turn = ++reloads;
+    try {
+      const api = await loadServable(spec, options, watch);
+      if (turn !== reloads || isClosed) return;
+      mount.api = api;
+      emit({ type: 'reloaded', name: api.at.source.name, operations: api.operations.length });
+    } catch (error) {
+      emit({ type: 'reload-failed', message: messageOf(error) });
+    }
+  };
+  const onChange = (now: { mtimeMs: number }, before: { mtimeMs: number }): void => {
+    // A file that is missing from the start is announced once.
+    if (now.mtimeMs === 0 && before.mtimeMs === 0) return;
+    clearTimeout(timer);
+    timer = setTimeout(reload, SETTLE_MS);
+  };
+  const watch = (path: string): void => {
+    if (!options.watch || isClosed || watched.has(path) || path.startsWith('/dev/')) return;
+    watched.add(path);
+    watchFile(path, { interval: POLL_MS, persistent: false }, onChange);
+  };
+  const close = (): void => {
+    isClosed = true;
+    clearTimeout(timer);
+    for (const path of watched) unwatchFile(path, onChange);
+  };
+  const api = await loadServable(spec, options, watch).catch((error: unknown) => {
+    close();
+    throw error;
+  });
+  const mount: Mount = { prefix: prefix.replace(/\/+$/, ''), api, close };
+  return mount;
+}
+
+/** Loads each spec. The longest prefix comes first. */
+export async function openMounts(
+  specs: Spec | SpecsByPrefix,
+  options: MockOptions,
+  emit: (event: MockEvent) => void,
+): Promise<Mount[]> {
+  const entries = isRecord(specs) ? Object.entries(specs) : [];
+  const isSeveral = entries.length > 0 && entries.every(([key]) => key.startsWith('/'));
+  const mounts: Mount[] = [];
+  try {
+    for (const [prefix, spec] of isSeveral ? entries : [['', specs] as const])
+      mounts.push(await openMount(prefix, spec as Spec, options, emit));
+  } catch (error) {
+    for (const mount of mounts) mount.close();
+    throw error;
+  }
+  return mounts.sort((a, b) => b.prefix.length - a.prefix.length);
+}
+
+export function mountFor(mounts: Mount[], url: string): Mount | undefined {
+  return mounts.find(
+    ({ prefix }) => prefix === '' || (url.startsWith(prefix) && /^([/?]|$)/.test(url.slice(prefix.length))),
+  );
+}

@@ -1,0 +1,107 @@
+import { type Finding, isError, placeOf } from '../check/finding.js';
+import type { RequestReading } from '../check/request.js';
+import { authorizationWord } from '../check/security.js';
+import type { HttpResponse } from '../http/message.js';
+import { concreteType } from '../http/negotiate.js';
+import { asViolation, type ProblemName, problem } from '../server/problem.js';
+import { type Operation, type Response, responseFor, type SecurityScheme, statusOf } from '../spec/model.js';
+import { exampleNamed } from '../spec/pairing.js';
+import { plural } from '../support/text.js';
+import { unique } from '../support/values.js';
+import type { Selection } from './choose.js';
+import { pickedByRequest } from './picked-example.js';
+import type { Preferences } from './preferences.js';
+
+interface Refusal {
+  applies(finding: Finding): boolean;
+  /** The documented responses to try. */
+  statuses: [number, ...number[]];
+  problem: ProblemName;
+}
+
+const INVALID: Refusal = { applies: () => true, statuses: [422, 400], problem: 'UNPROCESSABLE_ENTITY' };
+const REFUSALS: Refusal[] = [
+  { applies: ({ code }) => code === 'security', statuses: [401], problem: 'UNAUTHORIZED' },
+  {
+    applies: (found) => found.code === 'media-type' && found.in === 'header',
+    statuses: [415, 422, 400],
+    problem: 'INVALID_CONTENT_TYPE',
+  },
+];
+
+function challengeOf(scheme: SecurityScheme): string[] {
+  if (scheme.type === 'oauth2') return ['OAuth2'];
+  if (scheme.type === 'openIdConnect') return ['OpenID'];
+  if (scheme.type !== 'http') return [];
+  const word = authorizationWord(scheme);
+  return [word === 'Basic' ? 'Basic realm="*"' : word === 'Digest' ? 'Digest realm="*", nonce="abc123"' : word];
+}
+
+export function summaryOf(errors: Finding[]): string {
+  const [first] = errors;
+  const rest = errors.length > 1 ? `, and ${plural(errors.length - 1, 'more finding')}` : '';
+  return first ? `${placeOf(first)}: ${first.message}${rest}` : '';
+}
+
+function ownRefusal(operation: Operation, name: ProblemName, findings: Finding[]): HttpResponse {
+  const detail = summaryOf(findings.filter(isError));
+  const validation = findings.map((finding) => asViolation(finding, false));
+  if (name !== 'UNAUTHORIZED') return problem(name, detail, { validation });
+  const challenge = unique(operation.security.flat().flatMap(challengeOf)).join(',');
+  const response = problem(name, detail, { headers: challenge ? { 'WWW-Authenticate': challenge } : {}, validation });
+  if (challenge) response.headers['www-authenticate'] = challenge;
+  return response;
+}
+
+/** Accept is not consulted: an error in any form says more than a 406. */
+function selectError(response: Response, status: number, example?: string): Selection {
+  const { content } = response;
+  const named = content.find((media) => exampleNamed(media, example));
+  const media = named ?? content.find(({ examples }) => examples.length > 0) ?? content.find(({ schema }) => schema);
+  return {
+    response,
+    status,
+    representation: media && { media, type: concreteType(media) },
+    example: named && example,
+    isDemanded: !!named,
+  };
+}
+
+/** The answer to a request that breaks the spec: the spec's own error response where it has one. */
+export function refuse(
+  operation: Operation,
+  reading: RequestReading,
+  { code, example }: Preferences,
+): Selection | HttpResponse {
+  const errors = reading.findings.filter(isError);
+  const badJson = errors.find(
+    (found) => found.in === 'body' && !found.pointer && found.message.startsWith('not valid JSON'),
+  );
+  if (badJson) {
+    const body = JSON.stringify({ error: { code: 'invalid_json', message: `The body is ${badJson.message}` } });
+    return { status: 400, headers: { 'content-type': 'application/json' }, body: Buffer.from(body) };
+  }
+  const refusal = REFUSALS.find(({ applies }) => errors.some(applies)) ?? INVALID;
+  const picked = refusal === INVALID ? pickedByRequest(operation, reading) : undefined;
+  if (picked && statusOf(picked.response) >= 400)
+    return selectError(picked.response, statusOf(picked.response), picked.name);
+  const { statuses } = refusal;
+  const status =
+    statuses.find((next) => (responseFor(operation, next)?.status ?? 'default') !== 'default') ?? statuses[0];
+  const documented = responseFor(operation, status);
+  if (!documented) return ownRefusal(operation, refusal.problem, reading.findings);
+  return selectError(documented, status, code !== undefined && statuses.includes(code) ? example : undefined);
+}
+
+/** The answer to a request that matches no operation. */
+export function refuseRoute({ findings: [finding], allowed = [] }: RequestReading): HttpResponse {
+  const name =
+    finding?.code === 'method'
+      ? 'NO_METHOD_MATCHED_ERROR'
+      : finding?.code === 'malformed'
+        ? 'MALFORMED_URL'
+        : 'NO_PATH_MATCHED_ERROR';
+  const response = problem(name, finding?.message.replace(/^./, (first) => first.toUpperCase()) ?? '');
+  if (allowed.length > 0) response.headers.allow = allowed.join(', ');
+  return response;
+}

@@ -1,0 +1,49 @@
+import { printable } from '../support/text.js';
+import { captionOf, headlineOf, type ShownMessage, type TransactionResult, type Verdict } from './result.js';
+import { type Colors, findingLines } from './terminal.js';
+
+const LABELS: Record<Verdict, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
+  pass: ['pass', 'green'],
+  fail: ['FAIL', 'red'],
+  error: ['ERROR', 'red'],
+  skip: ['skip', 'dim'],
+  known: ['known', 'yellow'],
+};
+const MAX_BODY_LINES = 40;
+
+export function verdictLine(result: TransactionResult, colors: Colors): string {
+  const [label, color] = LABELS[result.status];
+  const caption = printable(
+    [captionOf(result), result.status === 'skip' && result.note && `(${result.note})`].filter(Boolean).join('  '),
+  );
+  return `${colors[color](label.padEnd(5))} ${printable(headlineOf(result))}${caption && `  ${colors.dim(caption)}`}`;
+}
+
+/** What went wrong, where in the message, where in the spec, and how to see it again. */
+export function failureLines(result: TransactionResult, colors: Colors): string[] {
+  const { findings, diff = [], note, curl, response } = result;
+  const paint = { '-': colors.green, '+': colors.red, ' ': colors.dim };
+  const isWrongStatus = findings.some((finding) => finding.in === 'status');
+  const excerpt = isWrongStatus && diff.length === 0 && response?.body.replace(/\s+/g, ' ').slice(0, 400);
+  return [
+    ...findingLines(findings, colors),
+    ...diff.map(({ mark, text }) => `    ${paint[mark](`${mark} ${printable(text)}`)}`),
+    ...(excerpt ? [`  ${colors.dim(`answer: ${printable(excerpt)}`)}`] : []),
+    ...(note ? [`  hint: ${printable(note)}`] : []),
+    ...(curl ? [`  ${colors.dim(curl)}`] : []),
+  ];
+}
+
+/** The request and the response in full. */
+export function exchangeLines({ request, response }: TransactionResult): string[] {
+  const show = (mark: string, start: string, { headers, body }: ShownMessage): string[] =>
+    [
+      start,
+      ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`),
+      ...(body ? ['', ...body.split(/\r?\n/).slice(0, MAX_BODY_LINES)] : []),
+    ].map((line) => `  ${mark} ${printable(line)}`.trimEnd());
+  return [
+    ...(request ? show('>', `${request.method} ${request.url}`, request) : []),
+    ...(response ? show('<', String(response.status), response) : []),
+  ];
+}

@@ -1,0 +1,131 @@
+import { placeOf } from '../check/finding.js';
+import { formatLocation } from '../spec/place.js';
+import { stringifyJson, tryParseJson } from '../support/json.js';
+import { escapeMarkup } from '../support/markup.js';
+import { STYLE } from './html-style.js';
+import {
+  type Coverage,
+  captionOf,
+  type DiffLine,
+  hasFailed,
+  headlineOf,
+  type Share,
+  type ShownMessage,
+  type TransactionResult,
+  type VerifyResult,
+} from './result.js';
+
+/** Markup that is safe as it is. Everything else in a template is escaped. */
+interface Html {
+  markup: string;
+}
+type Content = Html | string | number | false | undefined | Content[];
+
+function toMarkup(content: Content): string {
+  if (Array.isArray(content)) return content.map(toMarkup).join('');
+  if (content === undefined || content === false) return '';
+  return typeof content === 'object' ? content.markup : escapeMarkup(String(content));
+}
+
+function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
+  return { markup: parts.reduce((markup, part, index) => markup + toMarkup(contents[index - 1]) + part) };
+}
+
+function sideBySide(diff: DiffLine[]): Html {
+  const rows = diff.map(({ mark, text }, index) => {
+    if (mark === ' ') return html`<tr><td>${text}</td><td>${text}</td></tr>`;
+    const [before, after] = [diff[index - 1], diff[index + 1]];
+    const keyOf = (line: string): string | undefined => /^\s*("(?:[^"\\]|\\.)*": )?/.exec(line)?.[0];
+    const isPair = (a?: DiffLine, b?: DiffLine): boolean =>
+      a?.mark === '-' && b?.mark === '+' && keyOf(a.text) === keyOf(b.text);
+    if (mark === '+' && isPair(before, diff[index])) return undefined;
+    const missing = `${/^\s*/.exec(text)?.[0]}(missing)`;
+    const [expected, actual] = mark === '+' ? ['', text] : [text, isPair(diff[index], after) ? after?.text : missing];
+    return html`<tr><td class="${expected && 'expected'}">${expected}</td><td class="actual">${actual}</td></tr>`;
+  });
+  return html`<table class="diff"><tr><th>The spec expects</th><th>The provider sent</th></tr>${rows}</table>`;
+}
+
+function message(start: string, { headers, body }: ShownMessage): Html {
+  const json = /^\s*[[{]/.test(body) ? tryParseJson(body) : undefined;
+  const lines = [
+    start,
+    ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`),
+    '',
+    json ? stringifyJson(json.value, 2) : body,
+  ];
+  return html`<pre>${lines.join('\n').trim()}</pre>`;
+}
+
+function exchange({ request, response }: TransactionResult): Html {
+  return html`<div class="pair">${request && message(`${request.method} ${request.url}`, request)}${response && message(String(response.status), response)}</div>`;
+}
+
+function findingsTable({ findings }: TransactionResult): Content {
+  const rows = findings.map(
+    (finding) =>
+      html`<tr><td><code>${placeOf(finding)}</code></td><td>${finding.severity === 'warning' && 'Warning: '}${finding.message}</td><td class="soft"><code>${finding.spec && formatLocation(finding.spec)}</code></td></tr>`,
+  );
+  return rows.length > 0 && html`<table><tr><th>Where</th><th>What</th><th>In the spec</th></tr>${rows}</table>`;
+}
+
+const badge = (kind: string, text = kind): Html => html`<span class="badge ${kind}">${text}</span>`;
+
+function failure(result: TransactionResult): Html {
+  const { status, diff, note, curl, request } = result;
+  return html`<section class="card"><div>${badge(status)}<h3>${headlineOf(result)}</h3> <span class="soft">${captionOf(result)}</span></div>
+${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${curl && html`<pre>${curl}</pre>`}
+${request && html`<details><summary class="soft">Request and response</summary>${exchange(result)}</details>`}</section>`;
+}
+
+function row(result: TransactionResult): Html {
+  const { status, note, duration } = result;
+  const line = html`${badge(status)}<code>${headlineOf(result)}</code> <span class="soft">${[captionOf(result), status === 'skip' && note].filter(Boolean).join(' · ')}</span>`;
+  if (status === 'skip') return html`<div class="row">${line}</div>`;
+  return html`<details class="row"><summary>${line}<span class="time">${duration} ms</span></summary>${findingsTable(result)}${exchange(result)}</details>`;
+}
+
+function coverageTable({ byOperation }: Coverage): Html {
+  const rows = byOperation.map(
+    ({ operation, statuses }) =>
+      html`<tr><td><code>${operation}</code></td><td>${statuses.map(({ status, covered }) => badge(covered ? 'pass' : '', covered ? `✓ ${status}` : status))}</td></tr>`,
+  );
+  return html`<div class="card"><table><tr><th>Operation</th><th>Documented statuses; ✓ marks those that were seen</th></tr>${rows}</table></div>`;
+}
+
+/** One page that needs no other file and runs no script. */
+export function htmlReport({
+  ok,
+  title,
+  transactions,
+  coverage,
+  counts,
+  errors,
+  warnings,
+  duration,
+}: VerifyResult): string {
+  const failures = transactions.filter(hasFailed);
+  const [sent, skipped] = [
+    transactions.filter(({ status }) => status !== 'skip'),
+    transactions.filter(({ status }) => status === 'skip'),
+  ];
+  const tile = (count: number, label: string, kind = ''): Html =>
+    html`<div class="tile ${count > 0 && kind}"><b>${count}</b><span>${label}</span></div>`;
+  const share = ({ covered, total, percent }: Share, label: string): Html =>
+    html`<div class="tile"><b>${covered} of ${total}</b><span>${label}</span><div class="bar"><i style="width:${percent}%"></i></div></div>`;
+  const verdict = ok ? 'The contract holds' : 'The contract is broken';
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${verdict}: ${title}</title><style>${{ markup: STYLE }}</style></head><body><main>
+<h1 class="${ok ? 'ok' : 'broken'}">${verdict}</h1><p class="soft">${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s</p>
+<div class="tiles">${tile(counts.pass, 'passing', 'pass')}${tile(failures.length, 'failing', 'fail')}${counts.known > 0 && tile(counts.known, 'known failures')}${tile(counts.skip, 'skipped')}
+${share(coverage.operations, 'operations covered')}${share(coverage.statuses, 'statuses covered')}</div>
+${errors.map((text) => html`<p class="note error">${text}</p>`)}${warnings.map((text) => html`<p class="note">${text}</p>`)}
+${failures.length > 0 && html`<h2>Failures</h2>${failures.map(failure)}`}
+${sent.length > 0 && html`<h2>Transactions</h2><div class="card list">${sent.map(row)}</div>`}
+${skipped.length > 0 && html`<details class="card"><summary class="soft">${skipped.length} skipped</summary><div>${skipped.map(row)}</div></details>`}
+<h2>Coverage</h2>${coverageTable(coverage)}
+</main></body></html>
+`.markup;
+}

@@ -1,0 +1,48 @@
+import { printable } from '../support/text.js';
+import { failureLines } from './failure.js';
+import {
+  captionOf,
+  countsPhrase,
+  coveragePhrase,
+  hasFailed,
+  headlineOf,
+  type TransactionResult,
+  type VerifyResult,
+} from './result.js';
+import { PLAIN } from './terminal.js';
+
+/** Text that no Markdown renderer takes for markup, a link or a mention. */
+function text(raw: string): string {
+  return printable(raw)
+    .replace(/[<>&@]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+    .replace(/[\\`*_[\]|!~$]|(?<!&)#|:(?=\/\/)/g, '\\$&');
+}
+
+function failure(result: TransactionResult): string[] {
+  // Every line is indented, so a fence within the text cannot end the block.
+  const block = failureLines(result, PLAIN).map((line) => `  ${line}`);
+  return [`### ${text(`${headlineOf(result)}  ${captionOf(result)}`.trim())}`, '', ...block, ''];
+}
+
+export function markdownReport(result: VerifyResult): string {
+  const { title, ok, transactions, coverage, errors, warnings } = result;
+  const failures = transactions.filter(hasFailed);
+  const rows = transactions.map(
+    (next) =>
+      `| ${next.status} | ${text(headlineOf(next))} | ${text([captionOf(next), next.status === 'skip' && next.note].filter(Boolean).join('; '))} |`,
+  );
+  return [
+    `# ${text(title)}: ${ok ? 'the contract holds' : 'the contract is broken'}`,
+    '',
+    `${countsPhrase(result)}. Coverage: ${coveragePhrase(coverage)}.`,
+    '',
+    ...[...errors, ...warnings].flatMap((line) => [`> ${text(line)}`, '']),
+    ...(failures.length > 0 ? ['## Failures', '', ...failures.flatMap(failure)] : []),
+    '## Transactions',
+    '',
+    '| Result | Request | Note |',
+    '|---|---|---|',
+    ...rows,
+    '',
+  ].join('\n');
+}

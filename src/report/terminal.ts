@@ -1,0 +1,47 @@
+import picocolors from 'picocolors';
+import { type Finding, placeOf } from '../check/finding.js';
+import { formatLocation } from '../spec/place.js';
+import type { SpecWarning } from '../spec/warnings.js';
+import { printable, shorten } from '../support/text.js';
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+/** Where a reporter writes for people. */
+export interface Terminal {
+  write(text: string): void;
+  colors: Colors;
+  /** Whether a line can be drawn over. */
+  isInteractive: boolean;
+}
+
+export const PLAIN: Colors = picocolors.createColors(false);
+const MAX_FINDINGS = 20;
+
+export function openTerminal(stream: NodeJS.WriteStream, color?: boolean): Terminal {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const isInteractive = stream.isTTY === true && TERM !== 'dumb';
+  const isForced = FORCE_COLOR !== undefined && FORCE_COLOR !== '0';
+  const colors = picocolors.createColors(color !== false && !NO_COLOR && (isInteractive || isForced));
+  return { write: (text) => stream.write(text), colors, isInteractive };
+}
+
+/** One aligned line for each finding: where in the message, what, and where in the spec. */
+export function findingLines(findings: readonly Finding[], colors: Colors, withSide = false): string[] {
+  const rows = findings.slice(0, MAX_FINDINGS).map((finding) => ({
+    place: printable(shorten(`${withSide && finding.side === 'response' ? 'response ' : ''}${placeOf(finding)}`, 120)),
+    message: printable(`${finding.severity === 'warning' ? 'warning: ' : ''}${finding.message}`),
+    paint: finding.severity === 'warning' ? colors.yellow : colors.red,
+    spec: finding.spec ? printable(formatLocation(finding.spec)) : '',
+  }));
+  const placeWidth = Math.min(40, Math.max(...rows.map(({ place }) => place.length)));
+  const messageWidth = Math.min(60, Math.max(...rows.map(({ message }) => message.length)));
+  const lines = rows.map(
+    ({ place, message, paint, spec }) =>
+      `  ${paint(place.padEnd(placeWidth))}  ${spec ? `${message.padEnd(messageWidth)}   ${colors.dim(spec)}` : message}`,
+  );
+  return findings.length > rows.length ? [...lines, `  and ${findings.length - rows.length} more`] : lines;
+}
+
+export function warningLine({ spec, message }: SpecWarning, colors: Colors): string {
+  return `${colors.yellow('warning')}  ${printable(`${formatLocation(spec)}: ${message}`)}\n`;
+}

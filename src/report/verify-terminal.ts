@@ -1,0 +1,81 @@
+import { printable } from '../support/text.js';
+import { exchangeLines, failureLines, verdictLine } from './failure.js';
+import {
+  countsPhrase,
+  coveragePhrase,
+  hasFailed,
+  type TransactionResult,
+  type VerifyEvent,
+  type VerifyResult,
+} from './result.js';
+import { findingLines, type Terminal, warningLine } from './terminal.js';
+
+export interface TerminalOptions {
+  /** A character for each transaction in place of a line. */
+  dots: boolean;
+  /** Failures at once, and not at the end. */
+  inlineErrors: boolean;
+  /** Requests and responses in full. */
+  details: boolean;
+  /** `error` shows only failures and the summary. */
+  level: 'debug' | 'warning' | 'error';
+}
+
+const DOTS = { pass: '.', fail: 'F', error: 'E', skip: '-', known: 'k' };
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Follows a run on a terminal. */
+export function verifyTerminal(
+  { write, colors, isInteractive }: Terminal,
+  options: TerminalOptions,
+): (event: VerifyEvent) => void {
+  const { dots, inlineErrors, level } = options;
+  const details = options.details || level === 'debug';
+  let [total, done, failed, isLineOpen] = [0, 0, 0, false];
+  const print = (text: string): void => {
+    write(`${isLineOpen ? (dots ? '\n' : CLEAR_LINE) : ''}${text}`);
+    isLineOpen = false;
+  };
+  const printLines = (lines: string[]): void => print(lines.map((line) => `${line}\n`).join(''));
+  const failure = (result: TransactionResult): string[] => [
+    '',
+    verdictLine(result, colors),
+    ...failureLines(result, colors),
+    ...(details ? exchangeLines(result) : []),
+  ];
+  const follow = (result: TransactionResult): void => {
+    done++;
+    if (hasFailed(result)) failed++;
+    if (hasFailed(result) && inlineErrors) printLines([...failure(result), '']);
+    if (level === 'error') return;
+    if (!dots && !hasFailed(result)) {
+      const rest =
+        result.status === 'skip'
+          ? []
+          : [...findingLines(result.findings, colors), ...(details ? exchangeLines(result) : [])];
+      printLines([verdictLine(result, colors), ...rest]);
+    }
+    if (dots) write(DOTS[result.status]);
+    else if (isInteractive) print(colors.dim(`${done} of ${total}${failed ? `, ${failed} failing` : ''}`));
+    isLineOpen = dots || isInteractive;
+  };
+  const summarise = (result: VerifyResult): void =>
+    printLines([
+      ...(inlineErrors ? [] : result.transactions.filter(hasFailed).flatMap(failure)),
+      '',
+      ...(level === 'error' ? [] : result.warnings.map((text) => `${colors.yellow('warning')}  ${printable(text)}`)),
+      ...result.errors.map((text) => `${colors.red('FAIL')}  ${printable(text)}`),
+      `coverage: ${coveragePhrase(result.coverage)}`,
+      `${(result.ok ? colors.green : colors.red)(`complete: ${countsPhrase(result)}`)}  ${colors.dim(`${(result.duration / 1000).toFixed(1)} s`)}`,
+    ]);
+  return (event) => {
+    if (event.type === 'start') total = event.total;
+    else if (event.type === 'name') printLines([`info: ${printable(event.name)}`]);
+    else if (event.type === 'transaction') follow(event.result);
+    else if (event.type === 'end') summarise(event.result);
+    else if (level === 'error') return;
+    else if (event.type === 'spec-warning') print(warningLine(event.warning, colors));
+    else if (event.type === 'output') print(event.text);
+    else printLines(event.text.split('\n').map((line) => `hook: ${printable(line)}`));
+  };
+}

@@ -1,0 +1,119 @@
+import type { Schema } from '../../spec/schema.js';
+import { memoByObject } from '../../support/memo.js';
+import { type Fields, setOwn } from '../../support/values.js';
+import { tagsFor } from '../choices.js';
+import { fromText } from '../coerce.js';
+import { annotation, propertyOf, type Shape, shapeOf } from '../shape.js';
+import { isWithheld } from '../structure.js';
+import { accepts } from '../validate.js';
+import { fromPattern } from './patterns.js';
+import { NONE, type Owner, type Run, type Slot } from './run.js';
+import { hasExample } from './samples.js';
+
+const MAP_KEYS = ['primary', 'secondary', 'default', 'backup', 'internal', 'external'];
+
+interface Member {
+  name: string;
+  schema?: Schema;
+  required: boolean;
+  isContainer: boolean;
+  /** Values for a discriminator. */
+  tags?: string[];
+}
+
+/** Optional properties that would only bring further demands, or that `not` forbids. */
+function bestAvoided({ sources, required }: Shape): string[] {
+  return sources.flatMap(({ not, dependentSchemas }) => {
+    const forbidden = not ? [not, ...(not.anyOf ?? [])].map((part) => [...shapeOf(part).required]) : [];
+    const lastOfEach = forbidden.flatMap((names) => names.findLast((name) => !required.has(name)) ?? []);
+    return [...lastOfEach, ...(dependentSchemas?.keys() ?? [])];
+  });
+}
+
+const membersOf = memoByObject((shape: Shape): Member[] => {
+  const tags = tagsFor(shape.sources);
+  const avoided = bestAvoided(shape);
+  return [...new Set([...shape.properties.keys(), ...shape.required, ...tags.keys()])].flatMap((name) => {
+    const schema = propertyOf(shape, name);
+    const member = schema && shapeOf(schema);
+    const required = shape.required.has(name) || (tags.has(name) && !member?.never);
+    if (!required && (avoided.includes(name) || member?.never)) return [];
+    const isContainer = !!member?.choice || !!member?.types.some((type) => type === 'object' || type === 'array');
+    return { name, schema, required, isContainer, tags: tags.get(name) };
+  });
+});
+
+function tagOf(run: Run, { schema, tags = [] }: Member): unknown {
+  const values = tags.map((tag) => fromText(schema, tag, run.direction));
+  return values.find((value) => !schema || accepts(schema, value, run.direction)) ?? NONE;
+}
+
+function selectMembers(run: Run, shape: Shape, slot: Slot): Member[] {
+  const members = membersOf(shape).filter(({ schema }) => !schema || !isWithheld(schema, run.direction));
+  const requiredCount = members.filter(({ required }) => required).length;
+  const chance = run.dynamic ? (run.tuning?.optionalsProbability ?? 1) : 1;
+  // An empty request body is valid, and proves little.
+  let needed = Math.max(shape.minProperties, run.lean && slot.depth === 0 && slot.budget > 0 ? 1 : 0) - requiredCount;
+  let room =
+    Math.min(shape.maxProperties, slot.depth === 0 && slot.budget > 0 ? Infinity : slot.budget) - requiredCount;
+  return members.filter(({ name, schema, required }) => {
+    if (required) return true;
+    if (slot.omit?.has(name) || (needed > 0 && shape.maxProperties === 0)) return false;
+    const isWanted = run.lean ? schema && hasExample(schema, run.direction) : chance >= 1 || run.random.next() < chance;
+    if (needed <= 0 && (!isWanted || room < 1)) return false;
+    [needed, room] = [needed - 1, room - 1];
+    return true;
+  });
+}
+
+/** A name for a member that the schema does not list. */
+function inventName(run: Run, shape: Shape, count: number): string | undefined {
+  const names = annotation(shape, 'propertyNames');
+  const patterns = shape.sources.flatMap((part) => [...(part.patternProperties?.keys() ?? [])]);
+  if (patterns.length > 0) return fromPattern(patterns[count % patterns.length] ?? '', run.random, 1, 40, count);
+  const plain = MAP_KEYS[count] ?? `key${count + 1}`;
+  if (!names || accepts(names, plain, run.direction)) return plain;
+  const name = run.build(names, { name: 'key', owner: { name: '' }, depth: 1, budget: 0, index: count });
+  return typeof name === 'string' ? name : undefined;
+}
+
+function wantedSize(run: Run, shape: Shape, slot: Slot): number {
+  const describesValues = shape.sources.some(
+    ({ patternProperties, additionalProperties: rest }) =>
+      patternProperties || (rest && !rest.never && (shapeOf(rest).types.length > 0 || shapeOf(rest).choice)),
+  );
+  const isMap = describesValues && shape.properties.size === 0 && run.tuning?.fillProperties !== false;
+  return Math.max(shape.minProperties, isMap && slot.budget > 2 ? Math.min(run.lean ? 1 : 2, shape.maxProperties) : 0);
+}
+
+export function buildObject(run: Run, shape: Shape, slot: Slot): unknown {
+  const members = selectMembers(run, shape, slot);
+  const containers = members.filter(({ isContainer }) => isContainer).length;
+  const share = Math.max(0, (slot.budget - members.length) / Math.max(containers, 1));
+  const owner: Owner = { name: annotation(shape, 'name') ?? slot.name };
+  const fields: Fields = {};
+  const add = (name: string, schema: Schema | undefined, budget: number, index = slot.index): boolean => {
+    const value = run.build(schema, { name, owner, depth: slot.depth + 1, budget, index });
+    if (value !== NONE) setOwn(fields, name, value);
+    return value !== NONE;
+  };
+  for (const member of members) {
+    const tag = member.tags ? tagOf(run, member) : NONE;
+    if (tag !== NONE) setOwn(fields, member.name, tag);
+    else if (!add(member.name, member.schema, share) && member.required && !run.lenient) return NONE;
+  }
+  for (const { dependentRequired } of shape.sources) {
+    for (const [trigger, names] of dependentRequired ?? []) {
+      const missing = Object.hasOwn(fields, trigger) ? names.filter((name) => !Object.hasOwn(fields, name)) : [];
+      for (const name of missing) add(name, propertyOf(shape, name), 0);
+    }
+  }
+  const wanted = wantedSize(run, shape, slot);
+  let size = wanted > 0 ? Object.keys(fields).length : 0;
+  for (let count = 0; size < wanted && count < wanted * 3 && run.stepsLeft > 0; count++) {
+    const name = inventName(run, shape, count);
+    if (name === undefined || Object.hasOwn(fields, name)) continue;
+    if (add(name, propertyOf(shape, name), share / wanted, count)) size++;
+  }
+  return fields;
+}

@@ -1,0 +1,79 @@
+import type { Schema } from '../../spec/schema.js';
+import { memoByObject } from '../../support/memo.js';
+import type { Direction } from '../judge.js';
+import { shapeOf } from '../shape.js';
+import { accepts } from '../validate.js';
+import { isIdName, isVaried } from './names.js';
+import { NONE, type Run, type Slot } from './run.js';
+
+interface Samples {
+  defaults: unknown[];
+  examples: unknown[];
+}
+
+function perDirection<T>(
+  compute: (schema: Schema, direction: Direction) => T,
+): Record<Direction, (schema: Schema) => T> {
+  return {
+    request: memoByObject((schema: Schema) => compute(schema, 'request')),
+    response: memoByObject((schema: Schema) => compute(schema, 'response')),
+  };
+}
+
+const validSamples = perDirection((schema, direction): Samples => {
+  const { sources } = shapeOf(schema);
+  const isUsable = (value: unknown): boolean => value !== undefined && accepts(schema, value, direction);
+  return {
+    // A default of null or "" says that the value is usually absent, which shows nothing.
+    defaults: sources.map((part) => part.default).filter((value) => value !== null && value !== '' && isUsable(value)),
+    examples: sources.flatMap((part) => part.examples ?? []).filter(isUsable),
+  };
+});
+
+const validMembers = perDirection((schema, direction): unknown[] => {
+  const { enum: values = [], sources } = shapeOf(schema);
+  const valid =
+    sources.length === 1 && values.length > 50 ? values : values.filter((v) => accepts(schema, v, direction));
+  return valid.some((value) => value !== null) ? valid.filter((value) => value !== null) : valid;
+});
+
+export function hasExample(schema: Schema, direction: Direction): boolean {
+  return validSamples[direction](schema).examples.length > 0;
+}
+
+/** The example of an id, changed so that each item of a list has its own. */
+function nextId(example: unknown, step: number): unknown {
+  if (typeof example === 'number') return example + step;
+  if (typeof example === 'bigint') return example + BigInt(step);
+  if (typeof example !== 'string' || !/\d/.test(example)) return NONE;
+  return example.replace(/\d{1,4}(?=\D*$)/, (digits) => String(Number(digits) + step).padStart(digits.length, '0'));
+}
+
+/** The schema's own default or example, where it is valid and the run may use it. */
+export function fromSamples(run: Run, schema: Schema, slot: Slot): unknown {
+  const { dynamic, tuning, direction } = run;
+  if (dynamic && !tuning?.useDefaultValue && !tuning?.useExamplesValue) return NONE;
+  const { defaults, examples } = validSamples[direction](schema);
+  if (dynamic) {
+    if (tuning?.useExamplesValue && examples.length > 0) return run.random.pick(examples);
+    return tuning?.useDefaultValue && defaults.length > 0 ? defaults[0] : NONE;
+  }
+  const samples = direction === 'request' ? [...examples, ...defaults] : [...defaults, ...examples];
+  if (samples.length === 0) return NONE;
+  if (slot.index < samples.length) return samples[slot.index];
+  const [first] = samples;
+  if (isIdName(slot.name)) {
+    const id = nextId(first, slot.index);
+    return id !== NONE && accepts(schema, id, direction) ? id : NONE;
+  }
+  const shape = shapeOf(schema);
+  const canVary = shape.enum || (typeof first === 'object' ? shape.properties.size > 0 : isVaried(slot));
+  return canVary ? NONE : samples[slot.index % samples.length];
+}
+
+export function fromEnum(run: Run, schema: Schema, slot: Slot): unknown {
+  const valid = validMembers[run.direction](schema);
+  const values = valid.length === 0 && run.lenient ? (shapeOf(schema).enum ?? []) : valid;
+  if (values.length === 0) return NONE;
+  return run.dynamic ? run.random.pick(values) : values[slot.index % values.length];
+}

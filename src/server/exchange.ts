@@ -1,0 +1,100 @@
+import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
+import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from '../http/content-encoding.js';
+import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
+import { messageOf } from '../support/errors.js';
+import { problem } from './problem.js';
+
+/** A response, and how it is to be sent. */
+export interface Reply extends HttpResponse {
+  /** Sent after `headers`, so that those can be shared between replies. Names and values alternate. */
+  moreHeaders?: string[];
+  /** The body in pieces, to be sent one by one. */
+  chunks?: string[];
+  /** Milliseconds to wait first. */
+  delay?: number;
+  onSent?(): void;
+}
+
+export type Handler = (request: HttpRequest) => Reply;
+
+const CHUNK_INTERVAL_MS = 100;
+const MAX_STREAM_MS = 800;
+
+function flatHeaders(headers: HeaderFields, more: string[] = []): OutgoingHttpHeader[] {
+  const flat: OutgoingHttpHeader[] = [];
+  for (const name in headers) {
+    const value = headers[name];
+    if (value !== undefined) flat.push(name, value);
+  }
+  for (const text of more) flat.push(text);
+  return flat;
+}
+
+function later(response: ServerResponse, ms: number, action: () => void): void {
+  const cancel = (): void => clearTimeout(timer);
+  const timer = setTimeout(() => {
+    response.off('close', cancel);
+    action();
+  }, ms);
+  response.once('close', cancel);
+}
+
+function stream(response: ServerResponse, chunks: string[], index: number): void {
+  if (index >= chunks.length - 1) response.end(chunks[index]);
+  else {
+    response.write(chunks[index]);
+    later(response, Math.min(CHUNK_INTERVAL_MS, MAX_STREAM_MS / chunks.length), () =>
+      stream(response, chunks, index + 1),
+    );
+  }
+}
+
+function send(response: ServerResponse, { status, headers, moreHeaders, body, chunks, onSent }: Reply): void {
+  const flat = flatHeaders(headers, moreHeaders);
+  const hasBody = status !== 204 && status !== 304 && status !== 205;
+  if (chunks && hasBody) stream(response.writeHead(status, flat), chunks, 0);
+  else {
+    if (status !== 204 && status !== 304) flat.push('content-length', hasBody ? body.length : 0);
+    response.writeHead(status, flat).end(hasBody ? body : undefined);
+  }
+  onSent?.();
+}
+
+function respond(handle: Handler, request: HttpRequest, response: ServerResponse): void {
+  const attempt = (action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      if (response.headersSent) response.destroy();
+      else send(response, problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`));
+    }
+  };
+  attempt(() => {
+    const reply = handle(request);
+    if (reply.delay) later(response, reply.delay, () => attempt(() => send(response, reply)));
+    else send(response, reply);
+  });
+}
+
+/** Reads one request from a socket and writes the handler's reply to it. */
+export function serve(handle: Handler, incoming: IncomingMessage, target: string, response: ServerResponse): void {
+  const { method = 'GET', headers } = incoming;
+  // A client that takes the server for a proxy sends a whole URL.
+  const url = target.startsWith('/') ? target : target.replace(/^[a-z]+:\/\/[^/?]*\/?|^/i, '/');
+  if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) {
+    respond(handle, { method, url, headers, body: NO_BODY }, response);
+    return;
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  incoming.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+    else if (chunks.splice(0).length > 0)
+      send(response, problem('PAYLOAD_TOO_LARGE', `The body is larger than ${MAX_BODY_PHRASE}.`));
+  });
+  incoming.on('end', () => {
+    const body = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+    if (size <= MAX_BODY_BYTES) respond(handle, { method, url, headers, body }, response);
+  });
+}

@@ -1,0 +1,38 @@
+import Module from 'node:module';
+import { dirname } from 'node:path';
+import type * as Jiti from 'jiti';
+import { readNamedText } from './files.js';
+import { lazyPackage } from './memo.js';
+
+/** The parts of Node's CommonJS loader that every `require` hook relies on. */
+interface LoadableModule extends Module {
+  _compile(source: string, filename: string): void;
+  load(filename: string): void;
+}
+
+const jiti = lazyPackage<typeof Jiti>('jiti');
+const MODULE_SYNTAX = /^\s*(import\b[^(.]|export\b)|\bimport\.meta\b|^(\w[^\n=]*= *)?await\b/m;
+
+/** Plain CommonJS needs no transpiler, which takes longer to load than most runs take. */
+function runCommonJs(path: string, source: string, virtual: Record<string, unknown>): unknown {
+  const module = new Module(path) as LoadableModule;
+  const { _nodeModulePaths: searchPaths } = Module as unknown as { _nodeModulePaths(folder: string): string[] };
+  Object.assign(module, {
+    filename: path,
+    paths: searchPaths(dirname(path)),
+    require: (id: string): unknown =>
+      Object.hasOwn(virtual, id) ? virtual[id] : Module.prototype.require.call(module, id),
+  });
+  // Another extension is for a loader that was preloaded, such as CoffeeScript's.
+  if (/\.c?js$/.test(path)) module._compile(source, path);
+  else module.load(path);
+  return module.exports;
+}
+
+/** Runs a JavaScript or TypeScript file afresh, with some module names standing for given values. */
+export async function importSource(path: string, virtual: Record<string, unknown>): Promise<unknown> {
+  const source = readNamedText(path, 'The file');
+  if (!/\.([cm]?ts|mjs)$/.test(path) && !MODULE_SYNTAX.test(source)) return runCommonJs(path, source, virtual);
+  const loader = jiti().createJiti(path, { virtualModules: virtual, moduleCache: false, fsCache: false });
+  return loader.evalModule(source, { filename: path, async: true, forceTranspile: true });
+}

@@ -1,0 +1,119 @@
+import { authorizationWord, isPresented } from '../check/security.js';
+import { splitUrl, toHeaderText } from '../http/message.js';
+import { parseQuery } from '../http/pairs.js';
+import type { Api, SecurityScheme } from '../spec/model.js';
+import { TrothError } from '../support/errors.js';
+import { percentEncode } from '../support/percent.js';
+import { didYouMean, listOf } from '../support/text.js';
+import { minBy, unique } from '../support/values.js';
+import { setHeader, setPairs } from './edit.js';
+import type { Transaction } from './hooks/types.js';
+import type { VerifyOptions } from './options.js';
+import { lowerCased, type Step } from './transaction.js';
+
+export interface Credentials {
+  /** For every request. */
+  headers: [name: string, value: string][];
+  bySchemeName: Map<string, string>;
+}
+
+const PLACEHOLDER = 'troth-placeholder';
+
+export const variableFor = ({ name }: SecurityScheme): string =>
+  `TROTH_AUTH_${name.toUpperCase().replace(/[^A-Z\d]+/g, '_')}`;
+const basic = (pair: string): string => `Basic ${Buffer.from(pair).toString('base64')}`;
+
+function parseHeader(line: string): [string, string] {
+  const [, name, value = ''] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/s.exec(line) ?? [];
+  if (name) return [name, toHeaderText(value.trim())];
+  throw new TrothError(
+    'usage',
+    `--header "${line.trim().split(/[\s=]/)[0]}…" is not a header. Write it as "Name: value".`,
+  );
+}
+
+export function readCredentials(
+  apis: Api[],
+  { header = [], auth = {}, user }: VerifyOptions,
+  provider: URL,
+): Credentials {
+  const lines: readonly string[] = Array.isArray(header)
+    ? header
+    : Object.entries(header).map(([name, value]) => `${name}: ${value}`);
+  const pair =
+    user ?? (provider.username ? decodeURIComponent(`${provider.username}:${provider.password}`) : undefined);
+  const schemes = apis.flatMap(({ securitySchemes }) => securitySchemes);
+  const names = unique(schemes.map(({ name }) => name));
+  const unknown = Object.keys(auth).find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    const hint =
+      didYouMean(unknown, names) || (names.length > 0 ? ` It has ${listOf(names, 'and')}.` : ' Use --header.');
+    throw new TrothError('usage', `--auth: the spec has no security scheme "${unknown}".${hint}`);
+  }
+  const fromEnvironment = schemes.map((scheme): [string, string] => [
+    scheme.name,
+    process.env[variableFor(scheme)] ?? '',
+  ]);
+  return {
+    headers: [...(pair === undefined ? [] : [`Authorization: ${basic(pair)}`]), ...lines].map(parseHeader),
+    bySchemeName: new Map([...fromEnvironment, ...Object.entries(auth)].filter(([, value]) => value !== '')),
+  };
+}
+
+function present(transaction: Transaction, scheme: SecurityScheme, value: string): void {
+  const { headers } = transaction.request;
+  if (scheme.type === 'mutualTLS' || scheme.type === 'unknown') return;
+  if (scheme.type !== 'apiKey') {
+    const word = authorizationWord(scheme);
+    const hasWord = value.toLowerCase().startsWith(`${word.toLowerCase()} `);
+    setHeader(
+      headers,
+      'Authorization',
+      toHeaderText(hasWord ? value : word === 'Basic' && value.includes(':') ? basic(value) : `${word} ${value}`),
+    );
+  } else if (scheme.in === 'header') setHeader(headers, scheme.parameter, toHeaderText(value));
+  else {
+    const text = scheme.in === 'cookie' ? value.replace(/[^\x21-\x7e]|;/g, percentEncode) : percentEncode(value);
+    setPairs(transaction, scheme.in, [scheme.parameter], [`${percentEncode(scheme.parameter)}=${text}`]);
+  }
+}
+
+function isSent({ request, fullPath }: Transaction, scheme: SecurityScheme): boolean {
+  const headers = lowerCased(request.headers);
+  // An Authorization of any shape is the user's own, and is left alone.
+  return (
+    isPresented(scheme, headers, parseQuery(splitUrl(fullPath).query)) ||
+    (scheme.type !== 'apiKey' && !!headers.authorization)
+  );
+}
+
+const wantsRefusal = ({ transaction }: Step): boolean => /^40[13]$/.test(String(transaction.expected.statusCode));
+
+/** Adds the given credentials for the requirement that they come nearest to meeting. */
+export function addCredentials(step: Step, { bySchemeName }: Credentials): void {
+  const { plan, transaction } = step;
+  const usable = plan.operation.security.filter((schemes) => schemes.some(({ name }) => bySchemeName.has(name)));
+  const best = minBy(
+    usable,
+    (schemes) => schemes.filter((scheme) => !bySchemeName.has(scheme.name) && !isSent(transaction, scheme)).length,
+  );
+  for (const scheme of plan.status === '401' ? [] : (best ?? [])) {
+    const value = bySchemeName.get(scheme.name);
+    if (value !== undefined) present(transaction, scheme, value);
+  }
+}
+
+/** Makes a request valid in shape where no credentials were given, and says for which schemes. */
+export function addPlaceholders(step: Step): SecurityScheme[] {
+  const { plan, transaction } = step;
+  const lacking = plan.operation.security.map((schemes) => schemes.filter((scheme) => !isSent(transaction, scheme)));
+  const missing = wantsRefusal(step) ? [] : (minBy(lacking, ({ length }) => length) ?? []);
+  for (const scheme of missing) {
+    const word = scheme.type === 'http' ? scheme.scheme : '';
+    const digest = ['username', 'realm', 'nonce', 'uri', 'response']
+      .map((name) => `${name}="${PLACEHOLDER}"`)
+      .join(', ');
+    present(transaction, scheme, word === 'basic' ? `troth:${PLACEHOLDER}` : word === 'digest' ? digest : PLACEHOLDER);
+  }
+  return missing;
+}

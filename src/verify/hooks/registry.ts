@@ -1,0 +1,43 @@
+import { format } from 'node:util';
+import type { Hook, Hooks, Transaction } from './types.js';
+
+export type Moment = 'beforeAll' | 'before' | 'beforeValidation' | 'after' | 'afterAll';
+
+export interface Registered {
+  moment: Moment;
+  /** The function that registered it: `beforeEach`. */
+  label: string;
+  name?: string;
+  hook: Hook<never>;
+}
+
+export interface Registry {
+  hooks: Hooks;
+  registered: Registered[];
+}
+
+export function createRegistry(configuration: Record<string, unknown>, log: (text: string) => void): Registry {
+  const registered: Registered[] = [];
+  const add = (moment: Moment, label: string, hook: unknown, name?: string): void => {
+    if (typeof hook !== 'function')
+      throw new Error(`${label} takes ${name === undefined ? 'a function' : 'a name and then a function'}`);
+    registered.push({ moment, label, name, hook: hook as Hook<never> });
+  };
+  const each = (moment: Moment, label: string) => (hook: unknown) => add(moment, label, hook);
+  const named = (moment: Moment) => (name: string, hook: unknown) => add(moment, moment, hook, String(name));
+  const transactions: Record<string, Transaction> = {};
+  const hooks: Hooks = {
+    beforeAll: each('beforeAll', 'beforeAll'),
+    beforeEach: each('before', 'beforeEach'),
+    before: named('before'),
+    beforeEachValidation: each('beforeValidation', 'beforeEachValidation'),
+    beforeValidation: named('beforeValidation'),
+    afterEach: each('after', 'afterEach'),
+    after: named('after'),
+    afterAll: each('afterAll', 'afterAll'),
+    log: (...values) => log(format(...values)),
+    transactions,
+    configuration,
+  };
+  return { hooks, registered };
+}

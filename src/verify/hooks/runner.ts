@@ -1,0 +1,127 @@
+import type { Finding } from '../../check/finding.js';
+import { labelOf } from '../../spec/model.js';
+import { messageOf } from '../../support/errors.js';
+import { didYouMean } from '../../support/text.js';
+import { unique } from '../../support/values.js';
+import type { Plan } from '../plan.js';
+import type { Step } from '../transaction.js';
+import { placeInStack } from './load.js';
+import type { Moment, Registered, Registry } from './registry.js';
+
+export interface HookRunner {
+  all(moment: 'beforeAll' | 'afterAll', steps: Step[]): Promise<Finding[]>;
+  each(moment: Exclude<Moment, 'beforeAll' | 'afterAll'>, step: Step): Promise<Finding[]>;
+  /** Whether a hook names this very status, and so counts on it. */
+  namesStatusOf(plan: Plan): boolean;
+  /** Whether a `before` hook names a transaction that would otherwise be skipped. */
+  provokes(plan: Plan): boolean;
+  /** A sentence for each name that no transaction has. */
+  unmatched(plans: Plan[]): string[];
+}
+
+const operationNames = ({ operation }: Plan): string[] => [labelOf(operation), ...(operation.id ? [operation.id] : [])];
+const statusNames = (plan: Plan): string[] => [
+  plan.name,
+  ...operationNames(plan).map((name) => `${name} > ${plan.response?.status}`),
+];
+
+function call({ hook }: Registered, subject: unknown, timeout: number): Promise<void> {
+  const stray = ['uncaughtException', 'unhandledRejection'];
+  let release = (): void => undefined;
+  const ended = new Promise<void>((resolve, reject) => {
+    const takesDone = hook.length >= 2;
+    const timer = setTimeout(
+      () =>
+        reject(
+          new Error(`it did not ${takesDone ? 'call done()' : 'finish'} within ${timeout} ms; see --hook-timeout`),
+        ),
+      timeout,
+    );
+    // An assertion in a hook's own callback would otherwise end the process.
+    for (const event of stray) process.on(event, reject);
+    release = () => {
+      clearTimeout(timer);
+      for (const event of stray) process.off(event, reject);
+    };
+    const returned = hook(subject as never, (error) => (error instanceof Error ? reject(error) : resolve()));
+    Promise.resolve(returned).then(() => takesDone || resolve(), reject);
+  });
+  return ended.finally(() => release());
+}
+
+export function createRunner({ registered, hooks }: Registry, timeout: number, files: string[]): HookRunner {
+  const run = async (selected: Registered[], subject: unknown): Promise<Finding[]> => {
+    const findings: Finding[] = [];
+    for (const entry of selected) {
+      await call(entry, subject, timeout).catch((error: unknown) => {
+        const isAssertion = /assert/i.test(String(Object(error).name)) || 'matcherResult' in Object(error);
+        const place = placeInStack(error, files);
+        const message = `${messageOf(error)
+          .trim()
+          .replace(/\s*\n\s*/g, ' ')}${place ? ` (${place})` : ''}`;
+        findings.push({
+          code: isAssertion ? 'hook-failed' : 'hook-error',
+          severity: 'error',
+          side: 'response',
+          in: 'hook',
+          name: entry.label,
+          pointer: '',
+          message,
+        });
+      });
+    }
+    return findings;
+  };
+  const at = (moment: Moment): Registered[] => registered.filter((entry) => entry.moment === moment);
+  const isNamed = (entries: Registered[], plan: Plan): boolean => {
+    // Dredd calls `default` 200 too, and a hook with that name means the real one.
+    const names = statusNames(plan).slice(plan.response?.status === 'default' && plan.idle ? 1 : 0);
+    return entries.some(({ name }) => name !== undefined && names.includes(name));
+  };
+  return {
+    all(moment, steps) {
+      for (const { plan, transaction } of steps.toReversed()) hooks.transactions[plan.name] = transaction;
+      return run(
+        at(moment),
+        steps.map(({ transaction }) => transaction),
+      );
+    },
+    async each(moment, { plan, transaction }) {
+      const entries = at(moment);
+      if (entries.length === 0) return [];
+      const general = await run(
+        entries.filter(({ name }) => name === undefined),
+        transaction,
+      );
+      const names = [...statusNames(plan), ...(plan.expectsSuccess && !transaction.skip ? operationNames(plan) : [])];
+      return [
+        ...general,
+        ...(await run(
+          entries.filter(({ name }) => name !== undefined && names.includes(name)),
+          transaction,
+        )),
+      ];
+    },
+    namesStatusOf: (plan) => isNamed(registered, plan),
+    provokes(plan) {
+      if (plan.expectsSuccess && plan.status.startsWith('2')) return isNamed(registered, plan);
+      // In Swagger 2, Dredd wants `skip` cleared; only a name of Troth's own kind says more.
+      return isNamed(
+        at('before').filter(({ name }) => plan.api.format !== 'Swagger 2' || name !== plan.name),
+        plan,
+      );
+    },
+    unmatched(plans) {
+      const names = unique(registered.flatMap(({ name }) => name ?? []));
+      const known = new Set(
+        names.length > 0 ? plans.flatMap((plan) => [...statusNames(plan), ...operationNames(plan)]) : [],
+      );
+      return names
+        .filter((name) => !known.has(name))
+        .map(
+          (name) =>
+            `The hook name "${name}" matches no transaction.${didYouMean(name, known) || ' List the names with --names.'}`,
+        );
+    },
+  };
+}

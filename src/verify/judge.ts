@@ -1,0 +1,164 @@
+import { type Finding, isError } from '../check/finding.js';
+import { checkResponse, type ResponseReading } from '../check/response.js';
+import { describeSecurity } from '../check/security.js';
+import { findingAt } from '../check/value.js';
+import { mediaFor } from '../http/media-type.js';
+import { type HttpResponse, headerOf } from '../http/message.js';
+import { textOf } from '../http/pairs.js';
+import {
+  changedOperation,
+  type Media,
+  type Operation,
+  type Response,
+  responseFor,
+  type SecurityScheme,
+  statusOf,
+} from '../spec/model.js';
+import { exampleNamed } from '../spec/pairing.js';
+import { child } from '../spec/place.js';
+import { basePathOf } from '../spec/servers.js';
+import { readStandaloneSchema } from '../spec/standalone.js';
+import { tryParseJson } from '../support/json.js';
+import { listOf } from '../support/text.js';
+import { variableFor } from './credentials.js';
+import { lowerCased, type Step } from './transaction.js';
+
+function isChanged({ transaction: { expected }, documented }: Step, key: 'body' | 'bodySchema'): boolean {
+  return !Object.getOwnPropertyDescriptor(expected, key)?.get && textOf(expected[key]) !== textOf(documented[key]);
+}
+
+/** The documented response, as far as hooks have not changed `transaction.expected`. */
+async function expectedResponse(step: Step, written: Response): Promise<Response> {
+  const {
+    plan,
+    transaction: { expected },
+    documented,
+  } = step;
+  const [before, after] = [lowerCased(documented.headers), lowerCased(expected.headers)];
+  const { at } = written;
+  const added = Object.keys(after).filter((name) => !(name in before) && name !== 'content-type');
+  const plain = {
+    in: 'header',
+    deprecated: false,
+    style: 'simple',
+    explode: false,
+    allowReserved: false,
+    allowEmptyValue: false,
+  } as const;
+  const headers = [
+    ...written.headers.filter(({ name }) => !(name.toLowerCase() in before) || name.toLowerCase() in after),
+    ...added.map((name) => ({ ...plain, name, required: true, schema: { at }, examples: [], at })),
+  ];
+  const type = headerOf(after, 'content-type');
+  const isRetyped = type !== before['content-type'] && !mediaFor(written.content, type ?? '');
+  const own = plan.api.format === 'API Blueprint' && plan.media && exampleNamed(plan.media, plan.example);
+  if (!isRetyped && !isChanged(step, 'body') && !isChanged(step, 'bodySchema')) {
+    return { ...written, headers, content: own && plan.media ? [{ ...plan.media, examples: [own] }] : written.content };
+  }
+  const base: Media = plan.media ?? { type: '*/*', examples: [], encoding: new Map(), at };
+  const given =
+    typeof expected.bodySchema === 'string' ? tryParseJson(expected.bodySchema)?.value : expected.bodySchema;
+  const schema = isChanged(step, 'bodySchema')
+    ? given
+      ? await readStandaloneSchema(plan.api, given)
+      : undefined
+    : base.schema;
+  const examples = isChanged(step, 'body') ? (expected.body ? [{ value: expected.body, at }] : []) : base.examples;
+  return {
+    ...written,
+    headers,
+    content: [{ ...base, type: isRetyped ? (type ?? '*/*') : base.type, schema, examples }],
+  };
+}
+
+/** Why this status is the wrong answer to this request, although the spec may document it. */
+function statusFault(
+  { plan, transaction }: Step,
+  status: number,
+  documented: Response | undefined,
+  isExact: boolean,
+): string | undefined {
+  const wanted = String(transaction.expected.statusCode);
+  const isOverruled = wanted !== plan.status;
+  if (!isOverruled && plan.response?.status === 'default' && !plan.expectsSuccess)
+    return status >= 400 ? undefined : `expected an error, got ${status}`;
+  if (isOverruled || (isExact && plan.response?.status !== 'default')) {
+    return new RegExp(`^${wanted.replace(/\D/g, '\\d')}$`).test(String(status))
+      ? undefined
+      : `expected ${wanted}, got ${status}`;
+  }
+  const successes = plan.operation.responses.filter(
+    (response) => statusOf(response) < 400 && response.status !== 'default',
+  );
+  const expected = listOf(successes.map((response) => response.status)) || 'a success';
+  if (status >= 500) return `expected ${expected}, got the server error ${status}`;
+  if (status >= 400)
+    return `expected ${expected}, got ${status}, ${documented ? 'a documented error, for a valid request' : 'which is not documented'}`;
+  const isCaughtByDefault = documented?.status === 'default' && successes.length > 0;
+  return isCaughtByDefault && status >= 300 ? `expected ${expected}, got ${status}` : undefined;
+}
+
+/** Checks a response against the spec, and against what this request should have been answered with. */
+export async function judge(step: Step, response: HttpResponse, isExact: boolean): Promise<ResponseReading> {
+  const { api, operation, response: planned } = step.plan;
+  const { status } = response;
+  const documented = responseFor(operation, status);
+  const fault = statusFault(step, status, documented, isExact);
+  const isPlanned = planned && !fault && (documented === planned || !documented);
+  const adjusted = isPlanned
+    ? [{ ...(await expectedResponse(step, planned)), status: documented?.status ?? String(status) }]
+    : undefined;
+  const isForced = String(step.transaction.expected.statusCode) === String(status);
+  const checked: Operation =
+    adjusted && (documented || isForced) ? changedOperation(operation, { responses: adjusted }) : operation;
+  const reading = checkResponse(api, checked, response);
+  if (!fault) return { ...reading, documented };
+  const site = { side: 'response', in: 'status', at: planned?.at ?? child(operation.at, 'responses') } as const;
+  const finding = findingAt(site, status >= 500 ? 'server-error' : 'status', fault, {
+    expected: String(step.transaction.expected.statusCode),
+    actual: status,
+  });
+  return { ...reading, findings: [finding, ...reading.findings.filter((other) => other.in !== 'status')] };
+}
+
+/** The likely cause of an error in answer to a valid request. */
+export function hintFor(
+  { plan, built, basePath }: Step,
+  status: number,
+  findings: Finding[],
+  placeholders: SecurityScheme[],
+): string | undefined {
+  const { operation, expectsSuccess } = plan;
+  if (!expectsSuccess || !findings.some((finding) => finding.in === 'status' && isError(finding))) return undefined;
+  const [scheme] = placeholders;
+  if (status === 401 || status === 403) {
+    if (scheme)
+      return `no credentials were given for ${describeSecurity(operation)}. Add --auth ${scheme.name}=… or --header, or set ${variableFor(scheme)}.`;
+    if (operation.security.some(({ length }) => length > 0))
+      return 'the provider refused the credentials. Check their values and their rights.';
+    return 'the provider wants credentials that the spec does not ask for. Document them, or send them with --header.';
+  }
+  const base = basePathOf(operation.servers[0] ?? '');
+  const ids = operation.parameters.filter((parameter) => parameter.in === 'path').map(({ name }) => name);
+  const causes = [
+    ids.length > 0 &&
+      `this ${listOf(ids)} may not exist. Give the parameter an example that does, or set it in a hook.`,
+    base &&
+      !basePath.endsWith(base) &&
+      `the spec's server has the base path ${base}. If the provider needs it, add it to the URL.`,
+  ].filter(Boolean);
+  if (status === 404 || status === 410)
+    return (
+      causes.join(' Or ') || 'the provider may not have this route, or the request names something that does not exist.'
+    );
+  if (status === 400 || status === 422) {
+    return built.flaws.length > 0
+      ? 'no valid request was found for this operation. Give it an example.'
+      : 'the provider has a rule that the spec does not state. Add it to the schema, or give an example that meets it.';
+  }
+  if (status === 409)
+    return 'what the request creates may exist already. Reset the data in a hook, or change the values with --seed.';
+  return status >= 300 && status < 400
+    ? 'redirects are not followed. Check the URL, its scheme, and a slash at the end of the path.'
+    : undefined;
+}

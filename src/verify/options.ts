@@ -1,0 +1,86 @@
+import type { ClientOptions } from '../http/client.js';
+import type { SpecWarning } from '../spec/warnings.js';
+import type { Hooks } from './hooks/types.js';
+
+/** Each list keeps the transactions that match any of its entries. */
+export interface Filters {
+  /** Transaction names. */
+  only?: readonly string[];
+  method?: readonly string[];
+  tag?: readonly string[];
+  /** operationIds, or `GET /orders`. */
+  operation?: readonly string[];
+  /** Path templates; `*` stands for any text. */
+  includePath?: readonly string[];
+  /** Leaves out all but GET, HEAD and the other safe methods. */
+  readOnly?: boolean;
+}
+
+/** How a hooks handler in another language is reached. Times are in milliseconds. */
+export interface HandlerOptions {
+  hooksWorkerTimeout?: number;
+  hooksWorkerConnectTimeout?: number;
+  hooksWorkerConnectRetry?: number;
+  hooksWorkerAfterConnectWait?: number;
+  hooksWorkerTermTimeout?: number;
+  hooksWorkerTermRetry?: number;
+  hooksWorkerHandlerHost?: string;
+  hooksWorkerHandlerPort?: number;
+}
+
+export interface VerifyOptions extends Filters, HandlerOptions {
+  /** Sent with every request: `{ 'X-Token': 't' }` or `['X-Token: t']`. */
+  header?: Readonly<Record<string, string>> | readonly string[];
+  /** Credentials by the name of their security scheme. */
+  auth?: Readonly<Record<string, string>>;
+  /** `user:password`, sent as Basic credentials. */
+  user?: string;
+  /** For each request, in milliseconds; 10 000 unless given. */
+  timeout?: number;
+  /** A private CA, or a client certificate and its key, as PEM. */
+  tls?: ClientOptions['tls'];
+  /** Paths or globs. */
+  hookfiles?: string | readonly string[];
+  /** Registers hooks without a file. */
+  hooks?(hooks: Hooks): void | Promise<void>;
+  /** For each hook, in milliseconds; 30 000 unless given. */
+  hookTimeout?: number;
+  /** The language of the hook files, or the command of their handler. */
+  language?: string;
+  /** Modules to load before the hook files. */
+  require?: readonly string[];
+  /** Given to hooks as `hooks.configuration.custom`. */
+  custom?: Readonly<Record<string, unknown>>;
+  /** Orders requests by resource and feeds real ids forward. On unless there are hooks. */
+  chain?: boolean;
+  /** Dredd's order by method. */
+  sorted?: boolean;
+  /** Changes the values that are generated. */
+  seed?: string | number;
+  /** How many independent chains run at once. */
+  concurrency?: number;
+  /** `2/5`: the second of five parts. */
+  shard?: string;
+  /** Runs the hooks and sends nothing. */
+  dryRun?: boolean;
+  /** A command that starts the provider. */
+  server?: string;
+  /** How long to wait for it, in seconds; 60 unless given. */
+  serverWait?: number;
+  /** The run fails when a smaller percentage of the operations is covered. */
+  minCoverage?: number;
+  /** The same for documented statuses. */
+  minStatusCoverage?: number;
+  /** A file of known failures, which do not fail the run. */
+  baseline?: string;
+  /** Writes this run's failures to that file. */
+  updateBaseline?: boolean;
+  /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
+  allowOrigin?: readonly string[];
+  /** Hears of each flaw in the spec once. */
+  onWarning?(warning: SpecWarning): void;
+}
+
+export function hasHooks({ hookfiles = [], hooks }: VerifyOptions): boolean {
+  return hookfiles.length > 0 || hooks !== undefined;
+}

@@ -1,0 +1,176 @@
+import { type Finding, isError } from '../check/finding.js';
+import type { ResponseReading } from '../check/response.js';
+import { findingAt } from '../check/value.js';
+import type { Client, Failure, Outcome } from '../http/client.js';
+import { decompress } from '../http/content-encoding.js';
+import { type HttpResponse, headerOf } from '../http/message.js';
+import type { TransactionResult, Verdict } from '../report/result.js';
+import { isSafeMethod } from '../resources/order.js';
+import { isSuccess, type Response } from '../spec/model.js';
+import type { Chain } from './chain.js';
+import { addPlaceholders } from './credentials.js';
+import { describeStep, originOf, wireResponse } from './describe.js';
+import { currentBody } from './edit.js';
+import type { HookRunner } from './hooks/runner.js';
+import type { RealResponse, TransactionResults, TransactionTest } from './hooks/types.js';
+import { hintFor, judge } from './judge.js';
+import { asText, type Step, wireRequest } from './transaction.js';
+
+/** What the steps of one run share. */
+export interface Session {
+  client: Client;
+  hooks: HookRunner;
+  chain?: Chain;
+  /** Why a step is left out, whatever its hooks say. */
+  excluded(step: Step): string | undefined;
+  /** Whether the provider has accepted a connection yet. */
+  isReached: boolean;
+}
+
+export interface StepOutcome {
+  result: TransactionResult;
+  /** The documented response that the provider gave, when it was one that this request may get. */
+  covered?: Response;
+  failure?: Failure;
+}
+
+interface Exchange extends Partial<ResponseReading> {
+  findings: Finding[];
+  note?: string;
+  failure?: Failure;
+}
+
+function realOf({ status, headers, body }: HttpResponse): RealResponse {
+  const plain = decompress(body, headerOf(headers, 'content-encoding'));
+  const { 'content-encoding': _, ...decodedHeaders } = headers;
+  const real = Buffer.isBuffer(plain) ? { headers: decodedHeaders, ...asText(plain) } : { headers, ...asText(body) };
+  return { statusCode: status, ...real } as RealResponse;
+}
+
+async function send({ client, chain }: Session, step: Step): Promise<Outcome> {
+  const { transaction, plan } = step;
+  const origin = originOf(transaction);
+  if (!URL.canParse(origin))
+    return { failure: { code: 'connection', message: `a hook left "${origin}", which is no URL` } };
+  const outcome = await client.send(new URL(origin), wireRequest(transaction));
+  const isMissing =
+    'response' in outcome &&
+    outcome.response.status === 404 &&
+    plan.expectsSuccess &&
+    isSafeMethod(plan.operation.method);
+  // An example's id may not exist on this provider, where one that the run has seen does.
+  const { fullPath } = transaction;
+  if (isMissing) chain?.feed(step, true);
+  return transaction.fullPath === fullPath ? outcome : client.send(new URL(origin), wireRequest(transaction));
+}
+
+async function exchange(session: Session, step: Step): Promise<Exchange> {
+  const { hooks, chain } = session;
+  const { transaction, plan } = step;
+  const placeholders = addPlaceholders(step);
+  const outcome = await send(session, step);
+  session.isReached ||= 'response' in outcome || outcome.failure.code !== 'unreachable';
+  if ('failure' in outcome) {
+    const { code, message } = outcome.failure;
+    chain?.learn(step, undefined);
+    const note =
+      code === 'timeout'
+        ? 'if the provider is only slow, raise --timeout.'
+        : code === 'unreachable'
+          ? 'the provider answered earlier, so it may have died. See its log.'
+          : undefined;
+    return {
+      findings: [findingAt({ side: 'response', in: 'connection', at: plan.operation.at }, code, message)],
+      note,
+      failure: outcome.failure,
+    };
+  }
+  transaction.real = realOf(outcome.response);
+  const hookFindings = await hooks.each('beforeValidation', step);
+  const response = transaction.real ? wireResponse(transaction.real) : outcome.response;
+  const reading = await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
+  const parameters = step.built.values.parameters;
+  const source = {
+    request: wireRequest(transaction),
+    response,
+    parameters,
+    requestBody: chain && currentBody(step)?.value,
+    responseBody: reading.body?.value,
+  };
+  chain?.learn(step, isSuccess(response.status) || response.status === 303 ? source : undefined);
+  return {
+    ...reading,
+    findings: [...hookFindings, ...reading.findings],
+    note: hintFor(step, response.status, reading.findings, placeholders),
+  };
+}
+
+/** Gives after hooks the outcome in Dredd's form. */
+function recordTest({ transaction }: Step, findings: Finding[], isSent: boolean): void {
+  const errors = findings.filter(isError);
+  const field = (place: string): TransactionResults['fields']['body'] => {
+    const own = errors.filter((finding) => finding.in === place);
+    return {
+      valid: own.length === 0,
+      errors: own.map(({ pointer, message }) => ({ message: `${pointer} ${message}`.trim() })),
+    };
+  };
+  const valid = errors.length === 0;
+  const results = { valid, fields: { statusCode: field('status'), headers: field('header'), body: field('body') } };
+  const { id: title, origin, startedAt = 0, request, real: actual, expected } = transaction;
+  const status: TransactionTest['status'] = transaction.skip ? 'skip' : valid && !transaction.fail ? 'pass' : 'fail';
+  const message = errors.map((finding) => finding.message).join('\n');
+  transaction.test = {
+    status,
+    title,
+    message,
+    valid,
+    origin,
+    startedAt,
+    ...(isSent && { request, actual, expected, results }),
+  };
+  if (isSent) transaction.results = results;
+}
+
+/** Runs one transaction, with its hooks in Dredd's order. */
+export async function runStep(session: Session, step: Step): Promise<StepOutcome> {
+  const { hooks, chain } = session;
+  const { transaction, plan } = step;
+  const started = performance.now();
+  Object.assign(transaction, { startedAt: Date.now(), errors: [] });
+  const excluded = session.excluded(step);
+  const blocked = transaction.skip || excluded ? undefined : chain?.feed(step);
+  if (blocked) transaction.skip = true;
+  const findings = await hooks.each('before', step);
+  if (excluded || session.excluded(step)) transaction.skip = true;
+  const isSent = !transaction.skip && !transaction.fail && findings.length === 0;
+  const sent = isSent ? await exchange(session, step) : undefined;
+  findings.push(...(sent?.findings ?? []));
+  recordTest(step, findings, isSent);
+  const afterFindings = await hooks.each('after', step);
+  // Dredd would have sent these, so its hooks may take a response for granted.
+  const isSpared =
+    !isSent &&
+    transaction.skip &&
+    ((plan.idle !== undefined && plan.api.format !== 'Swagger 2') || !!excluded || !!blocked);
+  if (!isSpared) findings.push(...afterFindings);
+  if (transaction.fail && !transaction.skip) {
+    const message = transaction.fail === true ? 'a hook failed this transaction' : String(transaction.fail);
+    findings.push({ code: 'hook-failed', severity: 'error', side: 'response', in: 'hook', pointer: '', message });
+  }
+  const kept = transaction.skip ? findings.filter((finding) => finding.in === 'hook') : findings;
+  const verdict: Verdict = kept.some(({ code }) => code === 'hook-error')
+    ? 'error'
+    : kept.some(isError)
+      ? 'fail'
+      : transaction.skip
+        ? 'skip'
+        : 'pass';
+  const note =
+    verdict === 'skip'
+      ? (excluded ?? session.excluded(step) ?? blocked ?? (isSent ? undefined : plan.idle) ?? 'a hook skipped it')
+      : sent?.note;
+  const isCovered = verdict !== 'skip' && !findings.some((finding) => finding.in === 'status' && isError(finding));
+  const result = describeStep(step, verdict, kept, note, Math.round(performance.now() - started));
+  return { result, covered: isCovered ? sent?.documented : undefined, failure: sent?.failure };
+}

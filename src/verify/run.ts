@@ -1,0 +1,56 @@
+import type { Finding } from '../check/finding.js';
+import type { TransactionResult } from '../report/result.js';
+import type { Response } from '../spec/model.js';
+import { TrothError } from '../support/errors.js';
+import { describeStep, originOf } from './describe.js';
+import { runStep, type Session } from './run-step.js';
+import type { Step } from './transaction.js';
+
+export interface Outcomes {
+  results: TransactionResult[];
+  covered: Set<Response | undefined>;
+  /** Those of `beforeAll` and `afterAll`. */
+  findings: Finding[];
+}
+
+function unreachable(step: Step, cause: string): TrothError {
+  const advice = /certificate/i.test(cause) ? 'Name its CA with --ca.' : 'Start it, or check the URL.';
+  return new TrothError(
+    'provider-unreachable',
+    `The provider at ${originOf(step.transaction)} was never reached: ${cause}. ${advice}`,
+  );
+}
+
+/** Runs the chains, up to `concurrency` at once and each in its own order. `report` may change a verdict. */
+export async function runChains(
+  session: Session,
+  steps: Step[],
+  chains: Step[][],
+  concurrency: number,
+  report: (result: TransactionResult) => TransactionResult,
+): Promise<Outcomes> {
+  const byStep = new Map<Step, TransactionResult>();
+  const covered = new Set<Response | undefined>();
+  const findings = await session.hooks.all('beforeAll', steps);
+  const isUnprepared = findings.length > 0;
+  const pending = [...chains];
+  let fatal: unknown;
+  const work = async (): Promise<void> => {
+    for (let chain = pending.shift(); chain; chain = pending.shift()) {
+      for (const step of chain) {
+        if (fatal) return;
+        const outcome = isUnprepared ? undefined : await runStep(session, step);
+        if (outcome?.failure && !session.isReached) throw unreachable(step, outcome.failure.message);
+        covered.add(outcome?.covered);
+        byStep.set(step, report(outcome?.result ?? describeStep(step, 'skip', [], 'a beforeAll hook failed', 0)));
+      }
+    }
+  };
+  const stop = (error: unknown): void => {
+    fatal ??= error;
+  };
+  await Promise.all(Array.from({ length: concurrency }, () => work().catch(stop)));
+  findings.push(...(await session.hooks.all('afterAll', steps)));
+  if (fatal) throw fatal;
+  return { results: steps.flatMap((step) => byStep.get(step) ?? []), covered, findings };
+}

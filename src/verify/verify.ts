@@ -1,0 +1,165 @@
+import { placeOf } from '../check/finding.js';
+import { createClient } from '../http/client.js';
+import { hasFailed, type TransactionResult, type VerifyEvent, type VerifyResult } from '../report/result.js';
+import { isSafeMethod } from '../resources/order.js';
+import { loadApi, type Spec } from '../spec/load.js';
+import type { Api } from '../spec/model.js';
+import type { SpecWarning } from '../spec/warnings.js';
+import { TrothError } from '../support/errors.js';
+import { expandGlob } from '../support/glob.js';
+import { unique } from '../support/values.js';
+import { openBaseline } from './baseline.js';
+import { createChain } from './chain.js';
+import { coverageErrors, coverageOf, doubtsOf } from './coverage.js';
+import { addCredentials, readCredentials } from './credentials.js';
+import { openHooks } from './hooks/open.js';
+import { hasHooks, type VerifyOptions } from './options.js';
+import { type Plan, planApi } from './plan.js';
+import { openProvider, type Provider } from './provider.js';
+import { buildRequest } from './request-values.js';
+import { type Outcomes, runChains } from './run.js';
+import type { Session } from './run-step.js';
+import { filterPlans, groupIntoChains, orderPlans, shardOf } from './select.js';
+import { startServer } from './server-command.js';
+import { createStep, type Step } from './transaction.js';
+
+type Emit = (event: VerifyEvent) => void;
+
+const TIMEOUT_MS = 10_000;
+const SERVER_WAIT_SECONDS = 60;
+
+async function planAll(
+  specs: readonly Spec[],
+  options: VerifyOptions,
+  emit: Emit,
+): Promise<{ apis: Api[]; plans: Plan[] }> {
+  const onWarning = (warning: SpecWarning): void => {
+    options.onWarning?.(warning);
+    emit({ type: 'spec-warning', warning });
+  };
+  const documents = specs.flatMap((spec) => {
+    const matches = typeof spec === 'string' && !/^\w+:\/\//.test(spec) ? expandGlob(spec) : [];
+    return matches.length > 0 ? matches : [spec];
+  });
+  const apis: Api[] = [];
+  for (const document of unique(documents))
+    apis.push(await loadApi(document, { allowOrigin: options.allowOrigin, onWarning }));
+  return {
+    apis,
+    plans: apis.flatMap((api) => planApi(api, { withHooks: hasHooks(options), withTitle: apis.length > 1 })),
+  };
+}
+
+/** The names of all transactions, skipped ones too. */
+export async function listNames(specs: readonly Spec[], options: VerifyOptions, emit: Emit): Promise<void> {
+  const { apis, plans } = await planAll(specs, options, emit);
+  for (const { name, isExtra } of orderPlans(plans, apis, options.sorted ? 'method' : 'document'))
+    if (!isExtra) emit({ type: 'name', name });
+}
+
+function summarise(
+  apis: Api[],
+  plans: Plan[],
+  { results, covered, findings }: Outcomes,
+  options: VerifyOptions,
+): Omit<VerifyResult, 'duration'> {
+  const operations = options.shard
+    ? unique(plans.map(({ operation }) => operation))
+    : apis.flatMap((api) => api.operations);
+  const coverage = coverageOf(operations, covered);
+  const errors = [
+    ...findings.map((finding) => `${placeOf(finding)}: ${finding.message}`),
+    ...coverageErrors(coverage, options),
+  ];
+  const counts = { pass: 0, fail: 0, error: 0, skip: 0, known: 0 };
+  for (const { status } of results) counts[status]++;
+  const ok = errors.length === 0 && !results.some(hasFailed);
+  const warnings = ok && !options.dryRun ? doubtsOf(coverage, results) : [];
+  const title = unique(apis.map((api) => api.title)).join(', ');
+  return {
+    ok,
+    title,
+    transactions: results,
+    findings: [...results.flatMap((result) => result.findings), ...findings],
+    coverage,
+    counts,
+    errors,
+    warnings,
+  };
+}
+
+/** Verifies a provider against one or more specs. */
+export async function runVerify(
+  specs: readonly Spec[],
+  provider: Provider,
+  options: VerifyOptions,
+  emit: Emit,
+): Promise<VerifyResult> {
+  const started = performance.now();
+  const warnings: string[] = [];
+  const warn = (text: string): number => warnings.push(text);
+  if (options.updateBaseline && !options.baseline)
+    throw new TrothError('usage', '--update-baseline needs the file: add --baseline troth-baseline.json.');
+  const baseline = options.baseline ? openBaseline(options.baseline, options.updateBaseline === true) : undefined;
+  const { apis, plans: all } = await planAll(specs, options, emit);
+  const filtered = filterPlans(all, options, warn);
+  const chains = options.chain ?? !hasHooks(options);
+  const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');
+  const plans = options.shard ? shardOf(ordered, apis, options.shard) : ordered;
+  const cleanups: (() => unknown)[] = [];
+  try {
+    const { url, close } = await openProvider(provider);
+    cleanups.push(close);
+    const credentials = readCredentials(apis, options, url);
+    const hooks = await openHooks(options, url.href.replace(/\/$/, ''), emit);
+    cleanups.push(hooks.close);
+    hooks.unmatched(all).forEach(warn);
+    const building = { seed: String(options.seed ?? ''), likeDredd: hasHooks(options) && !chains };
+    const steps = new Map(
+      plans.map((plan): [Plan, Step] => [
+        plan,
+        createStep(plan, buildRequest(plan, building), url, credentials.headers),
+      ]),
+    );
+    for (const [plan, step] of steps) {
+      addCredentials(step, credentials);
+      if (plan.idle && hooks.provokes(plan)) step.transaction.skip = false;
+    }
+    if (options.server && !options.dryRun) {
+      const server = await startServer(
+        options.server,
+        url,
+        options.serverWait ?? SERVER_WAIT_SECONDS,
+        (text) => emit({ type: 'output', text }),
+        warn,
+      );
+      cleanups.push(() => server.stop(1000));
+    }
+    const client = createClient({ timeout: options.timeout ?? TIMEOUT_MS, tls: options.tls });
+    cleanups.push(client.close);
+    const excluded: Session['excluded'] = ({ plan, transaction }) => {
+      const isUnsafe = options.readOnly && !isSafeMethod(String(transaction.request.method).toUpperCase());
+      return filtered.get(plan) ?? (options.dryRun ? 'dry run' : isUnsafe ? 'left out by --read-only' : undefined);
+    };
+    const report = (raw: TransactionResult): TransactionResult => {
+      const result = baseline?.excuse(raw) ?? raw;
+      emit({ type: 'transaction', result });
+      return result;
+    };
+    const { concurrency = 1 } = options;
+    const groups = (concurrency > 1 ? groupIntoChains(plans, apis) : [plans]).map((group) =>
+      group.flatMap((plan) => steps.get(plan) ?? []),
+    );
+    const session: Session = { client, hooks, chain: chains ? createChain() : undefined, excluded, isReached: false };
+    emit({ type: 'start', total: plans.length });
+    const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
+    const summary = summarise(apis, plans, outcomes, options);
+    warnings.push(...(baseline?.finish(outcomes.results) ?? []), ...summary.warnings);
+    for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+    const result = { ...summary, warnings, duration: Math.round(performance.now() - started) };
+    emit({ type: 'end', result });
+    return result;
+  } finally {
+    for (const cleanup of cleanups.reverse()) await cleanup();
+  }
+}
