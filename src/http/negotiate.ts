@@ -24,7 +24,7 @@ const parseAccept = memoByText((accept): AcceptedRange[] =>
 );
 
 /** The type to send for an entry that may be a range. */
-export function concreteType({ type, schema }: Media): string {
+export function concreteType({ type, schema, examples: [example] }: Media): string {
   if (!isRange(type)) return type;
   const [family] = type.toLowerCase().split('/');
   if (type.includes('+'))
@@ -33,6 +33,8 @@ export function concreteType({ type, schema }: Media): string {
   const subtype = Object.entries(usual).find(([name]) => name === family)?.[1];
   if (subtype) return `${family}/${subtype}`;
   if (family !== '*' && family !== 'application') return `${family}/octet-stream`;
+  const isText = Buffer.isBuffer(example?.value) || typeof example?.value === 'string';
+  if (!schema && isText && family === '*' && !/^\s*[[{]/.test(String(example.value))) return 'text/plain';
   return schema && isBinary(schema) ? 'application/octet-stream' : 'application/json';
 }
 

@@ -42,7 +42,7 @@ function exampleNames({ content }: Response): string[] {
   return content.flatMap(({ examples }) => examples.flatMap(({ name }) => name ?? []));
 }
 
-function unknownExample(operation: Operation, { status }: Response, name: string): HttpResponse {
+export function unknownExample(operation: Operation, { status }: Response, name: string): HttpResponse {
   const elsewhere = operation.responses.find((other) => other.status !== status && exampleNames(other).includes(name));
   const known = operation.responses.flatMap(exampleNames);
   const hint = elsewhere

@@ -8,7 +8,7 @@ import { type Operation, type Response, responseFor, type SecurityScheme, status
 import { exampleNamed } from '../spec/pairing.js';
 import { plural } from '../support/text.js';
 import { unique } from '../support/values.js';
-import type { Selection } from './choose.js';
+import { type Selection, unknownExample } from './choose.js';
 import { pickedByRequest } from './picked-example.js';
 import type { Preferences } from './preferences.js';
 
@@ -90,7 +90,9 @@ export function refuse(
     statuses.find((next) => (responseFor(operation, next)?.status ?? 'default') !== 'default') ?? statuses[0];
   const documented = responseFor(operation, status);
   if (!documented) return ownRefusal(operation, refusal.problem, reading.findings);
-  return selectError(documented, status, code !== undefined && statuses.includes(code) ? example : undefined);
+  const wanted = code !== undefined && statuses.includes(code) ? example : undefined;
+  const selection = selectError(documented, status, wanted);
+  return wanted !== undefined && !selection.isDemanded ? unknownExample(operation, documented, wanted) : selection;
 }
 
 /** The answer to a request that matches no operation. */

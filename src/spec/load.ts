@@ -3,9 +3,10 @@ import { TrothError } from '../support/errors.js';
 import { isRecord, own } from '../support/values.js';
 import { openFiles, type SpecFiles } from './files.js';
 import type { Api } from './model.js';
-import { child, formatLocation, locate, type Place, rootOf, textAt } from './place.js';
+import { child, formatLocation, locate, type Place, rootOf, type Source, textAt } from './place.js';
 import { readOperations } from './read-operations.js';
 import { readSecuritySchemes } from './read-security.js';
+import { displayName } from './read-source.js';
 import { follow, type Reader } from './reader.js';
 import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
 
@@ -24,20 +25,39 @@ export interface LoadOptions {
 export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Api> {
   if (!spec) throw new TrothError('usage', 'No spec was given. Pass a path, a URL or an OpenAPI document.');
   const warn = warnOnce((warning) => options.onWarning?.(warning));
-  return readApi(
-    await openFiles(spec, { allowOrigins: options.allowOrigin ?? [], warn, onFile: options.onFile }),
+  let format: Api['format'] | undefined;
+  const parseOther = async (text: string, url: URL): Promise<Source | undefined> => {
+    if (!isBlueprint(text, url)) return undefined;
+    format = 'API Blueprint';
+    return (await import('./blueprint/convert.js')).fromBlueprint(text, url.href, displayName(url), warn);
+  };
+  const files = await openFiles(spec, {
+    allowOrigins: options.allowOrigin ?? [],
     warn,
+    onFile: options.onFile,
+    parseOther,
+  });
+  const root = rootOf(files.entry);
+  const collection = [root, child(root, 'collection')].find(
+    ({ value }) => Array.isArray(own(value, 'item')) && !own(value, 'paths'),
   );
+  if (!collection) return readApi(files, warn, format);
+  return readApi({ ...files, entry: (await import('./postman/convert.js')).fromPostman(collection) }, warn, 'Postman');
 }
 
-function readApi(files: SpecFiles, warn: Warn): Api {
+function isBlueprint(text: string, { pathname }: URL): boolean {
+  if (/^\s*[{[]/.test(text) || /^["']?(openapi|swagger|paths)["']? *:/m.test(text)) return false;
+  return /\.apib$/i.test(pathname) || /^FORMAT: *1A|^[+*-] Response \d{3}/m.test(text);
+}
+
+function readApi(files: SpecFiles, warn: Warn, format?: Api['format']): Api {
   const at = rootOf(files.entry);
   const reader: Reader = { files, warn, version: versionOf(at, warn), schemas: new Map() };
   if (!isRecord(own(at.value, 'info'))) warn('spec-structure', at, 'the document has no info');
   const securitySchemes = readSecuritySchemes(reader);
   return {
     title: textAt(child(at, 'info'), 'title') ?? files.entry.name,
-    format: reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3',
+    format: format ?? (reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3'),
     at,
     operations: readOperations(reader, securitySchemes),
     securitySchemes,
@@ -56,7 +76,10 @@ function versionOf(root: Place, warn: Warn): Reader['version'] {
   if (declared === undefined) {
     if (!isRecord(own(root.value, 'paths'))) {
       const cause = root.value === undefined ? 'the file is empty' : 'it has no "openapi", "swagger" or "paths" key';
-      throw refuse(root, `not an API description: ${cause}. Give an OpenAPI or Swagger document.`);
+      throw refuse(
+        root,
+        `not an API description: ${cause}. Give an OpenAPI or Swagger document, a Postman collection or an API Blueprint.`,
+      );
     }
     const guess = ['definitions', 'basePath', 'produces'].some((name) => own(root.value, name)) ? '2.0' : '3.0';
     warn('spec-structure', root, `the document names no "openapi" version; it is read as ${guess}`);

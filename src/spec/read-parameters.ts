@@ -1,4 +1,5 @@
 import { type Fields, isRecord, own } from '../support/values.js';
+import { commonSchema } from './common-schema.js';
 import type { Encoding, Media, Parameter, ParameterLocation, Style, Unchecked } from './model.js';
 import { child, elements, flagAt, members, type Place, textAt } from './place.js';
 import { readExamples } from './read-examples.js';
@@ -114,11 +115,18 @@ export function readContent(reader: Reader, content: Place, unchecked?: Unchecke
     for (const key of ['prefixEncoding', 'itemEncoding']) {
       if (own(at.value, key)) reader.warn('spec-structure', child(at, key), `${key} is not applied to the parts`);
     }
+    const examples = readExamples(reader, at, schema);
+    // A Postman collection has examples and no schemas.
+    const infer = textAt(at, 'x-troth-infer');
+    const samples = infer ? examples.map(({ value }) => value).filter((value) => typeof value === 'object') : [];
     return {
       type: usableMediaType(reader, type, place),
-      schema,
+      schema:
+        samples.length > 0 && samples.length === examples.length
+          ? commonSchema(samples, at, infer === 'shape')
+          : schema,
       itemSchema,
-      examples: readExamples(reader, at, schema),
+      examples,
       encoding: new Map(members(child(at, 'encoding')).map(([name, field]) => [name, readEncoding(reader, field)])),
       at,
     };

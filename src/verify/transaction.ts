@@ -110,7 +110,7 @@ export function createStep(plan: Plan, built: BuiltRequest, provider: URL, given
     protocol: provider.protocol,
     host: provider.hostname,
     port: provider.port,
-    fullPath: basePath + url + (provider.search && provider.search.replace('?', url.includes('?') ? '&' : '?')),
+    fullPath: basePath + url + provider.search.replace('?', url.includes('?') ? '&' : '?'),
     request: { method, uri, headers: {}, ...asText(body) },
     expected: editableCopy(documented),
     skip: plan.idle !== undefined,
