@@ -11,7 +11,13 @@ const heading = (text) => console.log(`\n== ${text}\n`);
 async function verifyProvider(options) {
   const provider = createProvider(options).listen(0, '127.0.0.1');
   await once(provider, 'listening');
-  const words = ['verify', 'specs/shop.yaml', `http://127.0.0.1:${provider.address().port}`, '--auth', 'token=demo-token'];
+  const words = [
+    'verify',
+    'specs/shop.yaml',
+    `http://127.0.0.1:${provider.address().port}`,
+    '--auth',
+    'token=demo-token',
+  ];
   console.log(`$ troth ${words.join(' ')}`);
   const [code] = await once(spawn(process.execPath, ['dist/cli.js', ...words], { stdio: 'inherit' }), 'exit');
   provider.close();

@@ -30,13 +30,25 @@ export function createProvider({ tamper, ...options } = {}) {
     const response = { headers: {}, ...shop(request) };
     if (response.body) response.headers['content-type'] = 'application/json';
     tamper?.(response, request);
-    outgoing.writeHead(response.status, response.headers).end(Buffer.isBuffer(response.body) ? response.body : JSON.stringify(response.body));
+    outgoing
+      .writeHead(response.status, response.headers)
+      .end(Buffer.isBuffer(response.body) ? response.body : JSON.stringify(response.body));
   });
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? '').href) {
-  const options = { port: { type: 'string', default: '3000' }, drift: { type: 'boolean' }, 'require-login': { type: 'boolean' } };
+  const options = {
+    port: { type: 'string', default: '3000' },
+    drift: { type: 'boolean' },
+    'require-login': { type: 'boolean' },
+  };
   const { values } = parseArgs({ options });
-  const server = createProvider({ tamper: values.drift ? drift : undefined, requireLogin: values['require-login'], databasePath: process.env.SHOP_DB });
-  server.listen(Number(values.port), '127.0.0.1', () => console.log(`The shop is at http://127.0.0.1:${server.address().port}`));
+  const server = createProvider({
+    tamper: values.drift ? drift : undefined,
+    requireLogin: values['require-login'],
+    databasePath: process.env.SHOP_DB,
+  });
+  server.listen(Number(values.port), '127.0.0.1', () =>
+    console.log(`The shop is at http://127.0.0.1:${server.address().port}`),
+  );
 }

@@ -27,9 +27,12 @@ function openDatabase(path) {
 }
 
 function placeOrder(tables, { customer, lines, note = null }) {
-  const isLine = (line) => productOf(line) && Number.isInteger(line.quantity) && line.quantity >= 1 && line.quantity <= 99;
-  if (!customer?.name || !/.@./.test(customer.email) || !isNote(note)) return refuse(400, 'invalid', 'An order needs a customer.');
-  if (!Array.isArray(lines) || lines.length === 0 || !lines.every(isLine)) return refuse(400, 'invalid', 'Each line needs a known product and a quantity.');
+  const isLine = (line) =>
+    productOf(line) && Number.isInteger(line.quantity) && line.quantity >= 1 && line.quantity <= 99;
+  if (!customer?.name || !/.@./.test(customer.email) || !isNote(note))
+    return refuse(400, 'invalid', 'An order needs a customer.');
+  if (!Array.isArray(lines) || lines.length === 0 || !lines.every(isLine))
+    return refuse(400, 'invalid', 'Each line needs a known product and a quantity.');
   const cents = lines.reduce((sum, line) => sum + Math.round(productOf(line).price * 100) * line.quantity, 0);
   const order = {
     id: ++tables.lastId,
@@ -52,7 +55,8 @@ function onOrder(tables, method, id, { status, note, ...unknown }) {
     return { status: 204 };
   }
   if (method === 'PATCH') {
-    if (Object.keys(unknown).length > 0 || !isNote(note) || !STATUSES.includes(status ?? order.status)) return refuse(400, 'invalid', 'Only the status and the note can change.');
+    if (Object.keys(unknown).length > 0 || !isNote(note) || !STATUSES.includes(status ?? order.status))
+      return refuse(400, 'invalid', 'Only the status and the note can change.');
     Object.assign(order, { status: status ?? order.status, note: note === undefined ? order.note : note });
   }
   return { status: 200, body: order };
@@ -76,7 +80,9 @@ export function createShop({ requireLogin = false, databasePath } = {}) {
       const orders = tables.orders.filter(({ status }) => status === (searchParams.get('status') ?? status));
       return { status: 200, headers: { 'x-total-count': orders.length }, body: orders.slice(0, limit) };
     }
-    return id && /^(GET|PATCH|DELETE)$/.test(method) ? onOrder(tables, method, Number(id), body) : refuse(404, 'not_found', 'There is no such route.');
+    return id && /^(GET|PATCH|DELETE)$/.test(method)
+      ? onOrder(tables, method, Number(id), body)
+      : refuse(404, 'not_found', 'There is no such route.');
   }
   return (request) => {
     const tables = database.read();

@@ -23,7 +23,7 @@ paths:
                 email: { type: string, format: email, example: ada@example.com }
                 password: { type: string, format: password, minLength: 8, example: open-sesame }
       responses:
-        '200':
+        "200":
           description: A token for the X-Token header.
           content:
             application/json:
@@ -32,7 +32,7 @@ paths:
                 required: [token]
                 properties:
                   token: { type: string, format: password }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
   /products:
     get:
       operationId: listProducts
@@ -40,27 +40,27 @@ paths:
       tags: [products]
       security: []
       parameters:
-        - $ref: '#/components/parameters/Limit'
+        - $ref: "#/components/parameters/Limit"
       responses:
-        '200':
+        "200":
           description: The catalogue.
           content:
             application/json:
               schema:
                 type: array
-                items: { $ref: '#/components/schemas/Product' }
+                items: { $ref: "#/components/schemas/Product" }
   /orders:
     get:
       operationId: listOrders
       summary: List orders
       tags: [orders]
       parameters:
-        - $ref: '#/components/parameters/Limit'
+        - $ref: "#/components/parameters/Limit"
         - name: status
           in: query
-          schema: { $ref: '#/components/schemas/Status' }
+          schema: { $ref: "#/components/schemas/Status" }
       responses:
-        '200':
+        "200":
           description: The orders, the oldest first.
           headers:
             X-Total-Count:
@@ -71,8 +71,8 @@ paths:
             application/json:
               schema:
                 type: array
-                items: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+                items: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
     post:
       operationId: createOrder
       summary: Place an order
@@ -81,9 +81,9 @@ paths:
         required: true
         content:
           application/json:
-            schema: { $ref: '#/components/schemas/NewOrder' }
+            schema: { $ref: "#/components/schemas/NewOrder" }
       responses:
-        '201':
+        "201":
           description: The order was placed.
           headers:
             Location:
@@ -91,9 +91,9 @@ paths:
               schema: { type: string, format: uri-reference }
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '400': { $ref: '#/components/responses/BadRequest' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
   /orders/{orderId}:
     parameters:
       - name: orderId
@@ -106,13 +106,13 @@ paths:
       summary: Get an order
       tags: [orders]
       responses:
-        '200':
+        "200":
           description: The order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     patch:
       operationId: updateOrder
       summary: Change an order
@@ -125,27 +125,27 @@ paths:
               type: object
               additionalProperties: false
               properties:
-                status: { $ref: '#/components/schemas/Status' }
-                note: { $ref: '#/components/schemas/Note' }
+                status: { $ref: "#/components/schemas/Status" }
+                note: { $ref: "#/components/schemas/Note" }
             example: { status: paid }
       responses:
-        '200':
+        "200":
           description: The changed order.
           content:
             application/json:
-              schema: { $ref: '#/components/schemas/Order' }
-        '400': { $ref: '#/components/responses/BadRequest' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+              schema: { $ref: "#/components/schemas/Order" }
+        "400": { $ref: "#/components/responses/BadRequest" }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
     delete:
       operationId: deleteOrder
       summary: Delete an order
       tags: [orders]
       responses:
-        '204':
+        "204":
           description: The order is gone.
-        '401': { $ref: '#/components/responses/Unauthorized' }
-        '404': { $ref: '#/components/responses/NotFound' }
+        "401": { $ref: "#/components/responses/Unauthorized" }
+        "404": { $ref: "#/components/responses/NotFound" }
 components:
   securitySchemes:
     token:
@@ -162,19 +162,19 @@ components:
       description: The request is not valid.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
           example: { code: invalid, message: The request is not valid. }
     Unauthorized:
       description: The credentials are missing or wrong.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
           example: { code: unauthorized, message: Log in first. }
     NotFound:
       description: There is no such order.
       content:
         application/json:
-          schema: { $ref: '#/components/schemas/Error' }
+          schema: { $ref: "#/components/schemas/Error" }
           example: { code: not_found, message: There is no such order. }
   schemas:
     Product:
@@ -183,7 +183,7 @@ components:
       properties:
         id: { type: integer, minimum: 1 }
         name: { type: string, minLength: 1 }
-        sku: { type: string, pattern: '^[A-Z]{3}-[0-9]{4}$' }
+        sku: { type: string, pattern: "^[A-Z]{3}-[0-9]{4}$" }
         price: { type: number, minimum: 0, multipleOf: 0.01 }
         inStock: { type: boolean }
     Status:
@@ -212,12 +212,12 @@ components:
       type: object
       required: [customer, lines]
       properties:
-        customer: { $ref: '#/components/schemas/Customer' }
+        customer: { $ref: "#/components/schemas/Customer" }
         lines:
           type: array
           minItems: 1
-          items: { $ref: '#/components/schemas/Line' }
-        note: { $ref: '#/components/schemas/Note' }
+          items: { $ref: "#/components/schemas/Line" }
+        note: { $ref: "#/components/schemas/Note" }
         voucher: { type: string, writeOnly: true }
     Order:
       allOf:
@@ -226,9 +226,9 @@ components:
           properties:
             id: { type: integer, minimum: 1, readOnly: true }
             total: { type: number, minimum: 0, readOnly: true }
-            status: { $ref: '#/components/schemas/Status' }
+            status: { $ref: "#/components/schemas/Status" }
             createdAt: { type: string, format: date-time, readOnly: true }
-        - $ref: '#/components/schemas/NewOrder'
+        - $ref: "#/components/schemas/NewOrder"
     Error:
       type: object
       required: [code, message]

@@ -37,6 +37,11 @@ function fitted(schema: Schema | undefined, id: unknown): unknown {
   return [id, fromText(schema, textOf(id), 'request')].find((value) => !schema || accepts(schema, value, 'request'));
 }
 
+function fittedList(schema: Schema | undefined, id: unknown): unknown[] | undefined {
+  const item = fitted(schema && itemSchemaOf(schema), id);
+  return item !== undefined && (!schema || accepts(schema, [item], 'request')) ? [item] : undefined;
+}
+
 export function createChain(): Chain {
   const stocks = new Map<Resource, Stock>();
   const linked = new Map<Operation, Map<Parameter, unknown>>();
@@ -52,10 +57,7 @@ export function createChain(): Chain {
       const isKey =
         ownId !== undefined && [wordsOf(slotsOf(step.plan.operation).at(-1)?.name ?? ''), 'id'].includes(wordsOf(name));
       const id = isKey ? ownId : anyId(resourcesOf(step.plan.api).referredBy(name));
-      const replacement =
-        id !== undefined && Array.isArray(member)
-          ? [fitted(memberSchema && itemSchemaOf(memberSchema), id) ?? id]
-          : fitted(memberSchema, id);
+      const replacement = Array.isArray(member) ? fittedList(memberSchema, id) : fitted(memberSchema, id);
       if (replacement === undefined) return feedFields(step, member, memberSchema, undefined);
       setOwn<unknown>(value as Record<string, unknown>, name, replacement);
       return true;

@@ -1,0 +1,154 @@
+import { expect, test } from 'vitest';
+import { verify } from '../src/index.js';
+import { empty, inPath, integer, json, object, openapi, provider, string } from './helpers/index.js';
+
+const ok = { responses: { 200: json({}) } };
+const create = (schema = object({ name: string }), response = json({})) => ({
+  requestBody: json(schema),
+  responses: { 201: response },
+});
+const item = (...names) => ({
+  parameters: names.map((name) => inPath(name, integer, { example: 1 })),
+  delete: ok,
+  get: ok,
+});
+
+async function run(paths, answer, options) {
+  let id = 40;
+  const served = await provider(
+    (request) => answer?.(request) ?? (request.method === 'POST' ? [201, { id: ++id }] : [200, {}]),
+  );
+  return { ...served, result: await verify(openapi(paths), served.url, options) };
+}
+
+test('things are created before what refers to them, and deleted after it', async () => {
+  const { lines, seen } = await run({
+    '/books/{bookId}/notes/{id}': item('bookId', 'id'),
+    '/books/{bookId}/notes': { parameters: [inPath('bookId')], post: create() },
+    '/authors/{id}': item('id'),
+    '/books/{id}': { ...item('id'), put: { requestBody: json(object({ id: integer })), ...ok } },
+    '/books': { post: create(object({ author_id: integer })) },
+    '/authors': { post: create() },
+  });
+  expect(lines()).toEqual([
+    ...['POST /authors', 'POST /books', 'POST /books/42/notes'],
+    ...['GET /books/42/notes/43', 'GET /authors/41', 'GET /books/42', 'PUT /books/42'],
+    ...['DELETE /books/42/notes/43', 'DELETE /books/42', 'DELETE /authors/41'],
+  ]);
+  expect([seen[1].body, seen[6].body]).toEqual(['{"author_id":41}', '{"id":42}']);
+});
+
+test.each([
+  ['a Location header', [201, {}, { location: 'http://example.com/things/77' }]],
+  ['an envelope', [201, { data: { thing_id: 77 } }]],
+  ['a field of another type', [201, { thingId: '77', id: 5 }]],
+])('an id is taken from %s', async (_, created) => {
+  const { lines } = await run({ '/things/{thingId}': item('thingId'), '/things': { post: create() } }, ({ method }) =>
+    method === 'POST' ? created : undefined,
+  );
+  expect(lines()).toEqual(['POST /things', 'GET /things/77', 'DELETE /things/77']);
+});
+
+test('an id is taken from a link, from the request, and from a create under another path', async () => {
+  const links = { next: { operationId: 'track', parameters: { 'path.code': '$response.body#/parcel/ref' } } };
+  const { lines } = await run(
+    {
+      '/tracking/{code}': { get: { operationId: 'track', parameters: [inPath('code', string)], ...ok } },
+      '/ship': { post: create(undefined, { ...json({}), links }) },
+      '/users/{username}': { get: { parameters: [inPath('username', string)], ...ok } },
+      '/user/create': { post: create(object({ username: { enum: ['ada'] } })) },
+    },
+    ({ method }) => (method === 'POST' ? [201, { parcel: { ref: 'Z9' } }] : undefined),
+  );
+  expect(lines()).toEqual(['POST /user/create', 'POST /ship', 'GET /tracking/Z9', 'GET /users/ada']);
+});
+
+test('a listed id is read, but never deleted', async () => {
+  const list = { get: { responses: { 200: json({ type: 'array' }) } } };
+  const answer = ({ url }) => (url === '/things' ? [200, [{ id: 9 }]] : url === '/things/1' ? [404] : undefined);
+  expect((await run({ '/things/{id}': item('id'), '/things': list }, answer)).lines()).toEqual([
+    'GET /things',
+    'GET /things/1',
+    'GET /things/9',
+    'DELETE /things/1',
+  ]);
+});
+
+test('nothing is deleted when the create failed', async () => {
+  const { lines, result } = await run({ '/things/{id}': item('id'), '/things': { post: create() } }, ({ method }) =>
+    method === 'POST' ? [500] : undefined,
+  );
+  expect(lines()).toEqual(['POST /things', 'GET /things/1']);
+  expect(result.transactions.at(-1)).toMatchObject({
+    status: 'skip',
+    note: expect.stringContaining('POST /things created nothing'),
+  });
+});
+
+test('with hooks, the order and the examples of the document are kept unless chaining is asked for', async () => {
+  const paths = { '/things/{id}': item('id'), '/things': { post: create() } };
+  expect((await run(paths, undefined, { hooks() {} })).lines()).toEqual([
+    'DELETE /things/1',
+    'GET /things/1',
+    'POST /things',
+  ]);
+  expect((await run(paths, undefined, { hooks() {}, sorted: true })).lines()).toEqual([
+    'POST /things',
+    'GET /things/1',
+    'DELETE /things/1',
+  ]);
+  expect((await run(paths, undefined, { hooks() {}, chain: true })).lines()).toEqual([
+    'POST /things',
+    'GET /things/41',
+    'DELETE /things/41',
+  ]);
+});
+
+const three = Object.fromEntries(
+  ['as', 'bs', 'cs'].flatMap((name) => [
+    [`/${name}/{id}`, item('id')],
+    [`/${name}`, { post: create() }],
+  ]),
+);
+
+test('shards share out whole chains', async () => {
+  const shards = await Promise.all(
+    ['1/2', '2/2'].map(async (shard) =>
+      (await run(three, undefined, { shard })).lines().map((line) => line.replace(/\/4\d/, '')),
+    ),
+  );
+  expect(shards).toEqual([
+    ['POST /as', 'POST /cs', 'GET /as', 'GET /cs', 'DELETE /cs', 'DELETE /as'],
+    ['POST /bs', 'GET /bs', 'DELETE /bs'],
+  ]);
+});
+
+test('independent chains run at once, each in its order', async () => {
+  const waiting = [];
+  // No create is answered until all three have arrived.
+  const answer = ({ method }) =>
+    method !== 'POST'
+      ? undefined
+      : new Promise((resolve) => waiting.push(resolve) === 3 && waiting.map((release) => release([201, { id: 7 }])));
+  const { lines, result } = await run(three, answer, { concurrency: 3 });
+  expect([result.ok, lines().filter((line) => line.includes('/bs'))]).toEqual([
+    true,
+    ['POST /bs', 'GET /bs/7', 'DELETE /bs/7'],
+  ]);
+});
+
+test.each([
+  [{ readOnly: true }, ['GET /a', 'GET /b/c']],
+  [{ method: ['post'] }, ['POST /a']],
+  [{ tag: ['t'] }, ['GET /a']],
+  [{ operation: ['make', 'GET /b/c'] }, ['GET /b/c', 'POST /a']],
+  [{ includePath: ['/b/*'] }, ['GET /b/c']],
+  [{ only: ['/a > POST > 204'] }, ['POST /a']],
+  [{ dryRun: true }, []],
+])('%j sends %j', async (options, expected) => {
+  const paths = {
+    '/a': { get: { tags: ['t'], ...ok }, post: { operationId: 'make', responses: { 204: empty } } },
+    '/b/c': { get: ok },
+  };
+  expect((await run(paths, undefined, options)).lines()).toEqual(expected);
+});
