@@ -22,6 +22,7 @@ describe('routing', () => {
       '/c/{path}': named('rest', inPath('path', string, { 'x-multi-segment': true })),
       '/d?kind=one': named('one'),
       '/d?kind=two': named('two'),
+      '/e/{id}{ext}': named('touching', inPath('id'), inPath('ext', { enum: ['.json'] })),
       '/ü': named('umlaut'),
     },
     { servers: [{ url: 'https://example.com/v1' }] },
@@ -38,6 +39,7 @@ describe('routing', () => {
     ['/b/%2541', 'decoded'],
     ['/c/src/index.js', 'rest'],
     ['/d?kind=two', 'two'],
+    ['/e/12.json', 'touching'],
     ['/%C3%BC', 'umlaut'],
   ])('%s reaches %s', async (path, name) => expect((await (await mocked(spec))(path)).json).toEqual([name]));
 

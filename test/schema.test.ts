@@ -46,6 +46,7 @@ describe('validation', () => {
     ['3.0.3', { ...string, format: 'date' }, '2024-02-29', '2023-02-29', 'format'],
     ['3.0.3', { ...string, format: 'url' }, 'http://localhost:1', 'no url', 'format'],
     ['3.0.3', { ...string, pattern: '^a\\-\\_$' }, 'a-_', 'b', 'pattern'],
+    ['3.0.3', { ...string, pattern: '^([a-z]+ ?)*$' }, 'a'.repeat(60), `${'a'.repeat(60)}!`, 'pattern'],
     ['3.0.3', ref('Pet'), { kind: 'dog', bark: 'x' }, { kind: 'dog', lives: 1 }, '/bark required'],
     ['3.0.3', ref('Pet'), { kind: 'cat', lives: 1, bark: 'x' }, { kind: 'fish' }, '/kind discriminator'],
     ['3.0.3', ref('Base'), { type: 'sub', extra: 1 }, { type: 'sub' }, '/extra required'],

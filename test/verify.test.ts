@@ -102,6 +102,18 @@ describe('the request', () => {
     expect([lines(), warnings]).toEqual([['GET /x/5'], ['spec-example']]);
   });
 
+  test('that cannot be made valid is warned of, and its refusal is no failure', async () => {
+    const post = { requestBody: json({ required: ['a'], additionalProperties: false }), responses: { 204: empty } };
+    const warnings = [];
+    const { transactions } = await verify(openapi({ '/x': { post } }), (await provider(() => [400])).url, {
+      onWarning: ({ code }) => warnings.push(code),
+    });
+    expect([transactions, warnings]).toMatchObject([
+      [{ status: 'skip', note: expect.stringContaining('no valid request') }],
+      ['spec-unsatisfiable'],
+    ]);
+  });
+
   test.each(['', '/v1'])("has Swagger 2's basePath once when the URL ends in %j", async (suffix) => {
     const { url, lines } = await provider();
     const get = {
@@ -199,4 +211,18 @@ describe('a provider given as code', () => {
 test.each([false, true])('the mock passes verification (dynamic: %s)', async (dynamic) => {
   const { ok, coverage } = await verify(SHOP, (await mocked(SHOP, { dynamic })).url);
   expect([ok, coverage.operations]).toEqual([true, { covered: 7, total: 7, percent: 100 }]);
+});
+
+test('operations that only a fragment tells apart may each get the answer of the other', async () => {
+  const kind = (name) => ({ get: { responses: { 200: json(object({ type: { enum: [name] } })) } } });
+  const okWith = async (type) =>
+    (
+      await verify(
+        openapi({ '/x': kind('file'), '/x#folders': kind('folder') }),
+        (
+          await provider(() => [200, { type }])
+        ).url,
+      )
+    ).ok;
+  expect([await okWith('file'), await okWith('link')]).toEqual([true, false]);
 });

@@ -26,7 +26,7 @@ const kinds = (text) => ({
   boolean: [{ type: 'boolean' }, fc.boolean()],
   strings: [list(string), fc.array(text, { minLength: 1 })],
   numbers: [list({ type: 'number' }), fc.array(decimal, { minLength: 1 })],
-  object: [object({ a: string, 'b c': integer }), record({ a: text, 'b c': whole })],
+  object: [object({ a: string, 'b/c': integer }), record({ a: text, 'b/c': whole })],
 });
 const nested = (text) => [
   object({
@@ -188,6 +188,7 @@ test.each([
     { schema: xmlSchema },
     record({ id: anyText, tags: fc.array(anyText), constructor: whole, gone: fc.constant(null) }),
   ],
+  ['application/xml', { schema: { enum: ['on', 'off'] } }, fc.constantFrom('on', 'off')],
   ['text/plain', { schema: string }, anyText],
   ['text/plain', { schema: integer }, whole],
   ['application/octet-stream', { schema: file }, bytes],

@@ -61,6 +61,7 @@ export function readParameter(
   }
   if (parameter.in === 'path') {
     const raw = pathValue(route, parameter.name) ?? templatedQueryValue(route.operation, parameter.name, pairs);
+    if (raw === undefined && route.operation.path.includes(`{${parameter.name}}=`)) return { value: undefined };
     return raw ? readOne(parameter, raw, decodeLeniently, 'request') : undefined;
   }
   const isQuery = parameter.in === 'query';

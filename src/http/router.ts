@@ -1,8 +1,9 @@
+import { shapeOf } from '../schema/shape.js';
 import type { Api, Operation } from '../spec/model.js';
 import { flagAt } from '../spec/place.js';
 import { basePathOf } from '../spec/servers.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
-import { percentDecode } from '../support/percent.js';
+import { percentDecode, percentEncode } from '../support/percent.js';
 import { unique } from '../support/values.js';
 import { matchSegment, parseTemplate, type Segment } from './path-template.js';
 
@@ -115,11 +116,30 @@ export function findRoutes(api: Api, method: string, path: string): Routing {
   return { allowed: unique(allowed) };
 }
 
-/** The raw value of each path parameter. */
-export function pathValue({ operation, values }: Route, name: string): string | undefined {
-  return values[parameterNames(operation).indexOf(name)];
+/** Where two parameters touch, as in `{id}{extension}`, only the second one's `enum` can say where it starts. */
+function splitAtEnum(operation: Operation, name: string, text: string): [string, string] | undefined {
+  const schema = operation.parameters.find((parameter) => parameter.in === 'path' && parameter.name === name)?.schema;
+  const ending =
+    schema &&
+    shapeOf(schema)
+      .enum?.map((value) => percentEncode(String(value)))
+      .find((next) => next && text.endsWith(next));
+  return ending ? [text.slice(0, -ending.length), ending] : undefined;
 }
 
-const parameterNames = memoByObject(({ path }: Operation) =>
-  parseTemplate(path).segments.flatMap(({ names }) => names),
-);
+/** The raw value of a path parameter. */
+export function pathValue({ operation, values }: Route, name: string): string | undefined {
+  const { names, touching } = parametersOf(operation);
+  const index = names.indexOf(name);
+  const second = touching.find((next) => next === index || next === index + 1);
+  if (second === undefined || index < 0) return values[index];
+  return (
+    splitAtEnum(operation, names[second] ?? '', `${values[second - 1]}${values[second]}`)?.[index - second + 1] ??
+    values[index]
+  );
+}
+
+const parametersOf = memoByObject(({ path }: Operation) => {
+  const names = parseTemplate(path).segments.flatMap((segment) => segment.names);
+  return { names, touching: [...names.keys()].filter((index) => path.includes(`}{${names[index]}}`)) };
+});

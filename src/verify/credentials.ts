@@ -109,6 +109,8 @@ export function addPlaceholders(step: Step): SecurityScheme[] {
   const lacking = plan.operation.security.map((schemes) => schemes.filter((scheme) => !isSent(transaction, scheme)));
   const missing = wantsRefusal(step) ? [] : (minBy(lacking, ({ length }) => length) ?? []);
   for (const scheme of missing) {
+    // Two schemes may share the Authorization header.
+    if (scheme.type === 'apiKey' && isSent(transaction, scheme)) continue;
     const word = scheme.type === 'http' ? scheme.scheme : '';
     const digest = ['username', 'realm', 'nonce', 'uri', 'response']
       .map((name) => `${name}="${PLACEHOLDER}"`)

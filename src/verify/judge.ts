@@ -5,7 +5,9 @@ import { findingAt } from '../check/value.js';
 import { mediaFor } from '../http/media-type.js';
 import { type HttpResponse, headerOf } from '../http/message.js';
 import { textOf } from '../http/pairs.js';
+import { shapeOf } from '../schema/shape.js';
 import {
+  type Api,
   changedOperation,
   type Media,
   type Operation,
@@ -98,6 +100,23 @@ function statusFault(
   return isCaughtByDefault && status >= 300 ? `expected ${expected}, got ${status}` : undefined;
 }
 
+/** Operations whose keys differ only in a `#fragment` and that need the same parameters get the very same request. */
+function twinsOf({ operations, format }: Api, operation: Operation): Operation[] {
+  const signature = ({ method, path, parameters }: Operation): string =>
+    JSON.stringify([
+      method,
+      path.split('#')[0],
+      parameters
+        .filter(({ required }) => required)
+        .map(({ name, schema }) => [name, shapeOf(schema).enum?.map(String)]),
+    ]);
+  const sharesPath = (other: Operation): boolean =>
+    other !== operation && other.path.split('#')[0] === operation.path.split('#')[0];
+  return format === 'API Blueprint'
+    ? []
+    : operations.filter((other) => sharesPath(other) && signature(other) === signature(operation));
+}
+
 /** Checks a response against the spec, and against what this request should have been answered with. */
 export async function judge(step: Step, response: HttpResponse, isExact: boolean): Promise<ResponseReading> {
   const { api, operation, response: planned } = step.plan;
@@ -111,7 +130,11 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
   const isForced = String(step.transaction.expected.statusCode) === String(status);
   const checked: Operation =
     adjusted && (documented || isForced) ? changedOperation(operation, { responses: adjusted }) : operation;
-  const reading = checkResponse(api, checked, response);
+  const own = checkResponse(api, checked, response);
+  const readings = own.findings.some(isError)
+    ? twinsOf(api, operation).map((twin) => checkResponse(api, twin, response))
+    : [];
+  const reading = readings.find(({ findings }) => !findings.some(isError)) ?? own;
   if (!fault) return { ...reading, documented };
   const site = { side: 'response', in: 'status', at: planned?.at ?? child(operation.at, 'responses') } as const;
   const finding = findingAt(site, status >= 500 ? 'server-error' : 'status', fault, {
@@ -123,7 +146,7 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
 
 /** The likely cause of an error in answer to a valid request. */
 export function hintFor(
-  { plan, built, basePath }: Step,
+  { plan, basePath }: Step,
   status: number,
   findings: Finding[],
   placeholders: SecurityScheme[],
@@ -152,9 +175,7 @@ export function hintFor(
       causes.join(' Or ') || 'the provider may not have this route, or the request names something that does not exist.'
     );
   if (status === 400 || status === 422) {
-    return built.flaws.length > 0
-      ? 'no valid request was found for this operation. Give it an example.'
-      : 'the provider has a rule that the spec does not state. Add it to the schema, or give an example that meets it.';
+    return 'the provider has a rule that the spec does not state. Add it to the schema, or give an example that meets it.';
   }
   if (status === 409)
     return 'what the request creates may exist already. Reset the data in a hook, or change the values with --seed.';

@@ -82,8 +82,9 @@ function valuesFor(
   const { operation } = plan;
   const sample = (schema: Schema, name: string, lean: boolean): unknown => {
     const random = createRandom(`${seed} ${attempt} ${operation.method} ${operation.path} ${plan.example} ${name}`);
-    return generate(schema, { direction: 'request', random, name, lean, dynamic: attempt > 1 && suspects.has(name) })
-      .value;
+    // A parameter must have a value even if all of its schema is read-only.
+    const direction = attempt === ATTEMPTS - 1 && name !== 'body' ? 'response' : 'request';
+    return generate(schema, { direction, random, name, lean, dynamic: attempt > 1 && suspects.has(name) }).value;
   };
   const [parameters, exemplified] = [new Map<Parameter, unknown>(), new Map<Parameter, Example>()];
   for (const parameter of operation.parameters) {

@@ -88,6 +88,15 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
   transaction.real = realOf(outcome.response);
   const hookFindings = await hooks.each('beforeValidation', step);
   const response = transaction.real ? wireResponse(transaction.real) : outcome.response;
+  if (
+    step.built.flaws.some((flaw) => flaw.in !== 'route') &&
+    /^(400|422)$/.test(String(response.status)) &&
+    plan.expectsSuccess
+  ) {
+    // The provider is right to refuse it, so that is no failure.
+    transaction.skip = true;
+    return { findings: hookFindings, note: 'no valid request was found, and the nearest was refused' };
+  }
   const reading = await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
   const parameters = step.built.values.parameters;
   const source = {
@@ -168,7 +177,7 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
         : 'pass';
   const note =
     verdict === 'skip'
-      ? (excluded ?? session.excluded(step) ?? blocked ?? (isSent ? undefined : plan.idle) ?? 'a hook skipped it')
+      ? (excluded ?? session.excluded(step) ?? blocked ?? (isSent ? sent?.note : plan.idle) ?? 'a hook skipped it')
       : sent?.note;
   const isCovered = verdict !== 'skip' && !findings.some((finding) => finding.in === 'status' && isError(finding));
   const result = describeStep(step, verdict, kept, note, Math.round(performance.now() - started));

@@ -5,6 +5,7 @@ import { isRange } from '../http/media-type.js';
 import { type HeaderFields, type HttpRequest, headerOf, toHeaderText } from '../http/message.js';
 import { concreteType } from '../http/negotiate.js';
 import { textOf } from '../http/pairs.js';
+import { usualResponse } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
 import { child, members } from '../spec/place.js';
 import { standaloneSchema } from '../spec/standalone.js';
@@ -58,11 +59,12 @@ export function wireRequest({ request, fullPath }: Transaction): HttpRequest {
   return { method: String(request.method).toUpperCase(), url, headers, body: bytesIn(request) };
 }
 
-function acceptFor({ media, response }: Plan): string | undefined {
+function acceptFor({ operation, media, response }: Plan): string | undefined {
   const type = (media ?? response?.content[0])?.type;
   if (!type || type === '*/*') return undefined;
-  // An error may come in another type, and says more than a 406 would.
-  return /json/.test(type) || isRange(type) ? type : `${type}, */*;q=0.1`;
+  // Another status may come in another type, and says more than a 406 would.
+  const isShared = (usualResponse(operation)?.content ?? []).some((other) => other.type === type);
+  return (isShared && /json/.test(type)) || isRange(type) ? type : `${type}, */*;q=0.1`;
 }
 
 /** Its body and its schema are worked out only if a hook looks at them. */

@@ -1,6 +1,16 @@
 import { bestReading, fromText } from '../../schema/coerce.js';
 import type { Direction } from '../../schema/judge.js';
-import { annotation, itemOf, propertyOf, type Shape, shapeOf, typesOf, variantsOf } from '../../schema/shape.js';
+import {
+  annotation,
+  isBinary,
+  itemOf,
+  propertyOf,
+  type Shape,
+  shapeOf,
+  typesOf,
+  variantsOf,
+} from '../../schema/shape.js';
+import { accepts } from '../../schema/validate.js';
 import type { Schema, XmlHints } from '../../spec/schema.js';
 import { decodeText } from '../../support/charset.js';
 import { getOrCreate } from '../../support/memo.js';
@@ -165,10 +175,11 @@ export const xmlCodec: Codec = {
     const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(body.toString('latin1', 0, 100))?.[1];
     const text = decodeText(body, charsetOf(type) ?? declared);
     const hints = hintsOf(schema);
-    // A string schema with no name of its own stands for the whole document.
-    if (schema && !hints.name && typesOf(schema).includes('string') && !kindsOf(schema).object) return { value: text };
+    // A string schema with no name of its own may stand for the whole document.
+    const isWhole = schema && !hints.name && typesOf(schema).includes('string') && !kindsOf(schema).object;
+    if (isWhole && accepts(schema, text, direction)) return { value: text };
     const root = parseXml(text);
-    if (typeof root === 'string') return { fault: `not valid XML: ${root}` };
+    if (typeof root === 'string') return isWhole ? { value: text } : { fault: `not valid XML: ${root}` };
     const value = readElement(root, schema, direction);
     if (!hints.name || xmlName(hints.name) === root.name) return { value };
     const message = `expected the root element <${hints.name}>, got <${root.name}>`;
@@ -176,11 +187,8 @@ export const xmlCodec: Codec = {
   },
   write(value, format) {
     const { schema } = format.media;
-    if (
-      typeof value === 'string' &&
-      !hintsOf(schema).name &&
-      (value.trimStart().startsWith('<') || format.direction === 'request')
-    ) {
+    const isDocument = (text: string): boolean => text.trimStart().startsWith('<') || (!!schema && isBinary(schema));
+    if (typeof value === 'string' && !hintsOf(schema).name && isDocument(value)) {
       return asEncoded(value, format);
     }
     const root = writeElement(componentName(schema) ?? 'xml', value, schema, componentName(itemsOf(schema)) ?? 'item');

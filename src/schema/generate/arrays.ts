@@ -48,6 +48,7 @@ export function buildArray(run: Run, shape: Shape, slot: Slot): unknown {
       depth: slot.depth + 1,
       budget,
       index: tuple ? slot.index : slot.index + index,
+      isRepeat: repeats > 4,
     };
     const item = run.build(schema, place);
     run.dynamic = wasDynamic;

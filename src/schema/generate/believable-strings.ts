@@ -175,7 +175,8 @@ const FORMATS: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ]),
 ]);
 
-const word: Maker = ({ random }) => random.pick([...ADJECTIVES, ...NOUNS]).toLowerCase();
+const WORDS = [...ADJECTIVES, ...NOUNS].map((text) => text.toLowerCase());
+const word: Maker = ({ random }) => random.pick(WORDS);
 
 /** Text that a person would expect under this format, or else under this name. */
 export function believableString(run: Run, slot: Slot, format?: string): string {

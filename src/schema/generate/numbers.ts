@@ -44,7 +44,8 @@ export function buildNumber(run: Run, shape: Shape, slot: Slot, isIntegerType: b
   const integer = isIntegerType || Number.isFinite(Number(formatLow));
   const low = Math.max(Number(shape.low?.value ?? -Infinity), Number(formatLow));
   const high = Math.min(Number(shape.high?.value ?? Infinity), Number(formatHigh));
-  const believable = believableRange(slot.name, integer);
+  const usual = believableRange(slot.name, integer);
+  const believable = slot.isRepeat ? { ...usual, min: usual.min - 10_000, max: usual.max + 10_000 } : usual;
   let [from, to] = [Math.max(low, believable.min), Math.min(high, believable.max)];
   if (from >= to)
     [from, to] = low >= believable.max ? [low, Math.min(high, low + 100)] : [Math.max(low, high - 100), high];

@@ -66,4 +66,6 @@ export interface Slot {
   /** Optional properties to leave out. */
   omit?: ReadonlySet<string>;
   length?: number;
+  /** Earlier tries gave values that the list already has, so a plain one will not do. */
+  isRepeat?: boolean;
 }

@@ -72,6 +72,8 @@ export function buildString(run: Run, shape: Shape, slot: Slot): unknown {
   if (run.dynamic && run.tuning && !shape.format && content === NONE) {
     believable = resized(believable, run.tuning.minLength ?? 0, run.tuning.maxLength ?? Infinity);
   }
+  if (slot.isRepeat && !shape.format && content === NONE)
+    believable = `${run.random.int(1, 99_999).toString(36)}-${believable}`;
   if (shape.patterns.length === 0 && fits(shape, believable)) return believable;
   if (shape.minLength <= Math.min(shape.maxLength, MAX_LENGTH)) {
     for (const text of candidates(run, shape, slot, believable))
