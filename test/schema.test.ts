@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { generate } from '../src/schema/generate/generate.js';
-import { validate } from '../src/schema/validate.js';
+import { accepts, validate } from '../src/schema/validate.js';
 import { loadApi } from '../src/spec/load.js';
 import { stringifyJson } from '../src/support/json.js';
 import { createRandom } from '../src/support/random.js';
@@ -71,9 +71,31 @@ describe('validation', () => {
       { kind: '', lives: 1 },
       '/age required',
     ],
+    ['3.0.3', { ...string, maxLength: 2 }, '😀😀', 'abc', 'maxLength'],
+    ['3.0.3', { enum: [0, 'a', null] }, -0, false, 'enum'],
+    ['3.0.3', { minItems: 1, items: { minProperties: 1 } }, [{ a: 1 }], [{}], '/0 minProperties'],
+    [
+      '3.1.0',
+      { patternProperties: { '^x': integer }, additionalProperties: false },
+      { x1: 1 },
+      { y: 1 },
+      '/y additionalProperties',
+    ],
+    ['3.1.0', { properties: { x1: {} }, patternProperties: { '^x': integer } }, { x1: 1 }, { x1: 'a' }, '/x1 type'],
+    [
+      '3.0.3',
+      JSON.parse('{"properties":{"__proto__":{"type":"string"}}}'),
+      {},
+      JSON.parse('{"__proto__":1}'),
+      '/__proto__ type',
+    ],
     ['3.0.3', object({ constructor: integer }), { constructor: 1 }, {}, '/constructor required'],
   ])('%s %j', async (version, written, good, bad, fault) => {
     const schema = await read(written, version);
+    // A schema is interpreted at first and compiled later, and both must agree.
+    for (let use = 0; use < 120; use++) {
+      expect([accepts(schema, good, 'response'), accepts(schema, bad, 'response')]).toEqual([true, false]);
+    }
     expect([faults(schema, good), faults(schema, bad)]).toEqual([[], [fault]]);
   });
 

@@ -5,13 +5,23 @@ import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf, split
 import { decodeFormText, decodeLeniently } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
 import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
+import { memoByObject } from '../support/memo.js';
 import { deepEqual } from '../support/values.js';
 import type { Side } from './finding.js';
 import { isSecretName, MASK, maskValue } from './secrets.js';
 
+const secretsInPath = memoByObject((api: Api) =>
+  memoByObject((operation: Operation) =>
+    operation.parameters.flatMap(({ in: place, name }) =>
+      place === 'path' && isSecretName(api, operation, place, name) ? name : [],
+    ),
+  ),
+);
+
 function maskPath(api: Api, operation: Operation | undefined, path: string): string {
-  const isSecret = (name: string): boolean => isSecretName(api, operation, 'path', name);
-  if (!operation?.parameters.some((parameter) => parameter.in === 'path' && isSecret(parameter.name))) return path;
+  const secrets = operation ? secretsInPath(api)(operation) : [];
+  if (!operation || secrets.length === 0) return path;
+  const isSecret = (name: string): boolean => secrets.includes(name);
   const [{ segments }, texts] = [parseTemplate(operation.path), path.split('/')];
   return texts
     .map((text, index) => (segments[index - texts.length + segments.length]?.names.some(isSecret) ? MASK : text))
@@ -19,6 +29,7 @@ function maskPath(api: Api, operation: Operation | undefined, path: string): str
 }
 
 export function maskUrl(api: Api, operation: Operation | undefined, url: string): string {
+  if (!url.includes('?')) return maskPath(api, operation, url);
   const { path, query } = splitUrl(url);
   const hide = (pair: string, name: string): string =>
     isSecretName(api, operation, 'query', decodeFormText(name)) ? `${name}=${MASK}` : pair;

@@ -5,7 +5,7 @@ import { parseTemplate } from '../http/path-template.js';
 import { fromText } from '../schema/coerce.js';
 import { isIdName, wordsOf } from '../schema/generate/names.js';
 import { itemSchemaOf, layoutOf, propertiesOf } from '../schema/layout.js';
-import { isBinary } from '../schema/shape.js';
+import { isBinary, shapeOf } from '../schema/shape.js';
 import { isWithheld } from '../schema/structure.js';
 import { accepts } from '../schema/validate.js';
 import type { Operation, Parameter } from '../spec/model.js';
@@ -14,6 +14,8 @@ import { memoByObject } from '../support/memo.js';
 import { type Fields, isRecord, setOwn } from '../support/values.js';
 
 const MAX_LIST_LENGTH = 500;
+/** Each is tried when the one before gave an invalid value. */
+const ECHO_ATTEMPTS = ['quick', 'careful', undefined] as const;
 const LIMIT_NAME = /^(limit|per_?page|page_?(size|limit)|size|count|top|take|first|max(_?(results|items|count))?)$/;
 const TOTAL_NAME = /^(total|total_(count|items|results|elements)|count)$/;
 
@@ -89,7 +91,10 @@ function bind(value: unknown, bindings: Binding[], reading: RequestReading): unk
 /** The properties of an answer that may repeat what was sent: not the server's own, and no secrets or files. */
 const echoable = memoByObject((schema: Schema) => {
   const isOpen = (member: Schema): boolean =>
-    !isWithheld(member, 'request') && maskValue(member, '') !== MASK && !isBinary(member);
+    !isWithheld(member, 'request') &&
+    !isWithheld(member, 'response') &&
+    maskValue(member, '') !== MASK &&
+    !isBinary(member);
   return new Map([...propertiesOf(schema)].filter(([, member]) => isOpen(member)));
 });
 
@@ -143,11 +148,39 @@ function fitOnce(
     : { ...value, [list.name]: fitted, ...(isTotalShort && { [total]: items.length }) };
 }
 
+const ACROSS_MEMBERS = [
+  'enum',
+  'not',
+  'discriminator',
+  'dependentRequired',
+  'dependentSchemas',
+  'maxProperties',
+  'propertyNames',
+] as const;
+
+/** The schemas of an object's members, when each member can be judged alone. */
+const separateMembers = memoByObject((schema: Schema) => {
+  const { choice, sources, properties } = shapeOf(schema);
+  const isTied = (part: Schema): boolean =>
+    !!part.oneOf || !!part.condition || ACROSS_MEMBERS.some((keyword) => part[keyword] !== undefined);
+  return choice || sources.some(isTied) || properties.size === 0 ? undefined : properties;
+});
+
+function isStillValid(schema: Schema, base: unknown, value: unknown): boolean {
+  const members = separateMembers(schema);
+  if (!members || !isRecord(base) || !isRecord(value)) return accepts(schema, value, 'response');
+  for (const name in value) {
+    const member = value[name] === base[name] ? undefined : members.get(name);
+    if (member && !accepts(member, value[name], 'response')) return false;
+  }
+  return true;
+}
+
 /** Makes generated data repeat the request's ids, filters and fields, as far as the schema allows. */
 export function fitToRequest(operation: Operation, schema: Schema, base: unknown, reading: RequestReading): unknown {
-  for (const echoing of ['quick', 'careful', undefined] as const) {
+  for (const echoing of ECHO_ATTEMPTS) {
     const value = fitOnce(operation, schema, base, reading, echoing);
-    if (value === base || accepts(schema, value, 'response')) return value;
+    if (value === base || isStillValid(schema, base, value)) return value;
   }
   return base;
 }

@@ -14,6 +14,7 @@ import type { GenerateOptions } from '../schema/generate/run.js';
 import { CORS_HEADERS } from '../server/cors.js';
 import { type Api, type Example, isSuccess, type Operation, type Response } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
+import { isLarge } from '../spec/place.js';
 import type { Schema } from '../spec/schema.js';
 import { messageOf } from '../support/errors.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
@@ -42,6 +43,7 @@ export interface Rendered extends HttpResponse {
   generated?: { value: unknown; schema: Schema };
 }
 
+const WARN_LATER_MS = 10;
 const MAX_CACHED_PER_RESPONSE = 64;
 const staticAnswers = memoByObject((_: Response) => new Map<string, Rendered>());
 const resourceName = memoByObject(
@@ -120,12 +122,9 @@ function renderAfresh(occasion: Occasion, selection: Selection, list: GenerateOp
   }
   if (isKnownValid && !example) return rendered;
   const { findings } = checkResponse(api, operation, rendered);
-  if (example)
-    warnOfExample(
-      api,
-      example.at,
-      findings.filter((finding) => isError(finding) && finding.in === 'body'),
-    );
+  const errors = findings.filter((finding) => isError(finding) && finding.in === 'body');
+  if (example && isLarge(example.at.source)) setTimeout(warnOfExample, WARN_LATER_MS, api, example.at, errors);
+  else if (example) warnOfExample(api, example.at, errors);
   return { ...rendered, findings: findings.filter(({ name = '' }) => !CORS_HEADERS.test(name)) };
 }
 

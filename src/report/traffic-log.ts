@@ -26,32 +26,26 @@ export interface TrafficLog {
 const FLUSH_MS = 15;
 
 export function trafficLog({ write, colors }: Terminal): TrafficLog {
-  let [pending, clock] = ['', ''];
-  const flush = (): void => {
-    if (pending) write(pending);
-    pending = '';
+  let pending: [Served, string][] = [];
+  const lineOf = ({ method, url, status, operation, findings, seed, note }: Served, clock: string): string => {
+    const paint = !status || status >= 500 ? colors.red : status >= 400 ? colors.yellow : colors.green;
+    const caption = `${operation?.id ? `  ${operation.id}` : ''}${seed === undefined ? '' : `  seed ${seed}`}`;
+    const line = `${clock}${printable(method)} ${printable(shorten(url, 300))} → ${paint(status ?? 'no answer')}${caption && colors.dim(printable(caption))}\n`;
+    return `${line}${findings.length > 0 ? `${findingLines(findings, colors, true).join('\n')}\n` : ''}${note ? `  ${printable(note)}\n` : ''}`;
   };
-  const open = (): void => {
-    if (pending) return;
-    const now = new Date();
-    clock = colors.dim(
-      [now.getHours(), now.getMinutes(), now.getSeconds()].map((part) => String(part).padStart(2, '0')).join(':'),
-    );
-    setTimeout(flush, FLUSH_MS);
+  const flush = (): void => {
+    const clock = colors.dim(new Date().toTimeString().slice(0, 9));
+    if (pending.length > 0) write(pending.map(([served, prefix]) => lineOf(served, clock + prefix)).join(''));
+    pending = [];
   };
   return {
     flush,
     print(text) {
-      pending += text;
       flush();
+      write(text);
     },
-    served({ method, url, status, operation, findings, seed, note }, prefix = '') {
-      open();
-      const paint = !status || status >= 500 ? colors.red : status >= 400 ? colors.yellow : colors.green;
-      const caption = `${operation?.id ? `  ${operation.id}` : ''}${seed === undefined ? '' : `  seed ${seed}`}`;
-      pending += `${clock} ${prefix}${printable(`${method} ${shorten(url, 300)}`)} → ${paint(status ?? 'no answer')}${caption && colors.dim(printable(caption))}\n`;
-      if (findings.length > 0) pending += `${findingLines(findings, colors, true).join('\n')}\n`;
-      if (note) pending += `  ${printable(note)}\n`;
+    served(served, prefix = '') {
+      if (pending.push([served, prefix]) === 1) setTimeout(flush, FLUSH_MS);
     },
   };
 }

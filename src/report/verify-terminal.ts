@@ -32,9 +32,11 @@ export function verifyTerminal(
   const { dots, inlineErrors, level } = options;
   const details = options.details || level === 'debug';
   let [total, done, failed, isLineOpen] = [0, 0, 0, false];
+  // Most lines of a large run are skips, which wait for the next write.
+  let skips = '';
   const print = (text: string): void => {
-    write(`${isLineOpen ? (dots ? '\n' : CLEAR_LINE) : ''}${text}`);
-    isLineOpen = false;
+    write(`${isLineOpen ? (dots ? '\n' : CLEAR_LINE) : ''}${skips}${text}`);
+    [isLineOpen, skips] = [false, ''];
   };
   const printLines = (lines: string[]): void => print(lines.map((line) => `${line}\n`).join(''));
   const failure = (result: TransactionResult): string[] => [
@@ -48,11 +50,9 @@ export function verifyTerminal(
     if (hasFailed(result)) failed++;
     if (hasFailed(result) && inlineErrors) printLines([...failure(result), '']);
     if (level === 'error') return;
-    if (!dots && !hasFailed(result)) {
-      const rest =
-        result.status === 'skip'
-          ? []
-          : [...findingLines(result.findings, colors), ...(details ? exchangeLines(result) : [])];
+    if (!dots && result.status === 'skip') skips += `${verdictLine(result, colors)}\n`;
+    else if (!dots && !hasFailed(result)) {
+      const rest = [...findingLines(result.findings, colors), ...(details ? exchangeLines(result) : [])];
       printLines([verdictLine(result, colors), ...rest]);
     }
     if (dots) write(DOTS[result.status]);

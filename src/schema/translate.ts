@@ -81,7 +81,10 @@ export function translate(judge: Judge, root: Schema, failOnNotices: boolean): F
     if (format && stringFormatTest(format)) keywords.format = format;
     for (const key of COPIED) if (schema[key] !== undefined) keywords[key] = schema[key];
     if (properties) keywords.properties = each(properties);
-    if (patternProperties) keywords.patternProperties = each(patternProperties);
+    // Ajv passes over a property that is named `__proto__`, but not over a pattern that matches it.
+    const proto = properties?.get('__proto__');
+    const patterns = proto ? new Map([...(patternProperties ?? []), ['^__proto__$', proto]]) : patternProperties;
+    if (patterns) keywords.patternProperties = each(patterns);
     if (additionalProperties)
       keywords.additionalProperties = !additionalProperties.never && member(additionalProperties);
     if (prefixItems) keywords.items = prefixItems.map(member);

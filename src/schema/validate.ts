@@ -1,8 +1,8 @@
 import type { Schema } from '../spec/schema.js';
-import { getOrCreate, memoByObject, memoByText } from '../support/memo.js';
-import type { Fields } from '../support/values.js';
+import { getOrCreate, memoByObject } from '../support/memo.js';
 import { compile, type Test } from './ajv.js';
 import { fromAjvErrors } from './ajv-errors.js';
+import { interpret, type Keywords } from './interpret.js';
 import { type Direction, type Judge, type Violation, violation } from './judge.js';
 import { resolved } from './structure.js';
 import { translate } from './translate.js';
@@ -11,28 +11,27 @@ import { translate } from './translate.js';
 const MAX_NESTED_PROPERTIES = 200;
 const MAX_ERRORS_PER_LEVEL = 1000;
 
-/** Specs repeat the same few scalar schemas thousands of times. */
-const scalarTest = memoByText((keywords): Test => compile(JSON.parse(keywords) as Fields, false), 5000);
+/** Most schemas of a large spec are used once or twice, so Ajv compiles only those that are used more often. */
+const USES_BEFORE_COMPILING = 100;
 
-function compileTest(judge: Judge, schema: Schema): Test {
+function createTest(judge: Judge, schema: Schema): Test {
   const keywords = translate(judge, schema, false);
-  const { passes, ...others } = keywords as { passes?: Test };
-  const names = Object.keys(others);
-  if (names.length === 0) return passes ?? (() => true);
-  // The commonest schema of all needs no compiler, so a small request does not wait for Ajv to load.
-  if (!passes && names.length === 1 && schema.type?.join() === 'string') return (value) => typeof value === 'string';
-  if (names.some((name) => /^(properties|patternProperties|additionalProperties|items)$/.test(name))) {
-    return compile(keywords, (schema.properties?.size ?? 0) > MAX_NESTED_PROPERTIES);
-  }
-  const test = scalarTest(JSON.stringify(others));
-  return passes ? (value) => test(value) && passes(value) : test;
+  const { passes, ...others } = keywords as Keywords;
+  if (Object.keys(others).length === 0) return passes ?? (() => true);
+  let compiled: Test | undefined;
+  let uses = 0;
+  return (value) => {
+    if (uses++ < USES_BEFORE_COMPILING) return interpret(keywords, value);
+    compiled ??= compile(keywords, (schema.properties?.size ?? 0) > MAX_NESTED_PROPERTIES);
+    return compiled(value);
+  };
 }
 
 function createJudge(direction: Direction): Judge & { reset(): void } {
   const testOf = memoByObject((written: Schema): Test => {
     const schema = resolved(written);
     if (schema !== written && resolved(schema) === schema) return testOf(schema);
-    const test = compileTest(judge, schema);
+    const test = createTest(judge, schema);
     return schema.nullable ? (value) => value === null || test(value) : test;
   });
   const explainerOf = memoByObject((schema: Schema) => compile(translate(judge, schema, true), true));

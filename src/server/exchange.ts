@@ -15,8 +15,10 @@ export interface Reply extends HttpResponse {
   onSent?(): void;
 }
 
+/** It must not throw. */
 export type Handler = (request: HttpRequest) => Reply;
 
+const SMALL_BODY_BYTES = 8192;
 const CHUNK_INTERVAL_MS = 100;
 const MAX_STREAM_MS = 800;
 
@@ -55,25 +57,36 @@ function send(response: ServerResponse, { status, headers, moreHeaders, body, ch
   if (chunks && hasBody) stream(response.writeHead(status, flat), chunks, 0);
   else {
     if (status !== 204 && status !== 304) flat.push('content-length', hasBody ? body.length : 0);
-    response.writeHead(status, flat).end(hasBody ? body : undefined);
+    response.writeHead(status, flat);
+    // Node joins a string to the head and writes once, which is much cheaper for a small body than two pieces.
+    if (hasBody && body.length <= SMALL_BODY_BYTES) response.end(body.toString('latin1'), 'latin1');
+    else response.end(hasBody ? body : undefined);
   }
   onSent?.();
 }
 
+function sendSafely(response: ServerResponse, reply: Reply): void {
+  try {
+    send(response, reply);
+  } catch (error) {
+    if (response.headersSent) response.destroy();
+    else send(response, problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`));
+  }
+}
+
+let ready: [ServerResponse, Reply][] = [];
+
+/** Writing all of one turn's replies together wakes a client on the same machine once, not once for each. */
+function sendReady(): void {
+  const batch = ready;
+  ready = [];
+  for (const [response, reply] of batch) sendSafely(response, reply);
+}
+
 function respond(handle: Handler, request: HttpRequest, response: ServerResponse): void {
-  const attempt = (action: () => void): void => {
-    try {
-      action();
-    } catch (error) {
-      if (response.headersSent) response.destroy();
-      else send(response, problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`));
-    }
-  };
-  attempt(() => {
-    const reply = handle(request);
-    if (reply.delay) later(response, reply.delay, () => attempt(() => send(response, reply)));
-    else send(response, reply);
-  });
+  const reply = handle(request);
+  if (reply.delay) later(response, reply.delay, () => sendSafely(response, reply));
+  else if (ready.push([response, reply]) === 1) setImmediate(sendReady);
 }
 
 /** Reads one request from a socket and writes the handler's reply to it. */

@@ -51,6 +51,8 @@ export async function listen(handle: Handler, { host = '127.0.0.1', port = 0, tl
     };
     // Taken before Fastify's body parsers run, because a malformed body is a finding like any other.
     (app as Fastify.FastifyInstance).addHook('onRequest', take).all('/', take);
+    // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
+    Object.assign(app.server, { httpAllowHalfOpen: true });
     await app.listen({ host, port });
     const shown = /^(0\.0\.0\.0|::)$/.test(host) ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
     const url = `${tls ? 'https' : 'http'}://${shown}:${(app.server.address() as AddressInfo).port}`;

@@ -47,7 +47,7 @@ export function asViolation(finding: Finding, withSide: boolean): Fields {
     severity: severity === 'error' ? 'Error' : 'Warning',
     code: code === 'security' ? 401 : code === 'media-type' && side === 'request' && place === 'header' ? 415 : code,
     message: keys.length > 0 ? `${keys.join('.')}: ${message}` : message,
-    spec: spec && formatLocation(spec),
+    spec: spec && !withSide ? formatLocation(spec) : undefined,
   };
 }
 

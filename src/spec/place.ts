@@ -68,8 +68,20 @@ export function flagAt(place: Place, key: string): boolean | undefined {
   return /^(false|no|off)$/i.test(value) ? false : undefined;
 }
 
+/** Finding a line in a file of this size takes long enough to hold up an answer. */
+export function isLarge({ size }: Source): boolean {
+  return size > 1_000_000;
+}
+
 export function locate({ source, pointer }: Place): SpecLocation {
-  return { file: source.name, line: source.lineOf(pointer), pointer };
+  if (!isLarge(source)) return { file: source.name, line: source.lineOf(pointer), pointer };
+  return {
+    file: source.name,
+    get line(): number | undefined {
+      return source.lineOf(pointer);
+    },
+    pointer,
+  };
 }
 
 export function formatLocation({ file, line, pointer }: SpecLocation): string {

@@ -1,6 +1,6 @@
 import { type Fields, isRecord, setOwn } from './values.js';
 
-const LONG_INTEGER = /(?<=^|[\s:,[])-?[1-9]\d{15,}(?=$|[\s,\]}])/g;
+const LONG_INTEGER = /-?\d{16,}/g;
 const LONG_DIGITS = /\d{16}/;
 const MARK = '\u0000troth-integer:';
 
@@ -31,6 +31,8 @@ function markLongIntegers(text: string): { marked: string; count: number } {
   let inString = false;
   let count = 0;
   const marked = text.replace(LONG_INTEGER, (digits: string, offset: number) => {
+    const [before, after] = [text[offset - 1] ?? ' ', text[offset + digits.length] ?? ' '];
+    if (!/[\s:,[]/.test(before) || !/[\s,\]}]/.test(after) || /^-?0/.test(digits)) return digits;
     // A string cannot span lines, so only the candidate's own line needs scanning.
     const newline = text.slice(scanned, offset).lastIndexOf('\n');
     if (newline >= 0) [scanned, inString] = [scanned + newline, false];

@@ -35,5 +35,6 @@ export function unicodeEscape(character: string): string {
 
 /** Spells out control characters, so that text from traffic or a spec cannot steer a terminal. */
 export function printable(text: string): string {
+  if (!/[^\x20-\x7e]/.test(text)) return text;
   return text.replace(/[^\x20-\x7e\xa0-\u2027\u202f-\u2065\u206a-\uffff]/g, unicodeEscape);
 }
