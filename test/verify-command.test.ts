@@ -161,6 +161,27 @@ test("--names lists Dredd's names, skipped ones too, with the title when there a
   ]);
 });
 
+test('Swagger 2 transactions are grouped, ordered and named as Dredd 14.1 does it', async () => {
+  const get = (tags, responses = { 200: empty }) => ({ get: { tags, responses } });
+  const paths = {
+    '/a': get(['A'], { default: empty }),
+    '/b': get(['A', 'B']),
+    '/c': get(['C']),
+    '/d': get(),
+    '/e': get(['A'], { 200: { ...empty, examples: { 'text/csv': 'a' } } }),
+  };
+  const cwd = folder({ 'a.json': { swagger: '2.0', info: {}, produces: ['application/json'], paths } });
+  expect((await troth(['verify', 'a.json', '-n'], { cwd })).output.replaceAll('info: ', '').trim().split('\n')).toEqual(
+    [
+      'A > /a > GET > 200',
+      'A > /b > GET > 200 > application/json',
+      'A > /e > GET > 200 > text/csv',
+      'C > /c > GET > 200 > application/json',
+      '/d > GET > 200 > application/json',
+    ],
+  );
+});
+
 test("a dredd.yml as Dredd's wizard wrote it runs as it is, with credentials from the environment", async () => {
   const { url, seen } = await provider(() => [200, []]);
   const unset =

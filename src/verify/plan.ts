@@ -4,6 +4,7 @@ import { isSafeMethod } from '../resources/order.js';
 import { type Api, type Media, type Operation, type Response, statusOf, usualResponse } from '../spec/model.js';
 import { exampleNamed, pairedResponse, requestExampleNames } from '../spec/pairing.js';
 import { child, elements, textAt } from '../spec/place.js';
+import { groupsOf, namedMedia, originOf } from './dredd-names.js';
 import type { Origin } from './hooks/types.js';
 
 /** One request to send, and the documented response that it is for. */
@@ -28,41 +29,7 @@ export interface Plan {
   idle?: string;
 }
 
-type Draft = Omit<Plan, 'api' | 'operation' | 'name' | 'origin'> & { origin?: Partial<Origin> };
-
-function originOf(api: Api, operation: Operation, { status, media }: Draft): Origin {
-  const isSwagger = api.format === 'Swagger 2';
-  const { pathItem, path, pathPrefix, summary, method } = operation;
-  // Dredd groups a path only when all of its operations have one and the same tag.
-  const tags = isSwagger
-    ? api.operations.filter((other) => other.pathItem === pathItem).flatMap((other) => other.tags)
-    : [];
-  return {
-    filename: api.at.source.name,
-    apiName: api.title,
-    resourceGroupName: new Set(tags).size === 1 ? (tags[0] ?? '') : '',
-    resourceName: textAt(pathItem, isSwagger ? 'x-summary' : 'summary') || pathPrefix + path,
-    actionName: summary || method,
-    exampleName: [status, media && !(isSwagger && media.type === '*/*') && media.type].filter(Boolean).join(' > '),
-  };
-}
-
-/** Of what Swagger 2 `produces`, Dredd takes the first JSON type and those that have an example. */
-function mediaOf(api: Api, operation: Operation, { content, at }: Response): (Media | undefined)[] {
-  if (api.format !== 'Swagger 2') return content.length > 0 ? content : [undefined];
-  const produces = [operation.at, api.at]
-    .map((owner) => child(owner, 'produces'))
-    .find(({ value }) => Array.isArray(value));
-  const json = (produces ? elements(produces) : [])
-    .map(({ value }) => String(value))
-    .find((type) => kindOf(type) === 'json');
-  const shown = content.filter(({ type, examples }) => type === json || examples.length > 0);
-  if (shown.length > 0) return shown;
-  return [
-    content.find(({ type }) => type === '*/*') ??
-      (json ? { type: json, examples: [], encoding: new Map(), at } : undefined),
-  ];
-}
+type Draft = Omit<Plan, 'api' | 'operation' | 'name' | 'origin'> & { origin?: Partial<Origin>; label?: string };
 
 function idleReason(
   operation: Operation,
@@ -84,16 +51,18 @@ function draftsFor(api: Api, operation: Operation, response: Response, withHooks
   );
   const isUnlisted = response.status.endsWith('XX') || (response.status === 'default' && api.format === 'Swagger 2');
   if (isUnlisted && !isUsual && examples.length === 0) return [];
-  const media = mediaOf(api, operation, response);
+  const named = namedMedia(api, operation, response);
+  const media = named.map((next) => next.media);
   const main = preferredRepresentation(media.filter((next) => next !== undefined))?.media;
   const mediaFor = (name: string): Media | undefined =>
     main && exampleNamed(main, name) ? main : (media.find((next) => next && exampleNamed(next, name)) ?? main);
   const expectsSuccess = response.status === 'default' ? isUsual : statusOf(response) < 400;
   const idle = idleReason(operation, response, isUsual, withHooks);
-  return media.flatMap((next): Draft[] => {
+  return named.flatMap(({ media: next, label }): Draft[] => {
     const draft = {
       response,
       media: next,
+      label,
       status: response.status.replace('default', '200'),
       expectsSuccess,
       isExact: !isUsual && !expectsSuccess,
@@ -135,9 +104,9 @@ function scriptedDrafts(operation: Operation): Draft[] {
   });
 }
 
-/** An API's transactions in the document's order, under the names that Dredd gives them. */
+/** An API's transactions in Dredd's order and under its names. */
 export function planApi(api: Api, { withHooks, withTitle }: { withHooks: boolean; withTitle: boolean }): Plan[] {
-  return api.operations.flatMap((operation) => {
+  return [...groupsOf(api).keys()].flatMap((operation) => {
     const drafts =
       api.format === 'API Blueprint'
         ? scriptedDrafts(operation)
@@ -145,7 +114,7 @@ export function planApi(api: Api, { withHooks, withTitle }: { withHooks: boolean
     if (operation.responses.length === 0)
       drafts.push({ status: '200', expectsSuccess: true, isExact: false, isExtra: false });
     return drafts.map((draft) => {
-      const origin = { ...originOf(api, operation, draft), ...draft.origin };
+      const origin = { ...originOf(api, operation, draft.status, draft.label), ...draft.origin };
       const parts = [
         withTitle && origin.apiName,
         origin.resourceGroupName,

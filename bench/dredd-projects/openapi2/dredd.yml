@@ -1,0 +1,6 @@
+blueprint: api.yaml
+endpoint: "http://127.0.0.1:4390"
+hookfiles: ./hooks.js
+language: nodejs
+header: ["X-Token: bench"]
+path: []
