@@ -1,0 +1,106 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { CLI, folder, freePort, launch, troth, trothMock } from './helpers/index.js';
+
+const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].map((path) => [
+  path,
+  readFileSync(path, 'utf8'),
+]);
+const blocksOf = (language) =>
+  pages.flatMap(([path, text]) =>
+    [...text.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => [path, code]),
+  );
+
+/** A project with Troth installed and the samples beside it. The ports in the docs are replaced by free ones. */
+async function project() {
+  const cwd = folder();
+  for (const name of ['specs', 'examples', 'hooks-examples']) cpSync(name, join(cwd, name), { recursive: true });
+  mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
+  symlinkSync(resolve('.'), join(cwd, 'node_modules/troth'));
+  symlinkSync(CLI, join(cwd, 'node_modules/.bin/troth'));
+  const [mockPort, providerPort] = [await freePort(), await freePort()];
+  const env = {
+    PATH: join(cwd, 'node_modules/.bin') + delimiter + process.env.PATH,
+    TROTH_PORT: mockPort,
+    no_proxy: '*',
+  };
+  const local = (text) =>
+    text
+      .replaceAll('4010', mockPort)
+      .replaceAll('3000', providerPort)
+      .replaceAll('provider.mjs', `provider.mjs --port ${providerPort}`);
+  return { options: { cwd, env }, local };
+}
+
+test.each(blocksOf('sh').filter(([, code]) => code.startsWith('troth')))(
+  'the commands in %s work (%#)',
+  async (_, code) => {
+    const { options, local } = await project();
+    for (const line of local(code).trim().split('\n')) {
+      const run = launch('sh', ['-c', `exec ${line}`], options);
+      if (line.startsWith('troth mock')) await run.prints(/Troth is listening/);
+      else
+        expect(await run.ended).toMatchObject({
+          code: 0,
+          stdout: expect.stringMatching(line.startsWith('curl') ? /"id":42|"message"/ : /\d+ (passing|errors)/),
+        });
+    }
+  },
+);
+
+test.each(blocksOf('js'))('the code in %s runs (%#)', async (_, code) => {
+  const { options } = await project();
+  expect(await launch(process.execPath, ['--input-type=module', '-e', code], options).ended).toMatchObject({
+    code: 0,
+    output: '',
+  });
+});
+
+test('the config file in the reference serves both commands', async () => {
+  const { options, local } = await project();
+  writeFileSync(join(options.cwd, 'troth.config.yaml'), local(blocksOf('yaml')[0][1]));
+  expect((await troth(['verify'], options)).output).toContain('7 passing');
+  expect((await (await trothMock([], options)).call('/products')).headers).toHaveProperty('troth-seed');
+});
+
+test('the demo exits 0, and shows the failure that the README shows', async () => {
+  const { code, output } = await launch('npm', ['run', 'demo']).ended;
+  expect([code, output]).toEqual([0, expect.stringContaining(blocksOf('text')[0][1].split('  …')[0])]);
+});
+
+test('require and import give the same few exports', async () => {
+  const script =
+    "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
+  expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
+    'TrothError,mock,verify true\n',
+  );
+});
+
+test.each(['mock', 'verify', 'check'])('each flag in the help of %s is in the docs', async (command) => {
+  const flags = (await troth([command, '--help'])).output.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);
+  expect(flags.length).toBeGreaterThan(2);
+  expect(flags.filter((flag) => flag !== '--help' && !pages.some(([, text]) => text.includes(`\`${flag}`)))).toEqual(
+    [],
+  );
+});
+
+test('each link between pages leads to a page and a heading', () => {
+  const anchorsOf = (path) =>
+    readFileSync(path, 'utf8')
+      .match(/^#+ .*/gm)
+      .map((line) =>
+        line
+          .toLowerCase()
+          .replace(/^#+ |[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+  const links = pages.flatMap(([path, text]) =>
+    [...text.matchAll(/\]\((?!http)([^#)]*)#?([^)]*)\)/g)].map(([, file, anchor]) => [
+      file ? join(dirname(path), file) : path,
+      anchor,
+    ]),
+  );
+  expect(links.length).toBeGreaterThan(10);
+  expect(links.filter(([file, anchor]) => !['', ...anchorsOf(file)].includes(anchor))).toEqual([]);
+});
