@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createProvider, drift } from '../../examples/provider.mjs';
 import {
@@ -21,7 +21,7 @@ import {
 const onPath = process.env.PATH.split(delimiter).flatMap((path) =>
   ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(path, name)),
 );
-let browser;
+let browser: Browser;
 
 beforeAll(async () => {
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
