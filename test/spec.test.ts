@@ -24,6 +24,7 @@ describe('files as people save them', () => {
     ['a BOM and CRLF', Buffer.from(`\ufeff${YAML.replaceAll('\n', '\r\n')}`)],
     ['UTF-16LE', Buffer.from(`\ufeff${YAML}`, 'utf16le')],
     ['UTF-16BE with no BOM', Buffer.from(YAML, 'utf16le').swap16()],
+    ['UTF-8 with one stray byte', Buffer.concat([Buffer.from('# \xa9\n', 'latin1'), Buffer.from(YAML)])],
     ['Windows-1252', Buffer.from(YAML, 'latin1')],
     ['JSON', Buffer.from(JSON.stringify(getting(json(undefined, { example: 0 }))).replace(':0', `:${SERVED}`))],
   ])('%s gives the same answer', async (_, bytes) => {
@@ -34,6 +35,8 @@ describe('files as people save them', () => {
   test.each([
     ['a.yaml', 'openapi: 3.0.3\npaths:\n  /x: [\n  y: 1\n', /a\.yaml:\d:\d+: not valid YAML/],
     ['a.json', '{\n "openapi": "3.0.3"\n "paths": {}}', /a\.json:3:2: /],
+    ['a.yaml', '```yaml\nopenapi: 3.0.3\n```\n', /a\.yaml:1:1: .*Markdown fence/],
+    ['a.yaml', 'openapi:\xa03.0.3\ninfo:\n  title: T\n', /a\.yaml:2:\d+: .*no-break space/],
     ['a.yaml', '', /a\.yaml:1:1: .*empty/],
     ['a.yaml', 'name: not a spec\n', /a\.yaml:1:1: not an API description/],
     ['a.yaml', 'openapi: 4.0.0\n', /a\.yaml:1:1: version 4\.0\.0 is not supported/],

@@ -21,7 +21,7 @@ export function parameterPlaces(reader: Reader, pathItem: Place, operation: Plac
   for (const listed of [pathItem, operation].flatMap((owner) => elements(child(owner, 'parameters')))) {
     const at = follow(reader, listed, unchecked);
     if (!at) continue;
-    const location = textAt(at, 'in')?.toLowerCase();
+    const location = textAt(at, 'in')?.trim().toLowerCase();
     const name = textAt(at, 'name') ?? '';
     byName.set(`${location} ${location === 'header' ? name.toLowerCase() : name}`, at);
   }
@@ -31,7 +31,7 @@ export function parameterPlaces(reader: Reader, pathItem: Place, operation: Plac
 export function readParameters(reader: Reader, places: Place[], unchecked: Unchecked[]): Parameter[] {
   return places.flatMap((at) => {
     const name = textAt(at, 'name');
-    const location = textAt(at, 'in')?.toLowerCase() ?? '';
+    const location = textAt(at, 'in')?.trim().toLowerCase() ?? '';
     if (name && Object.hasOwn(STYLES, location)) {
       // OpenAPI 3 says that these three are described elsewhere, and ignored here.
       const ignored = reader.version === '2.0' ? /^(accept|content-type)$/i : /^(accept|content-type|authorization)$/i;

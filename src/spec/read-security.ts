@@ -13,7 +13,9 @@ export function readSecuritySchemes(reader: Reader): SecurityScheme[] {
 
 function readScheme(name: string, at: Place): SecurityScheme {
   const type = textAt(at, 'type')?.toLowerCase();
-  const location = (['header', 'query', 'cookie'] as const).find((known) => known === textAt(at, 'in')?.toLowerCase());
+  const location = (['header', 'query', 'cookie'] as const).find(
+    (known) => known === textAt(at, 'in')?.trim().toLowerCase(),
+  );
   const parameter = textAt(at, 'name');
   const scheme = type === 'http' ? textAt(at, 'scheme')?.toLowerCase() : type;
   const isSendable = location !== 'header' || /^[\w!#$%&'*+.^`|~-]+$/.test(parameter ?? '');

@@ -64,14 +64,29 @@ function fetchWithUserInfo(url: URL, signal: AbortSignal): Promise<Response> {
   return fetch(url.origin + url.pathname + url.search, { redirect: 'manual', signal, headers });
 }
 
+/** A file that is not all UTF-8: Windows-1252 throughout, or UTF-8 into which a few such bytes were pasted. */
+function decodeLegacy(bytes: Buffer, name: string, warn: Warn): string {
+  const raw = bytes.toString('latin1');
+  const runs = [
+    ...raw.matchAll(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g),
+  ];
+  const strays = runs.filter(([, stray]) => stray);
+  const isMostlyUtf8 = strays.length * 2 <= runs.length;
+  const as = (charset: string, text: string): string => decodeText(Buffer.from(text, 'latin1'), charset);
+  const [first] = isMostlyUtf8 ? strays : runs;
+  const what = isMostlyUtf8 ? 'a byte is not UTF-8' : 'the file is not UTF-8';
+  const message = `${what}, so it is read as Windows-1252 ("${as('windows-1252', first?.[0] ?? '')}" here); save the file as UTF-8 if that is wrong`;
+  warn('spec-encoding', { file: name, line: positionsIn(raw)(first?.index ?? 0).line, pointer: '' }, message);
+  if (!isMostlyUtf8) return decodeText(bytes, 'windows-1252');
+  const starts = [0, ...strays.map(({ index }) => index + 1)];
+  return starts
+    .map((start, at) => as('utf-8', raw.slice(start, strays[at]?.index)) + as('windows-1252', strays[at]?.[0] ?? ''))
+    .join('');
+}
+
 export function decodeFile(bytes: Buffer, name: string, warn: Warn): string {
   const charset = detectCharset(bytes);
-  const text = decodeText(bytes, charset);
-  if (charset === 'windows-1252') {
-    const offset = text.search(/[\x80-\uffff]/);
-    const message = `the file is not UTF-8, so it is read as Windows-1252 ("${text[offset]}" here); save it as UTF-8 if that is wrong`;
-    warn('spec-encoding', { file: name, line: positionsIn(text)(offset).line, pointer: '' }, message);
-  }
+  const text = charset === 'windows-1252' ? decodeLegacy(bytes, name, warn) : decodeText(bytes, charset);
   // Editors and shells leave a second byte-order mark, an end-of-file mark or padding.
   let end = text.length;
   while (text[end - 1] === '\0' || text[end - 1] === '\x1a') end--;

@@ -35,6 +35,15 @@ export function parseYaml(text: string, allowDuplicateKeys = false): unknown {
   return documents.find((document) => document !== null);
 }
 
+/** What copying from a web page leaves behind, where the parser's own words would not name it. */
+function pastingSlip(text: string, line: number): string | undefined {
+  const near = text.split(/\r\n?|\n/, line).slice(-2);
+  if (near.some((next) => next.startsWith('```'))) return 'a Markdown fence (```) is left in the file';
+  return near.some((next) => /^ *\xa0|[:-]\xa0/.test(next))
+    ? 'a no-break space stands where a plain one belongs'
+    : undefined;
+}
+
 export function readYamlSource(
   text: string,
   url: string,
@@ -52,7 +61,7 @@ export function readYamlSource(
         warn(position.line, 'this key is given twice; the last value is used');
         return parse(true);
       }
-      const cause = known?.reason ?? messageOf(error);
+      const cause = pastingSlip(text, position.line) ?? known?.reason ?? messageOf(error);
       throw unreadableAt(name, position, `not valid YAML: ${cause}. Correct the file at or just above this place.`);
     }
   };

@@ -1,6 +1,6 @@
 import { type Fields, isRecord, setOwn } from './values.js';
 
-const LONG_INTEGER = /-?\d{16,}/g;
+const LONG_INTEGER = /-?\d{16,}(?:\.0+)?/g;
 const LONG_DIGITS = /\d{16}/;
 const MARK = '\u0000troth-integer:';
 
@@ -42,7 +42,7 @@ function markLongIntegers(text: string): { marked: string; count: number } {
     }
     if (inString || Number.isSafeInteger(Number(digits))) return digits;
     count++;
-    return JSON.stringify(MARK + digits);
+    return JSON.stringify(MARK + digits.replace(/\.0+$/, ''));
   });
   return { marked, count };
 }
