@@ -35,4 +35,9 @@ if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--emitDeclarationOnly'], {
     stdio: 'inherit',
   });
+  // The declarations name Node's own types, which TypeScript 6 loads only when asked.
+  writeFileSync(
+    'dist/types/index.d.ts',
+    `/// <reference types="node" />\n${readFileSync('dist/types/index.d.ts', 'utf8')}`,
+  );
 }

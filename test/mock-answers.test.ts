@@ -89,6 +89,47 @@ test('a request that equals a named example gets the response of that name', asy
   expect(await answerTo(404, 1, prefer('code=200'))).toBe('200 found');
 });
 
+test('a part of an error example does not pick it', async () => {
+  const parameters = Object.entries({ q: '%', page: '1' }).map(([name, bad]) => ({
+    name,
+    in: 'query',
+    schema: string,
+    ...examples({ bad }),
+  }));
+  const call = await mocked(
+    openapi({ '/x': { get: { parameters, responses: { 200: empty, 400: json(undefined, examples({ bad: {} })) } } } }),
+  );
+  expect([(await call('/x?page=1')).status, (await call('/x?page=1&q=%25')).status]).toEqual([200, 400]);
+});
+
+test('a generated error tells of its status, to a client that accepts only JSON too', async () => {
+  const schema = object({ status: integer, title: string, success: { type: 'boolean' } });
+  const call = await mocked(
+    openapi({
+      '/x': { get: { responses: { 200: json({}), 404: { content: { 'application/problem+json': { schema } } } } } },
+    }),
+  );
+  expect((await call('/x', { headers: { prefer: 'code=404', accept: 'application/json' } })).json).toEqual({
+    status: 404,
+    title: 'Not Found',
+    success: false,
+  });
+});
+
+test('other ids and other pages have other data', async () => {
+  const parameters = ['page', 'limit'].map((name) => ({ name, in: 'query', schema: integer }));
+  const list = await mocked(
+    openapi({
+      '/x': { get: { parameters, responses: { 200: json({ type: 'array', items: object({ id: integer }) }) } } },
+    }),
+  );
+  const shop = await mocked(SHOP);
+  expect((await list('/x?page=3&limit=2')).json).toEqual([{ id: 5 }, { id: 6 }]);
+  expect((await shop('/orders/1', { headers })).json.customer).not.toEqual(
+    (await shop('/orders/2', { headers })).json.customer,
+  );
+});
+
 describe.each([false, true])('answers fit the question (dynamic: %s)', (dynamic) => {
   test('an id, a filter and a limit are repeated', async () => {
     const call = await mocked(SHOP, { dynamic });
@@ -169,6 +210,7 @@ test('x-faker and x-json-schema-faker steer dynamic data, and what cannot be fol
     old: { ...string, 'x-faker': 'name.prefix' },
     options: { ...integer, 'x-faker': { 'number.int': { min: 500, max: 500 } } },
     listed: { ...string, 'x-faker': { 'helpers.slugify': ['a b'] } },
+    positional: { ...string, 'x-faker': { 'finance.amount': [5, 5, 0, '$'] } },
     unknown: { ...string, 'x-faker': 'constructor.constructor' },
     list: { type: 'array', items: integer },
   };
@@ -179,6 +221,7 @@ test('x-faker and x-json-schema-faker steer dynamic data, and what cannot be fol
     old: expect.stringMatching(/^(M|Dr)/),
     options: 500,
     listed: 'a-b',
+    positional: '$5',
     unknown: expect.any(String),
     list: expect.objectContaining({ length: 6 }),
   });

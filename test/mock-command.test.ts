@@ -105,6 +105,9 @@ test('a change to a referenced file is served on the same connection, and a brok
   writeFileSync(join(cwd, 'b.yaml'), 'enum: [');
   await run.prints(/b\.yaml:1:\d+: .*\n.*last good spec/);
   expect(await answer()).toBe('one');
+  writeFileSync(join(cwd, 'b.yaml'), '$ref: typo.yaml');
+  await run.prints(/this edit broke a \$ref/);
+  expect(await answer()).toBe('one');
   writeFileSync(join(cwd, 'b.new'), 'enum: [two]');
   renameSync(join(cwd, 'b.new'), join(cwd, 'b.yaml'));
   await run.prints(/Reloaded a\.json/);

@@ -23,6 +23,7 @@ describe('routing', () => {
       '/d?kind=one': named('one'),
       '/d?kind=two': named('two'),
       '/e/{id}{ext}': named('touching', inPath('id'), inPath('ext', { enum: ['.json'] })),
+      '/f/{id}-{slug}': named('slug', inPath('id'), inPath('slug', string)),
       '/ü': named('umlaut'),
     },
     { servers: [{ url: 'https://example.com/v1' }] },
@@ -40,6 +41,7 @@ describe('routing', () => {
     ['/c/src/index.js', 'rest'],
     ['/d?kind=two', 'two'],
     ['/e/12.json', 'touching'],
+    ['/f/1-my-slug', 'slug'],
     ['/%C3%BC', 'umlaut'],
   ])('%s reaches %s', async (path, name) => expect((await (await mocked(spec))(path)).json).toEqual([name]));
 
@@ -154,6 +156,23 @@ test("a form made by the platform's own FormData is read, and its encoding enfor
     await statusFor('text/html', '{"n":1}'),
     await statusFor('image/gif', '{"n":"x"}'),
   ]).toEqual([204, 422, 422]);
+});
+
+test("a nested object of a form or a query does not take its neighbours' fields", async () => {
+  const owner = object({ name: string, id: integer }, ['id']);
+  const form = await mocked(
+    posting({ 'application/x-www-form-urlencoded': { schema: object({ name: string, owner }, []) } }),
+  );
+  const query = await mocked(
+    openapi({
+      '/x': named('', { name: 'name', in: 'query', schema: string }, { name: 'owner', in: 'query', schema: owner }),
+    }),
+  );
+  expect([
+    (await form('/x', typed('application/x-www-form-urlencoded', 'name=a'))).status,
+    (await query('/x?name=a')).status,
+    (await query('/x?id=x')).status,
+  ]).toEqual([204, 200, 422]);
 });
 
 test('XML is read by the xml object', async () => {

@@ -15,6 +15,7 @@ const schemas = {
   },
   Base: { ...object({ type: string }), discriminator: { propertyName: 'type', mapping: { sub: ref('Sub').$ref } } },
   Sub: { allOf: [ref('Base'), object({ extra: integer })] },
+  Alias: { allOf: [ref('Base')] },
   Tree: object({
     name: string,
     children: { type: 'array', items: ref('Tree') },
@@ -71,6 +72,24 @@ describe('validation', () => {
       { kind: '', lives: 1 },
       '/age required',
     ],
+    ['3.0.3', { ...string, format: 'date-time' }, '2020-01-01t00:00:00.5+01:00', '2020-01-01 00:00:00Z', 'format'],
+    ['3.0.3', { ...string, format: 'date-time' }, '2020-01-01T00:00:00Z', '2020-01-01T00:00:00+0100', 'format'],
+    ['3.0.3', { oneOf: [object({ pin: { writeOnly: true } }), object({ n: integer })] }, { n: 1 }, 'x', 'type'],
+    [
+      '3.0.3',
+      { properties: { pin: { writeOnly: true } }, not: { required: ['pin', 'a'] }, type: 'object' },
+      { a: 1 },
+      1,
+      'type',
+    ],
+    [
+      '3.0.3',
+      { oneOf: [ref('Pet'), ref('Sub')], discriminator: { propertyName: 'kind' } },
+      { kind: 'cat', lives: 1 },
+      { kind: 'cat' },
+      '/lives required',
+    ],
+    ['3.0.3', ref('Alias'), { type: 'sub', extra: 1 }, { type: 'sub' }, '/extra required'],
     ['3.0.3', { ...string, maxLength: 2 }, '😀😀', 'abc', 'maxLength'],
     ['3.0.3', { enum: [0, 'a', null] }, -0, false, 'enum'],
     ['3.0.3', { minItems: 1, items: { minProperties: 1 } }, [{ a: 1 }], [{}], '/0 minProperties'],
@@ -126,6 +145,16 @@ describe('generation', () => {
       { ...string, format: 'uri', minLength: 100 },
       { ...string, format: 'byte', minLength: 41 },
       { ...string, format: 'json-pointer' },
+      ...Object.entries({
+        email: '@corp\\.com$',
+        uri: '\\.pdf$',
+        uuid: '^[0-9A-F-]+$',
+        date: '^19',
+        ipv4: '^10\\.',
+      }).map(([format, pattern]) => ({ ...string, format, pattern })),
+      { allOf: [{ pattern: '^a' }, { pattern: 'z$' }] },
+      { patternProperties: { '^x-': string }, additionalProperties: false, minProperties: 2 },
+      { type: 'array', items: { ...integer, minimum: 1, maximum: 50 }, uniqueItems: true, minItems: 50 },
       { ...string, not: { enum: ['a'] }, maxLength: 1, minLength: 1 },
       { type: 'array', items: { ...integer, minimum: 1, maximum: 6 }, uniqueItems: true, minItems: 6 },
       { type: 'array', items: { ...string, example: 'same' }, uniqueItems: true, minItems: 40 },
@@ -163,6 +192,15 @@ describe('generation', () => {
     });
     const expected = [70, 71, 72].map((id) => ({ id, unit: 'kg', kind: 'oak' }));
     expect(run(await read({ type: 'array', items: item })).value).toEqual(expected);
+  });
+
+  test('keeps the valid members of an example that is broken, or is of one part only', async () => {
+    const part = { ...object({ a: string, n: integer }), example: { a: 'by hand', n: 'x' } };
+    expect(run(await read({ allOf: [part, object({ b: { example: 2 } }, [])] })).value).toEqual({
+      a: 'by hand',
+      n: expect.any(Number),
+      b: 2,
+    });
   });
 
   test('keeps to a size budget when every schema refers to every other', async () => {

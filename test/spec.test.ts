@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { mock } from '../src/index.js';
+import { mock, verify } from '../src/index.js';
 import { empty, folder, getting, json, mocked, object, openapi, provider, string, troth } from './helpers/index.js';
 
 const YAML = `openapi: 3.0.3
@@ -25,6 +25,11 @@ describe('files as people save them', () => {
     ['UTF-16LE', Buffer.from(`\ufeff${YAML}`, 'utf16le')],
     ['UTF-16BE with no BOM', Buffer.from(YAML, 'utf16le').swap16()],
     ['UTF-8 with one stray byte', Buffer.concat([Buffer.from('# \xa9\n', 'latin1'), Buffer.from(YAML)])],
+    [
+      'brackets that close under their key',
+      Buffer.from(YAML.replace('example: {', 'example: {\n              ').replace('993}', '993\n              }')),
+    ],
+    ['a control character in a title', Buffer.from(YAML.replace('title: ', 'title: it\u0092s '))],
     ['Windows-1252', Buffer.from(YAML, 'latin1')],
     ['JSON', Buffer.from(JSON.stringify(getting(json(undefined, { example: 0 }))).replace(':0', `:${SERVED}`))],
   ])('%s gives the same answer', async (_, bytes) => {
@@ -80,6 +85,22 @@ paths:
     '12 spec-reference',
     '13 spec-structure',
   ]);
+});
+
+test.each([
+  '$ref: #/components/schemas/X',
+  'required: a',
+  'properties: [a]',
+  'enum: "a, b"',
+  "{$dynamicRef: '#t', $defs: {a: {$dynamicAnchor: t}, b: {$dynamicAnchor: t}}}",
+])('the schema %s is warned of, and does not pass silently', async (schema) => {
+  const text = JSON.stringify(getting(json('SCHEMA'), { openapi: '3.1.0' })).replace('"SCHEMA"', '{$ref: s.yaml}');
+  const warnings = [];
+  const path = join(folder({ 'a.yaml': text, 's.yaml': schema }), 'a.yaml');
+  const { findings } = await verify(path, () => Response.json({ junk: 1 }), {
+    onWarning: ({ spec }) => warnings.push(spec.file),
+  });
+  expect([findings.map(({ code }) => code), warnings]).toEqual([['unchecked'], [expect.stringMatching(/s\.yaml$/)]]);
 });
 
 test('a spec may be split over files that refer to each other, and findings name the file', async () => {
@@ -162,6 +183,19 @@ paths:
       'error    parts.yaml:9: this example breaks its schema: /n (line 10): expected integer, got number 1.5',
       'api.yaml: 1 operation, 6 errors, 0 warnings',
     ]);
+  });
+
+  test('reaches components that nothing uses, and webhooks', async () => {
+    const broken = { type: 'integer', example: 'x' };
+    const webhooks = {
+      w: { post: { requestBody: { content: json({ ...broken }).content }, responses: { 204: empty } } },
+    };
+    const document = getting(empty, {
+      openapi: '3.1.0',
+      webhooks,
+      components: { schemas: { A: broken }, responses: { B: json({ $ref: '#/gone' }) } },
+    });
+    expect((await troth(['check', 'a.json'], { cwd: folder({ 'a.json': document }) })).output).toContain('3 errors');
   });
 
   test.each([

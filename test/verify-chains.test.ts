@@ -85,6 +85,67 @@ test('nothing is deleted when the create failed', async () => {
   });
 });
 
+test('nor is anything under it changed, or anything that existed before', async () => {
+  const paths = {
+    '/things/{id}': item('id'),
+    '/things/{id}/archive': { parameters: [inPath('id')], post: ok },
+    '/things': { post: { responses: { 200: json({}), 201: json({}) } } },
+  };
+  expect((await run(paths, ({ method }) => (method === 'POST' ? [200, { id: 1 }] : undefined))).lines()).toEqual([
+    'POST /things',
+    'GET /things/1',
+  ]);
+});
+
+test('a listed id goes into no action, and a delete of what the run did not create is warned of', async () => {
+  const paths = {
+    '/things': { get: { responses: { 200: json({ type: 'array' }) } } },
+    '/things/{id}/cancel': { parameters: [inPath('id')], post: ok },
+    '/things/bulk-remove': {
+      post: { requestBody: json(object({ thingIds: { type: 'array', items: integer } })), ...ok },
+    },
+    '/things/{id}': { parameters: [inPath('id')], delete: ok },
+  };
+  const { seen, result } = await run(paths, ({ url }) => [200, url === '/things' ? [{ id: 777 }] : {}]);
+  expect([seen.length, JSON.stringify(seen.map(({ url, body }) => url + body)).includes('777')]).toEqual([4, false]);
+  expect(result.warnings).toContain('This run deleted what it had not created: DELETE /things/1.');
+});
+
+test("an example's reference is kept unless the provider refuses it", async () => {
+  const paths = {
+    '/tags': { get: { responses: { 200: json({ type: 'array' }) } } },
+    '/posts': {
+      post: { requestBody: json(object({ tagId: integer }), { example: { tagId: 3 } }), responses: { 201: empty } },
+    },
+  };
+  const bodiesWhen = async (known) =>
+    (
+      await run(paths, ({ method, body }) => (method === 'GET' ? [200, [{ id: 8 }]] : [known.test(body) ? 201 : 422]))
+    ).seen
+      .slice(1)
+      .map(({ body }) => body);
+  expect([await bodiesWhen(/3/), await bodiesWhen(/8/)]).toEqual([['{"tagId":3}'], ['{"tagId":3}', '{"tagId":8}']]);
+});
+
+test('a PUT may create, a changed slug is followed, and logging out comes last', async () => {
+  const slug = { parameters: [inPath('slug', string)], delete: ok, get: ok, put: ok };
+  const paths = { '/logout': { post: ok }, '/keys/{slug}': slug, '/posts/{slug}': slug, '/posts': { post: create() } };
+  const { lines } = await run(paths, ({ method, url }) =>
+    url === '/posts' ? [201, { id: 1, slug: 'old' }] : [200, method === 'PUT' ? { slug: 'new' } : {}],
+  );
+  const key = lines()[0].replace('PUT ', '');
+  expect(lines()).toEqual([
+    `PUT ${key}`,
+    'POST /posts',
+    `GET ${key}`,
+    'GET /posts/old',
+    'PUT /posts/old',
+    'DELETE /posts/new',
+    `DELETE ${key}`,
+    'POST /logout',
+  ]);
+});
+
 test('with hooks, the order and the examples of the document are kept unless chaining is asked for', async () => {
   const paths = { '/things/{id}': item('id'), '/things': { post: create() } };
   expect((await run(paths, undefined, { hooks() {} })).lines()).toEqual([

@@ -185,7 +185,7 @@ test('Swagger 2 transactions are grouped, ordered and named as Dredd 14.1 does i
 test("a dredd.yml as Dredd's wizard wrote it runs as it is, with credentials from the environment", async () => {
   const { url, seen } = await provider(() => [200, []]);
   const unset =
-    'dry-run: null\nhookfiles: null\nlanguage: nodejs\nsandbox: false\nserver: null\nserver-wait: 3\ninit: false\ncustom: {}\nonly: []\nlevel: info\npath: []\n';
+    'dry-run: null\nhookfiles: null\nlanguage: nodejs\nsandbox: false\nserver: null\nserver-wait: 3\ninit: false\ncustom: {a: {b: 1}}\nno-color: true\nflavour: mint\nonly: []\nlevel: info\npath: []\n';
   const cwd = folder({
     'dredd.yml': `${unset}config: ./dredd.yml\nheader: ['X-Team: blue']\nmethod: [GET]\nreporter: xunit\nblueprint: ${SHOP}\nendpoint: '${url}'\n`,
   });

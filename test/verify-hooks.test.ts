@@ -77,6 +77,13 @@ test.each([
     (t) => (t.expected.bodySchema = t.expected.bodySchema.replace('integer', 'string')),
     'fail,skip',
   ],
+  [
+    'a changed body',
+    'before',
+    'read',
+    (t) => (t.expected.body = JSON.stringify({ ...JSON.parse(t.expected.body), more: 1 })),
+    'fail,skip',
+  ],
   ['an added header', 'before', 'read', (t) => (t.expected.headers['X-More'] = ''), 'fail,skip'],
   ['naming an error', 'before', '/x > GET > 404', (t) => (t.fullPath = '/y'), 'pass,pass'],
   ['naming an error that does not come', 'before', 'read > 404', () => undefined, 'pass,fail'],
@@ -92,6 +99,18 @@ test('in Swagger 2, naming an error is not enough: the hook must clear skip', as
     verdicts(await verify(spec, (await sound()).url, { hooks: (api) => api.before('/x > GET > 404', hook) }));
   expect(await verdictsWith(() => undefined)).toBe('pass,skip');
   expect(await verdictsWith((t) => Object.assign(t, { skip: false, fullPath: '/y' }))).toBe('pass,pass');
+});
+
+test('beforeAll may reorder and remove transactions, and a broken example is left for a hook to fill in', async () => {
+  const post = {
+    requestBody: json(object({ owner: integer }), { example: { owner: 'OWNER' } }),
+    responses: { 204: empty },
+  };
+  const { url, seen } = await provider();
+  await verify(openapi({ '/a': { post }, '/b': { post }, '/c': { post } }), url, {
+    hooks: (api) => api.beforeAll((all) => all.reverse().splice(1, 1)),
+  });
+  expect(seen.map((request) => request.url + request.body)).toEqual(['/c{"owner":"OWNER"}', '/a{"owner":"OWNER"}']);
 });
 
 test('a failing beforeAll fails the run with nothing sent, and afterAll still runs', async () => {
@@ -156,6 +175,12 @@ describe('hook files', () => {
   test.each([
     ['h.js', "\nthrow new Error('boom');", 2, 'h.js:2: the hook file does not load: boom'],
     ['h.ts', 'const a: = 1', 2, 'the hook file does not load'],
+    [
+      'h.js',
+      "require('hooks').before('read', () => { setImmediate(() => { throw new Error('stray'); }); });",
+      1,
+      'hook callback: stray (h.js:1)',
+    ],
     ['other.js', '', 2, '--hookfiles h.*: no such file'],
     [
       'h.js',

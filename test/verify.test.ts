@@ -226,3 +226,46 @@ test('operations that only a fragment tells apart may each get the answer of the
     ).ok;
   expect([await okWith('file'), await okWith('link')]).toEqual([true, false]);
 });
+
+test('a success that only `default` covers passes with a warning', async () => {
+  const result = await verify(
+    openapi({ '/x': { get: { responses: { 201: empty, default: empty } } } }),
+    (await provider()).url,
+  );
+  expect([result.ok, codes(result)]).toEqual([true, '(status)']);
+});
+
+test('Set-Cookie may have several lines', async () => {
+  const { url } = await provider(() => [
+    200,
+    undefined,
+    { 'set-cookie': ['csrf=1; Expires=Wed, 21 Oct 2031 07:28:00 GMT', 'sid=2'] },
+  ]);
+  const codesFor = async (schema) =>
+    codes(await verify(getting({ ...empty, headers: { 'Set-Cookie': { schema } } }), url));
+  expect([
+    await codesFor({ pattern: '^sid=' }),
+    await codesFor({ type: 'array', minItems: 2, maxItems: 2 }),
+    await codesFor({ pattern: '^x=' }),
+  ]).toEqual(['', '', 'pattern']);
+});
+
+test('secrets stay hidden when they are cut short, echoed, or out of place', async () => {
+  const password = { ...string, format: 'password' };
+  const parameters = [
+    { name: 'filter', in: 'query', schema: object({ pw: password }), example: { pw: 'SECRET-query' } },
+  ];
+  const post = {
+    parameters,
+    requestBody: json(object({ pin: password }), { example: { pin: 'SECRET-pin' } }),
+    responses: { 200: json(object({ key: password, n: integer })) },
+  };
+  const { url } = await provider(({ headers }) => [
+    200,
+    { n: headers['x-auth-key'], input: 'SECRET-pin', data: { key: 'SECRET-stray' } },
+  ]);
+  const result = await verify(openapi({ '/x': { post } }), url, {
+    header: { 'X-Auth-Key': `SECRET-${'long'.repeat(40)}` },
+  });
+  expect([result.ok, JSON.stringify(result).match(/.{30}SECRET.{9}/)]).toEqual([false, null]);
+});

@@ -11,7 +11,7 @@ import { child, type Place } from '../spec/place.js';
 import type { Schema } from '../spec/schema.js';
 import { describedParts, readEverything } from '../spec/walk.js';
 import { splitPointer } from '../support/pointer.js';
-import { own } from '../support/values.js';
+import { isRecord, own } from '../support/values.js';
 import { type Finding, isError, type Side } from './finding.js';
 import { checkDecoded } from './value.js';
 
@@ -100,15 +100,26 @@ function auditSamples(api: Api, schema: Schema): void {
 
 /** Reads all of a spec, so that each flaw is warned of, and checks the examples of responses or all examples. */
 export function auditApi(api: Api, scope: 'response' | 'all'): void {
-  const schemas = readEverything(api);
-  for (const operation of api.operations) {
-    const parts = describedParts(operation);
+  const unused = scope === 'all' ? api.readUnused() : { operations: [], schemas: [], request: [], response: [] };
+  const operations = [...api.operations, ...unused.operations];
+  const schemas = readEverything({ operations }, [
+    ...unused.schemas,
+    ...[...unused.request, ...unused.response].flatMap(({ schema }) => schema ?? []),
+  ]);
+  const audited = new Set<string>();
+  for (const operation of [...operations, undefined]) {
+    const parts = operation ? describedParts(operation) : unused;
     for (const side of scope === 'all' ? (['request', 'response'] as const) : [scope]) {
-      for (const owner of parts[side]) {
-        const examples = owner.examples.filter((example) => side === 'response' || !isMeantToFail(operation, example));
-        for (const example of examples) warnOfExample(api, example.at, exampleErrors(owner, example, side));
+      for (const [owner, example] of parts[side].flatMap((part) =>
+        part.examples.map((next) => [part, next] as const),
+      )) {
+        const isSpared = operation
+          ? side === 'request' && isMeantToFail(operation, example)
+          : audited.has(example.at.pointer);
+        audited.add(example.at.pointer);
+        if (!isSpared) warnOfExample(api, example.at, exampleErrors(owner, example, side));
       }
     }
   }
-  if (scope === 'all') for (const schema of schemas) auditSamples(api, schema);
+  for (const schema of schemas) if (scope === 'all' || schema.examples?.some(isRecord)) auditSamples(api, schema);
 }

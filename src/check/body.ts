@@ -26,14 +26,20 @@ export function checkBody(
   { headers, body }: { headers: HeaderFields; body: Buffer },
 ): BodyReading | undefined {
   const declared = headerOf(headers, 'content-type');
-  const media = declared ? mediaFor(content, declared) : content.find(({ type }) => type === '*/*');
-  if (!media) {
+  const exact = declared ? mediaFor(content, declared) : content.find(({ type }) => type === '*/*');
+  // Most servers that take JSON also take a `+json` type, so that only warns.
+  const media =
+    exact ??
+    (side === 'request' && /\+json\b/i.test(declared ?? '') ? mediaFor(content, 'application/json') : undefined);
+  if (!exact) {
     const expected = listOf(content.map(({ type }) => type));
     const message = `expected ${expected}, got ${declared ? shorten(declared, 80) : 'no Content-Type'}`;
     const site = { side, in: 'header', name: 'Content-Type', at: content[0]?.at ?? at } as const;
-    findings.push(findingAt(site, 'media-type', message, { expected, actual: declared }));
-    return undefined;
+    findings.push(
+      findingAt(site, 'media-type', message, { expected, actual: declared, severity: media ? 'warning' : 'error' }),
+    );
   }
+  if (!media) return undefined;
   const type = declared || (media.schema ? concreteType(media) : 'application/octet-stream');
   const plain = decompress(body, headerOf(headers, 'content-encoding'));
   const decoded = Buffer.isBuffer(plain) ? readBody(plain, { type, media, direction: side }) : plain;

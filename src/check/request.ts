@@ -7,6 +7,7 @@ import { typesPhrase } from '../schema/phrases.js';
 import type { Api, Operation, Parameter } from '../spec/model.js';
 import { memoByObject } from '../support/memo.js';
 import { percentDecode } from '../support/percent.js';
+import { minBy } from '../support/values.js';
 import { type BodyReading, checkBody } from './body.js';
 import { type Finding, isError } from './finding.js';
 import { routeFinding } from './route.js';
@@ -115,8 +116,12 @@ export function checkRequest(api: Api, request: HttpRequest): RequestReading {
 export function checkRequestFor(api: Api, operation: Operation, request: HttpRequest): Finding[] {
   const { path, query } = splitUrl(request.url);
   const routing = findRoutes(api, request.method, path);
-  const route = 'routes' in routing ? routing.routes.find((next) => next.operation === operation) : undefined;
-  if (route) return checkRoute(api, route, request, query, parseQuery(query)).findings;
+  const routes = 'routes' in routing ? routing.routes.filter((next) => next.operation === operation) : [];
+  const best = minBy(
+    routes.map((route) => checkRoute(api, route, request, query, parseQuery(query)).findings),
+    ({ length }) => length,
+  );
+  if (best) return best;
   return [
     findingAt({ side: 'request', in: 'route', at: operation.at }, 'path', 'the path belongs to another operation'),
   ];

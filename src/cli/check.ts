@@ -9,8 +9,8 @@ import { plural, printable } from '../support/text.js';
 import type { CommandSpec } from './command.js';
 import { list, text } from './settings.js';
 
-/** These leave the spec valid: an unknown format is allowed, and the encoding is a guess. */
-const MERE_WARNINGS = ['spec-format', 'spec-encoding', 'spec-pattern'];
+/** A spec with only these is valid. */
+const MERE_WARNINGS = ['spec-doubt', 'spec-format', 'spec-encoding', 'spec-pattern'];
 
 const settings = {
   allowOrigin: list('origin', 'let a $ref be fetched from this origin'),

@@ -5,10 +5,10 @@ import { parseSource } from '../spec/read-source.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { readNamedText } from '../support/files.js';
 import { importSource } from '../support/import-source.js';
-import { didYouMean } from '../support/text.js';
+import { didYouMean, printable } from '../support/text.js';
 import { type Fields, isRecord, own, toArray } from '../support/values.js';
 import type { CommandSpec } from './command.js';
-import { parseSettings } from './settings.js';
+import { camel, kebab, parseSettings } from './settings.js';
 
 export interface Config {
   values: Fields;
@@ -18,8 +18,6 @@ export interface Config {
 
 const CONFIG_VERSION = 1;
 const CONFIG_FILES = ['ts', 'js', 'mjs', 'cjs', 'json', 'yaml', 'yml'].map((extension) => `troth.config.${extension}`);
-/** Keys that `dredd init` wrote for options which Dredd has since dropped. */
-const RETIRED_DREDD_KEYS = ['sandbox', 'timestamp', 'silent', 'init'];
 
 async function readFields(path: string): Promise<Fields> {
   const text = readNamedText(path, '--config');
@@ -36,19 +34,30 @@ async function readFields(path: string): Promise<Fields> {
   throw new TrothError('usage', `${path} must hold an object of options.`);
 }
 
-function fromDredd(command: CommandSpec, path: string, { blueprint, endpoint, ...options }: Fields): Config {
-  // Dredd's wizard writes every key, with null, false, [] or {} for those that are not set.
-  const isSet = ([key, value]: [string, unknown]): boolean =>
-    key !== '_' &&
-    key !== 'config' &&
-    !(RETIRED_DREDD_KEYS.includes(key) && !value) &&
-    !(typeof value === 'object' && Object.keys(value ?? {}).length === 0);
-  const values = parseSettings(
-    command.settings,
-    Object.fromEntries(Object.entries(options).filter(isSet)),
-    (key) => `${path}: "${key}"`,
-  );
-  return { values, specs: toArray(blueprint ?? undefined).map(String), url: endpoint ? String(endpoint) : undefined };
+function fromDredd(
+  { settings }: CommandSpec,
+  path: string,
+  { blueprint, blueprintPath, endpoint, ...options }: Fields,
+): Config {
+  const given: Fields = {};
+  for (const [written, value] of Object.entries(options)) {
+    const key = Object.keys(settings).find((name) => settings[name]?.short === written) ?? camel(written);
+    // Dredd's wizard writes every key, with null, false, [] or {} for those that are not set.
+    const isEmpty = typeof value === 'object' && Object.keys(value ?? {}).length === 0;
+    if (isEmpty || key === '_' || key === 'config' || (!value && !Object.hasOwn(settings, key))) continue;
+    if (key === 'noColor') given.color = false;
+    else if (Object.hasOwn(settings, key)) given[key] = value;
+    else
+      process.stderr.write(
+        `warning  ${printable(`${path}: "${written}" is not an option, and has no effect.${didYouMean(key, Object.keys(settings))}`)}\n`,
+      );
+  }
+  const values = parseSettings(settings, given, (key) => `${path}: "${kebab(key)}"`);
+  return {
+    values,
+    specs: toArray(blueprint ?? blueprintPath ?? undefined).map(String),
+    url: endpoint ? String(endpoint) : undefined,
+  };
 }
 
 function fromTroth(command: CommandSpec, all: CommandSpec[], path: string, fields: Fields): Config {

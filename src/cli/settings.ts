@@ -45,12 +45,27 @@ export function text(value: string, help: string, extra?: Extra): Setting<string
 
 export function list(value: string, help: string, extra?: Extra): Setting<string[]> {
   // A config file may give pairs as a map, and YAML makes one of an unquoted `Name: value`.
-  const separator = value.includes('=') ? '=' : ':';
   const texts = (item: unknown): string[] =>
-    isRecord(item)
-      ? Object.entries(item).map(([name, member]) => `${name}${separator}${asText(member)}`)
-      : [asText(item)];
+    isRecord(item) ? Object.entries(item).map(([name, member]) => `${name}:${asText(member)}`) : [asText(item)];
   return { value, help, repeats: true, parse: (given) => toArray(given).flatMap(texts), ...extra };
+}
+
+/** Pairs such as `name=value`, or in a config file a map. */
+export function pairs(value: string, help: string, extra?: Extra): Setting<Record<string, unknown>> {
+  const separator = value.includes('=') ? '=' : ':';
+  const entriesOf = (item: unknown): [string, unknown][] => {
+    if (isRecord(item)) return Object.entries(item);
+    const at = asText(item).indexOf(separator);
+    if (at < 1) throw new Error(`must be written as ${value}`);
+    return [[asText(item).slice(0, at), asText(item).slice(at + 1)]];
+  };
+  return {
+    value,
+    help,
+    repeats: true,
+    parse: (given) => Object.fromEntries(toArray(given).flatMap(entriesOf)),
+    ...extra,
+  };
 }
 
 export function number(value: string, help: string, [min, max]: [number, number], extra?: Extra): Setting<number> {

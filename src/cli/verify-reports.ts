@@ -8,7 +8,7 @@ import { didYouMean, listOf } from '../support/text.js';
 import type { Values } from './settings.js';
 import type { settings } from './verify-settings.js';
 
-const ON_SCREEN = ['terminal', 'dot', 'nyan'];
+const ON_SCREEN = ['terminal', 'cli', 'dot', 'nyan'];
 
 function reportNamed(name: string): Report {
   const report = REPORTS.get(name);
@@ -27,7 +27,12 @@ function reportNamed(name: string): Report {
 
 /** Subscribes the reporters that the options ask for. */
 export function openReporters(values: Values<typeof settings>): (event: VerifyEvent) => void {
-  const { reporter: names = [], output: paths = [], inlineErrors = false, details = false } = values;
+  const { reporter: names = [], output = [], inlineErrors = false, details = false } = values;
+  // With an output for every reporter, those on the screen have one too, which stands for nothing.
+  const paths =
+    output.length === names.length && names.length > 1
+      ? output.filter((_, index) => !ON_SCREEN.includes(names[index] ?? ''))
+      : output;
   const written = names.filter((name) => !ON_SCREEN.includes(name));
   if (paths.length > written.length)
     throw new TrothError(

@@ -1,11 +1,11 @@
-import { choice, list, number, text, toggle } from './settings.js';
+import { choice, list, number, pairs, text, toggle } from './settings.js';
 
 const MS: [number, number] = [0, 86_400_000];
 const hidden = { hidden: true };
 
 export const settings = {
   header: list('name:value', 'send this header with every request', { short: 'h' }),
-  auth: list('scheme=value', 'credentials for a security scheme; or set TROTH_AUTH_<SCHEME>'),
+  auth: pairs('scheme=value', 'credentials for a security scheme; or set TROTH_AUTH_<SCHEME>'),
   user: text('user:password', 'send Basic credentials', { short: 'u' }),
   timeout: number('ms', 'the time limit of a request (default: 10000)', [1, MS[1]]),
   ca: text('file', 'trust this PEM certificate authority'),
@@ -18,7 +18,7 @@ export const settings = {
   language: text('language', 'the language of the hook files, or the command of their handler', { short: 'a' }),
   require: list('module', 'load this module before the hook files'),
   hookTimeout: number('ms', 'the time limit of a hook (default: 30000)', [1, MS[1]]),
-  custom: list('key:value', 'a value for hooks.configuration.custom', { short: 'j' }),
+  custom: pairs('key:value', 'a value for hooks.configuration.custom', { short: 'j' }),
   chain: toggle('order by resource and feed real ids forward (default: on, unless there are hooks)'),
   sorted: toggle('order by method: POST, GET, PUT, PATCH, DELETE', { short: 's' }),
   seed: text('seed', 'change the generated values'),

@@ -30,15 +30,6 @@ function targetsOf({ positionals, values, specs, url }: Invocation<typeof settin
   return { documents, provider: hasProvider ? last : url };
 }
 
-function pairsOf(texts: string[] | undefined, separator: string, flag: string): Record<string, string> {
-  const entries = (texts ?? []).map((text) => {
-    const at = text.indexOf(separator);
-    if (at < 1) throw new TrothError('usage', `${flag} takes a name, "${separator}" and a value.`);
-    return [text.slice(0, at), text.slice(at + 1)];
-  });
-  return Object.fromEntries(entries);
-}
-
 function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) => {
     const pem = values[name] === undefined ? undefined : readNamedFile(values[name], `--${name}`);
@@ -68,8 +59,7 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     const emit = openReporters(values);
     const options: VerifyOptions = {
       ...values,
-      auth: pairsOf(values.auth, '=', '--auth'),
-      custom: pairsOf(values.custom, ':', '--custom'),
+      auth: Object.fromEntries(Object.entries(values.auth ?? {}).map(([scheme, value]) => [scheme, String(value)])),
       tls: tlsOf(values),
     };
     if (values.names) return listNames(documents, options, emit).then(() => 0);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Media } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
 import { isKnownCharset } from '../support/charset.js';
@@ -32,7 +33,8 @@ export function bodySchema(media: Media, type: string): Schema | undefined {
 
 export function readBody(body: Buffer, format: BodyFormat): Decoded {
   const [kind, charset] = [kindOf(format.type), charsetOf(format.type)];
-  if (kind !== 'binary' && !isKnownCharset(charset)) return { opaque: `the charset ${charset} is not known` };
+  if (kind !== 'binary' && !isKnownCharset(charset) && !isUtf8(body))
+    return { opaque: `the charset ${charset} is not known` };
   try {
     return CODECS[kind].read(body, format);
   } catch (error) {

@@ -10,6 +10,8 @@ import { charsetOf, kindOf } from './media-type.js';
 /** An example as it is to be sent. Specs often give the text of a body in place of its value. */
 export function exampleValue({ value }: Example, media: Media, type: string): unknown {
   if (typeof value !== 'string') return value;
+  // A client drops an event that no blank line ends.
+  if (kindOf(type) === 'events' && /^data:/m.test(value)) return Buffer.from(`${value.trimEnd()}\n\n`);
   if (kindOf(type) !== 'json')
     return kindOf(type) === 'binary' ? Buffer.from(value) : encodeText(value, charsetOf(type));
   const parsed = tryParseJson(value);

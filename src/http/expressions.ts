@@ -29,13 +29,9 @@ export function evaluate(expression: string, source: ExpressionSource): unknown 
   return raw === undefined ? undefined : decodeFormText(raw);
 }
 
-/** Fills in the `{$…}` of a text; nothing when one has no value. */
-export function expand(template: string, source: ExpressionSource): string | undefined {
-  let isComplete = true;
-  const text = template.replace(/\{(\$[^{}]*)\}|^\$.*$/g, (whole, inner?: string) => {
-    const value = evaluate(inner ?? whole, source);
-    isComplete &&= value !== undefined;
-    return textOf(value);
-  });
-  return isComplete ? text : undefined;
+/** Fills in the `{$…}` of a text. One that has no value is left empty. */
+export function expand(template: string, source: ExpressionSource): string {
+  return template.replace(/\{(\$[^{}]*)\}|^\$.*$/g, (whole, inner?: string) =>
+    textOf(evaluate(inner ?? whole, source)),
+  );
 }

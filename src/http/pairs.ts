@@ -1,3 +1,6 @@
+import { itemSchemaOf, propertiesOf } from '../schema/layout.js';
+import { typesOf } from '../schema/shape.js';
+import type { Schema } from '../spec/schema.js';
 import { decodeText, encodeText } from '../support/charset.js';
 import { stringifyJson } from '../support/json.js';
 import { percentDecode } from '../support/percent.js';
@@ -105,12 +108,19 @@ export function nest(entries: [keys: string[], text: string][]): Fields {
   return root;
 }
 
-/** Turns objects whose keys are 0, 1, 2… into lists. */
-export function withLists(tree: unknown): unknown {
+/** Turns objects whose keys are 0, 1, 2… into lists, except where the schema wants an object. */
+export function withLists(tree: unknown, schema?: Schema): unknown {
   if (!isRecord(tree)) return tree;
-  const entries = Object.entries(tree).map(([key, member]): [string, unknown] => [key, withLists(member)]);
+  const schemaOf = (key: string): Schema | undefined =>
+    schema && (propertiesOf(schema).get(key) ?? itemSchemaOf(schema));
+  const entries = Object.entries(tree).map(([key, member]): [string, unknown] => [
+    key,
+    withLists(member, schemaOf(key)),
+  ]);
   const isList = entries.length > 0 && entries.every(([key], index) => key === String(index));
-  return isList ? entries.map(([, member]) => member) : Object.fromEntries(entries);
+  return isList && (!schema || typesOf(schema).join() !== 'object')
+    ? entries.map(([, member]) => member)
+    : Object.fromEntries(entries);
 }
 
 /** The opposite of `nest`. */

@@ -1,14 +1,17 @@
+import { bestReading } from '../schema/coerce.js';
 import type { Direction } from '../schema/judge.js';
+import { propertiesOf } from '../schema/layout.js';
 import type { Operation, Parameter } from '../spec/model.js';
 import { memoByObject } from '../support/memo.js';
 import { percentEncode } from '../support/percent.js';
+import { toArray } from '../support/values.js';
 import { readBody, writeBody } from './body.js';
 import type { Decoded } from './decoded.js';
 import { kindOf } from './media-type.js';
 import { fromHeaderText, type HeaderFields, headerOf, toHeaderText } from './message.js';
 import { concreteType } from './negotiate.js';
 import { type Decode, decodeFormText, decodeLeniently, type Pair, parseCookies } from './pairs.js';
-import { readPairs, readText } from './read-style.js';
+import { kindsOf, readPairs, readText } from './read-style.js';
 import { pathValue, type Route } from './router.js';
 import { type Encode, encodeKeepingReserved, writePairs, writeText } from './write-style.js';
 
@@ -24,17 +27,24 @@ const asIs = (text: string): string => text;
 const trimmed: Decode = (raw) => raw.trim();
 const lowerName = memoByObject(({ name }: Parameter) => name.toLowerCase());
 
-const takenNames = memoByObject((operation: Operation) => {
-  const keys = operation.security.flat().flatMap((scheme) => (scheme.type === 'apiKey' ? [scheme] : []));
-  const names = new Set([
-    ...operation.parameters.map((p) => `${p.in} ${p.name}`),
-    ...keys.map((k) => `${k.in} ${k.parameter}`),
-  ]);
-  return {
-    query: (name: string): boolean => names.has(`query ${name}`) || /^__(code|example|dynamic|seed|server)$/.test(name),
-    cookie: (name: string): boolean => names.has(`cookie ${name}`),
-  };
-});
+/** For a parameter, whether a name beside it belongs to another one or to a security scheme. */
+const takenNames = memoByObject((operation: Operation) =>
+  memoByObject((parameter: Parameter) => {
+    const others = operation.parameters.filter((other) => other !== parameter && other.in === parameter.in);
+    const members = others
+      .filter(({ explode, style }) => explode && style === 'form')
+      .flatMap(({ schema }) => [...propertiesOf(schema).keys()]);
+    const keys = operation.security
+      .flat()
+      .flatMap((scheme) => (scheme.type === 'apiKey' && scheme.in === parameter.in ? scheme.parameter : []));
+    const names = new Set([
+      ...others.map(({ name }) => name),
+      ...keys,
+      ...members.filter((name) => !propertiesOf(parameter.schema).has(name)),
+    ]);
+    return (name: string): boolean => names.has(name) || /^__(code|example|dynamic|seed|server)$/.test(name);
+  }),
+);
 
 function readOne(parameter: Parameter, raw: string, decode: Decode, direction: Direction): Decoded {
   const media = parameter.content;
@@ -45,7 +55,12 @@ function readOne(parameter: Parameter, raw: string, decode: Decode, direction: D
 export function readHeader(header: Parameter, headers: HeaderFields, direction: Direction): Decoded | undefined {
   const name = lowerName(header);
   const lines = headers[name];
-  const raw = name === 'set-cookie' && Array.isArray(lines) ? lines[0] : headerOf(headers, name);
+  if (name === 'set-cookie' && lines !== undefined && !header.content) {
+    // Its lines cannot be joined, and a schema for one line means one of the cookies.
+    const cookies = toArray(lines).map(fromHeaderText);
+    return { value: bestReading(header.schema, kindsOf(header.schema).list ? [cookies] : cookies, direction) };
+  }
+  const raw = headerOf(headers, name);
   return raw === undefined ? undefined : readOne(header, fromHeaderText(raw), trimmed, direction);
 }
 
@@ -73,8 +88,11 @@ export function readParameter(
     if (raw === '' && parameter.allowEmptyValue) return { value: undefined };
     if (parameter.content) return raw === undefined ? undefined : readOne(parameter, raw, decode, 'request');
   }
-  const isTaken = takenNames(route.operation)[parameter.in];
-  return readPairs(parameter, { pairs: among, decode, direction: 'request', isTaken });
+  // A browser sends a cookie twice when two paths or domains have one of that name; the nearer comes first.
+  const first =
+    isQuery || !kindsOf(parameter.schema).scalar ? undefined : among.find(({ name }) => name === parameter.name);
+  const isTaken = takenNames(route.operation)(parameter);
+  return readPairs(parameter, { pairs: first ? [first] : among, decode, direction: 'request', isTaken });
 }
 
 /** For a key such as `/search?q={term}`. */

@@ -76,7 +76,9 @@ export function readBracketed(field: Styled, { pairs, decode, direction, isTaken
   const own = pairs.filter(({ name }) => name.startsWith(prefix) && !isTaken(name));
   if (own.length === 0) return undefined;
   const tree = nest(own.map(({ name, raw }) => [bracketKeys(`_${name.slice(field.name.length)}`), decode(raw)]))._;
-  return tree === undefined ? undefined : typed(field, [withLists(tree), tree], direction);
+  return tree === undefined
+    ? undefined
+    : typed(field, [withLists(tree, field.schema), withLists(tree), tree], direction);
 }
 
 /** An exploded object has no pair of its own name: its members stand among the other pairs. */
@@ -94,7 +96,9 @@ function readSpread(field: Styled, schema: Schema, source: PairSource): Decoded 
     const isMember = isDeclared(head) || (isOpen && !source.isTaken(head) && !source.isTaken(name));
     return isMember ? [[keys, source.decode(raw)]] : [];
   });
-  return entries.length === 0 ? undefined : typed(field, [withLists(nest(entries)), nest(entries)], source.direction);
+  // A name that another field has too does not show that this one was sent.
+  const isSent = entries.some(([[head = '']]) => !source.isTaken(head) || (head === field.name && isDeclared(head)));
+  return !isSent ? undefined : typed(field, [withLists(nest(entries)), nest(entries)], source.direction);
 }
 
 /** A value from the pairs of a query, a form or a Cookie header; nothing when it is absent. */

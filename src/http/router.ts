@@ -1,11 +1,10 @@
-import { shapeOf } from '../schema/shape.js';
 import type { Api, Operation } from '../spec/model.js';
 import { flagAt } from '../spec/place.js';
 import { basePathOf } from '../spec/servers.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
-import { percentDecode, percentEncode } from '../support/percent.js';
+import { percentDecode } from '../support/percent.js';
 import { unique } from '../support/values.js';
-import { matchSegment, parseTemplate, type Segment } from './path-template.js';
+import { encodeLiteral, matchSegment, parseTemplate, type Segment } from './path-template.js';
 
 /** An operation whose path fits a URL. */
 export interface Route {
@@ -33,8 +32,12 @@ interface Search {
   spanning: boolean;
 }
 
+const MAX_SPLITS = 40;
+
 const createNode = (): Node => ({ literals: new Map(), templates: [], operations: [] });
-const basesOf = memoByObject((servers: string[]) => unique(servers.map(basePathOf)).filter(Boolean));
+const basesOf = memoByObject((servers: string[]) =>
+  unique(servers.map((url) => basePathOf(url).replace(/[^\x21-\x7e]+/g, encodeLiteral))).filter(Boolean),
+);
 
 function childFor(node: Node, segment: Segment): Node {
   const key = segment.literals.join('\0');
@@ -111,35 +114,48 @@ export function findRoutes(api: Api, method: string, path: string): Routing {
       if (found && (!routes || literalLength(base, found) > literalLength(bestBase, routes)))
         [routes, bestBase] = [found, base];
     }
-    if (routes) return { routes };
+    if (routes)
+      return {
+        routes: routes.some(({ operation }) => layoutOf(operation).isJointed)
+          ? routes.flatMap(withOtherSplits)
+          : routes,
+      };
   }
   return { allowed: unique(allowed) };
 }
 
-/** Where two parameters touch, as in `{id}{extension}`, only the second one's `enum` can say where it starts. */
-function splitAtEnum(operation: Operation, name: string, text: string): [string, string] | undefined {
-  const schema = operation.parameters.find((parameter) => parameter.in === 'path' && parameter.name === name)?.schema;
-  const ending =
-    schema &&
-    shapeOf(schema)
-      .enum?.map((value) => percentEncode(String(value)))
-      .find((next) => next && text.endsWith(next));
-  return ending ? [text.slice(0, -ending.length), ending] : undefined;
-}
+const layoutOf = memoByObject(({ path }: Operation) => {
+  const { segments } = parseTemplate(path);
+  // What stands between each parameter and the one before it in the same segment.
+  const joints = segments.flatMap(({ names, literals }) =>
+    names.map((_, index) => (index > 0 ? encodeLiteral(literals[index] ?? '') : undefined)),
+  );
+  return {
+    names: segments.flatMap(({ names }) => names),
+    joints,
+    isJointed: joints.some((joint) => joint !== undefined),
+  };
+});
 
 /** The raw value of a path parameter. */
 export function pathValue({ operation, values }: Route, name: string): string | undefined {
-  const { names, touching } = parametersOf(operation);
-  const index = names.indexOf(name);
-  const second = touching.find((next) => next === index || next === index + 1);
-  if (second === undefined || index < 0) return values[index];
-  return (
-    splitAtEnum(operation, names[second] ?? '', `${values[second - 1]}${values[second]}`)?.[index - second + 1] ??
-    values[index]
-  );
+  return values[layoutOf(operation).names.indexOf(name)];
 }
 
-const parametersOf = memoByObject(({ path }: Operation) => {
-  const names = parseTemplate(path).segments.flatMap((segment) => segment.names);
-  return { names, touching: [...names.keys()].filter((index) => path.includes(`}{${names[index]}}`)) };
-});
+/** A route, and the other ways to part `{id}-{slug}` or `{name}.{ext}`. Only their schemas can say which is meant. */
+function withOtherSplits(route: Route): Route[] {
+  const { operation, values } = route;
+  const { joints, isJointed } = layoutOf(operation);
+  const routes = [route];
+  for (const [index, joint] of isJointed ? joints.entries() : []) {
+    const text = joint === undefined ? '' : `${values[index - 1]}${joint}${values[index]}`;
+    for (let at = text.length - (joint?.length ?? 0) - 1; at > 0 && routes.length < MAX_SPLITS; at--) {
+      if (text.startsWith(joint ?? '', at))
+        routes.push({
+          operation,
+          values: values.toSpliced(index - 1, 2, text.slice(0, at), text.slice(at + (joint?.length ?? 0))),
+        });
+    }
+  }
+  return routes;
+}

@@ -65,7 +65,7 @@ function select(
   const withExample = example === undefined ? [] : content.filter((media) => exampleNamed(media, example));
   const representation =
     (withExample.length > 0 && negotiate(withExample, accept)) || representationOf(response)(accept);
-  if (!representation && content.length > 0 && mayHaveBody(operation.method, status) && !accept.includes('*/*')) {
+  if (!representation && content.length > 0 && mayHaveBody(operation.method, status)) {
     return problem(
       'NOT_ACCEPTABLE',
       `The ${response.status} response comes as ${listOf(content.map(({ type }) => type))}.`,
@@ -88,7 +88,7 @@ export function chooseResponse(
   operation: Operation,
   reading: RequestReading,
   accept: string,
-  { code, example, dynamic }: Preferences,
+  { code, example }: Preferences,
 ): Selection | HttpResponse {
   if (code !== undefined) {
     const preferred = responseFor(operation, code);
@@ -98,9 +98,16 @@ export function chooseResponse(
     );
     if (!preferred)
       return problem('NOT_FOUND', `${code} is not documented; the operation has ${statuses || 'no response'}.`);
-    const selection = select(operation, preferred, code, accept, example);
-    if ('response' in selection) return selection;
-  } else if (example === undefined && !dynamic) {
+    // A client that asks for JSON can read application/problem+json.
+    const selection = select(
+      operation,
+      preferred,
+      code,
+      /json/i.test(accept) ? `${accept}, application/*+json;q=0.01` : accept,
+      example,
+    );
+    if ('response' in selection || selection.status === 404) return selection;
+  } else if (example === undefined) {
     const picked = pickedByRequest(operation, reading);
     const selection = picked && select(operation, picked.response, statusOf(picked.response), accept, picked.name);
     if (selection && 'response' in selection) return { ...selection, isDemanded: false };

@@ -4,6 +4,7 @@ import { textOf } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
 import { fromText } from '../schema/coerce.js';
 import { isIdName, wordsOf } from '../schema/generate/names.js';
+import type { GenerateOptions } from '../schema/generate/run.js';
 import { itemSchemaOf, layoutOf, propertiesOf } from '../schema/layout.js';
 import { isBinary, shapeOf } from '../schema/shape.js';
 import { isWithheld } from '../schema/structure.js';
@@ -17,6 +18,8 @@ const MAX_LIST_LENGTH = 500;
 /** Each is tried when the one before gave an invalid value. */
 const ECHO_ATTEMPTS = ['quick', 'careful', undefined] as const;
 const LIMIT_NAME = /^(limit|per_?page|page_?(size|limit)|size|count|top|take|first|max(_?(results|items|count))?)$/;
+/** Names that mean the same in a parameter and in a property. */
+const ALIASES = [/^(limit|per_?page|page_?size)$/, /^(page|page_number|current_page)$/, /^(user_?name|login)$/];
 const TOTAL_NAME = /^(total|total_(count|items|results|elements)|count)$/;
 
 /** A parameter, and the property of the answer that should repeat it. */
@@ -31,7 +34,8 @@ function bindingsOf({ parameters, path }: Operation, schema: Schema | undefined,
     const isKey = isTheResource && parameter.in === 'path' && parameter.name === lastName;
     // In /orders/{id}/lines, the id is not a line's.
     if (parameter.in !== 'query' && (parameter.in !== 'path' || (words === 'id' && !isKey))) return [];
-    const same = named(words);
+    const alias = ALIASES.find((pattern) => pattern.test(words));
+    const same = named(words) ?? (alias && properties.find(([name]) => alias.test(wordsOf(name))));
     const byLastWord =
       isKey && !same
         ? (named(words.replace(/.*_/, '')) ?? (isIdName(words) || !words.includes('_') ? named('id') : undefined))
@@ -56,29 +60,41 @@ const planOf = memoByObject((operation: Operation) =>
       limit: operation.parameters.find(
         (parameter) => parameter.in === 'query' && LIMIT_NAME.test(wordsOf(parameter.name)),
       ),
+      start: operation.parameters.find(
+        (parameter) => parameter.in === 'query' && /^(page|page_number|offset|skip)$/.test(wordsOf(parameter.name)),
+      ),
       total: [...propertiesOf(schema).keys()].find((name) => TOTAL_NAME.test(wordsOf(name))),
     };
   }),
 );
 
-/** The list in the answer, and the length that the request asks of it. */
-export function askedLength(
+/** The length that the request asks of the list in the answer, and how many items come before it. */
+export function askedPage(
   operation: Operation,
   schema: Schema,
-  reading: RequestReading,
-): { schema: Schema; length: number } | undefined {
-  const { list, limit } = planOf(operation)(schema);
-  const length = list && limit ? Number(reading.parameters.get(limit)) : Number.NaN;
-  return list && Number.isInteger(length) && length >= 0
-    ? { schema: list.schema, length: Math.min(length, MAX_LIST_LENGTH) }
-    : undefined;
+  { parameters }: RequestReading,
+): Pick<GenerateOptions, 'list' | 'offset'> | undefined {
+  const { list, limit, start } = planOf(operation)(schema);
+  if (!list || parameters.size === 0) return undefined;
+  const [length, position = 0] = [limit, start].map((parameter) => {
+    const number = Number(parameter && parameters.get(parameter));
+    return Number.isSafeInteger(number) && number >= 0
+      ? Math.min(number, parameter === limit ? MAX_LIST_LENGTH : 1_000_000)
+      : undefined;
+  });
+  const offset = /^page/i.test(start?.name ?? '') ? Math.max(0, position - 1) * (length ?? 3) : position;
+  return length === undefined && offset === 0
+    ? undefined
+    : { list: length === undefined ? undefined : { schema: list.schema, length }, offset };
 }
 
-function bind(value: unknown, bindings: Binding[], reading: RequestReading): unknown {
+/** `index` deals the values of a filter that is a list out to the items. */
+function bind(value: unknown, bindings: Binding[], reading: RequestReading, index = 0): unknown {
   if (!isRecord(value)) return value;
   let bound = value;
   for (const [parameter, name, schema] of bindings) {
-    const sent = reading.parameters.get(parameter);
+    const given = reading.parameters.get(parameter);
+    const sent = Array.isArray(given) ? given[index % given.length] : given;
     if (sent === undefined || typeof sent === 'object') continue;
     const fitting = accepts(schema, sent, 'response') ? sent : fromText(schema, textOf(sent), 'response');
     if (fitting !== sent && !accepts(schema, fitting, 'response')) continue;
@@ -139,7 +155,7 @@ function fitOnce(
   }
   const items = list && (list.name === undefined ? value : isRecord(value) && value[list.name]);
   if (!list || !Array.isArray(items)) return value;
-  const bound = items.map((item) => bind(item, list.bindings, reading));
+  const bound = items.map((item, index) => bind(item, list.bindings, reading, index));
   const fitted = bound.some((item, index) => item !== items[index]) ? bound : items;
   if (list.name === undefined || !isRecord(value)) return fitted;
   const isTotalShort = total !== undefined && typeof value[total] === 'number' && value[total] < items.length;

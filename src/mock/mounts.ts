@@ -1,6 +1,9 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import { loadApi, type Spec } from '../spec/load.js';
 import type { Api } from '../spec/model.js';
+import { formatLocation } from '../spec/place.js';
+import { readEverything } from '../spec/walk.js';
+import type { SpecWarning } from '../spec/warnings.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { isRecord } from '../support/values.js';
 import type { MockEvent, MockOptions } from './options.js';
@@ -19,13 +22,32 @@ export interface Mount {
 const POLL_MS = 150;
 const SETTLE_MS = 40;
 
-async function loadServable(spec: Spec, options: MockOptions, onFile: (path: string) => void): Promise<Api> {
-  const api = await loadApi(spec, { allowOrigin: options.allowOrigin, onWarning: options.onWarning, onFile });
-  if (api.operations.length > 0) return api;
+/** A spec, and the references in it that have so far turned out to lead nowhere. */
+interface Loaded {
+  api: Api;
+  broken: SpecWarning[];
+}
+
+async function loadServable(spec: Spec, options: MockOptions, onFile: (path: string) => void): Promise<Loaded> {
+  const broken: SpecWarning[] = [];
+  const onWarning = (warning: SpecWarning): void => {
+    if (warning.code === 'spec-reference') broken.push(warning);
+    options.onWarning?.(warning);
+  };
+  const api = await loadApi(spec, { ...options, onWarning, onFile });
+  if (api.operations.length > 0) return { api, broken };
   throw new TrothError(
     'spec-unreadable',
     `${api.at.source.name}: the spec has no operations to mock. Add one under "paths".`,
   );
+}
+
+/** A reference that an edit breaks is a slip, where one that was broken from the start is only the spec's sloppiness. */
+function refuseNewlyBroken(before: Loaded, after: Loaded): void {
+  readEverything(after.api);
+  if (after.broken.length > 0) readEverything(before.api);
+  const fresh = after.broken.find(({ message }) => before.broken.every((known) => known.message !== message));
+  if (fresh) throw new TrothError('spec-unreadable', `${formatLocation(fresh.spec)}: this edit broke a $ref.`);
 }
 
 async function openMount(
@@ -40,9 +62,11 @@ async function openMount(
   const reload = async (): Promise<void> => {
     const turn = ++reloads;
     try {
-      const api = await loadServable(spec, options, watch);
+      const next = await loadServable(spec, options, watch);
       if (turn !== reloads || isClosed) return;
-      mount.api = api;
+      refuseNewlyBroken(current, next);
+      const { api } = next;
+      [current, mount.api] = [next, api];
       emit({ type: 'reloaded', name: api.at.source.name, operations: api.operations.length });
     } catch (error) {
       emit({ type: 'reload-failed', message: messageOf(error) });
@@ -64,11 +88,11 @@ async function openMount(
     clearTimeout(timer);
     for (const path of watched) unwatchFile(path, onChange);
   };
-  const api = await loadServable(spec, options, watch).catch((error: unknown) => {
+  let current = await loadServable(spec, options, watch).catch((error: unknown) => {
     close();
     throw error;
   });
-  const mount: Mount = { prefix: prefix.replace(/\/+$/, ''), api, close };
+  const mount: Mount = { prefix: prefix.replace(/\/+$/, ''), api: current.api, close };
   return mount;
 }
 

@@ -33,17 +33,21 @@ const pairingsOf = memoByObject((operation: Operation): Pairing[] =>
   }),
 );
 
-/** How many parts of the request equal the example; 0 if any part that was sent differs. */
-function agreement({ parameters, bodies }: Pairing, reading: RequestReading): number {
-  const verdicts = parameters.flatMap(([parameter, { value }]) => {
+/** How many parts of the request equal the example. It is 0 if one differs, or if an error's example is not all there. */
+function agreement({ parameters, bodies, response }: Pairing, reading: RequestReading): number {
+  const verdicts = parameters.map(([parameter, { value }]) => {
     const sent = reading.parameters.get(parameter);
-    return sent === undefined ? [] : [deepEqual(sent, value) || textOf(sent) === textOf(value)];
+    // An example of null stands for a parameter that is left out.
+    if (sent === undefined) return value === null ? true : undefined;
+    return deepEqual(sent, value) || textOf(sent) === textOf(value);
   });
-  if (bodies.length > 0 && reading.body) verdicts.push(bodies.some((value) => deepEqual(reading.body?.value, value)));
-  return verdicts.every(Boolean) ? verdicts.length : 0;
+  if (bodies.length > 0) verdicts.push(reading.body && bodies.some((value) => deepEqual(reading.body?.value, value)));
+  const isPartial = verdicts.includes(undefined);
+  if (verdicts.includes(false) || (isPartial && !response.status.startsWith('2'))) return 0;
+  return verdicts.filter(Boolean).length / (isPartial ? 100 : 1);
 }
 
-/** The named example that a request equals. */
+/** The named example that a request equals: the fullest match, and on a tie a success. */
 export function pickedByRequest(operation: Operation, reading: RequestReading): Pairing | undefined {
   const pairings = pairingsOf(operation);
   if (pairings.length === 0) return undefined;

@@ -11,6 +11,7 @@ import { writeHeader } from '../http/parameters.js';
 import { parseTemplate } from '../http/path-template.js';
 import { generate } from '../schema/generate/generate.js';
 import type { GenerateOptions } from '../schema/generate/run.js';
+import { isBinary, itemOf, shapeOf } from '../schema/shape.js';
 import { CORS_HEADERS } from '../server/cors.js';
 import { type Api, type Example, isSuccess, type Operation, type Response } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
@@ -18,10 +19,10 @@ import { isLarge } from '../spec/place.js';
 import type { Schema } from '../spec/schema.js';
 import { messageOf } from '../support/errors.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
-import { createRandom, type Random } from '../support/random.js';
+import { createRandom, hashText, type Random } from '../support/random.js';
 import { setOwn } from '../support/values.js';
 import type { Selection } from './choose.js';
-import { askedLength, fitToRequest } from './fit.js';
+import { askedPage, fitToRequest } from './fit.js';
 import type { MockOptions } from './options.js';
 import { tuningOf } from './tuning.js';
 
@@ -44,6 +45,11 @@ export interface Rendered extends HttpResponse {
 }
 
 const WARN_LATER_MS = 10;
+const VARIANTS = 16;
+const GREY_PIXEL = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGM4AwAAzgDN1GaQsAAAAABJRU5ErkJggg==',
+  'base64',
+);
 const MAX_CACHED_PER_RESPONSE = 64;
 const staticAnswers = memoByObject((_: Response) => new Map<string, Rendered>());
 const resourceName = memoByObject(
@@ -74,7 +80,10 @@ function chooseExample(
   { representation, example, isDemanded }: Selection,
 ): Example | undefined {
   const media = representation?.media;
-  const isAside = (random || options.ignoreExamples) && (media?.schema || media?.itemSchema) && !isDemanded;
+  const shape = media?.schema && shapeOf(media.schema);
+  // A list whose items are not described, as MSON's are not, is better shown by its example.
+  const isTelling = shape ? shape.types.join() !== 'array' || itemOf(shape, 0) : media?.itemSchema;
+  const isAside = (random || options.ignoreExamples) && isTelling && !isDemanded;
   return media && !isAside ? (exampleNamed(media, example) ?? media.examples[0]) : undefined;
 }
 
@@ -90,7 +99,7 @@ function withBody(rendered: Rendered, { representation }: Selection, value: unkn
   return { status: rendered.status, headers, body, chunks, findings: rendered.findings, generated: rendered.generated };
 }
 
-function renderAfresh(occasion: Occasion, selection: Selection, list: GenerateOptions['list']): Rendered {
+function renderAfresh(occasion: Occasion, selection: Selection, asked: Partial<GenerateOptions>): Rendered {
   const { api, operation, options, random } = occasion;
   const { response, status, representation } = selection;
   const headers: HeaderFields = operation.deprecated ? { deprecation: 'true' } : {};
@@ -105,7 +114,9 @@ function renderAfresh(occasion: Occasion, selection: Selection, list: GenerateOp
     const example = random ? undefined : (exampleNamed(header, selection.example) ?? header.examples[0]);
     const value = example
       ? example.value
-      : make(header.schema, { name: header.name.replace(/^location$/i, `${resourceName(operation)}_url`) });
+      : make(header.schema, {
+          name: /^location$/i.test(header.name) ? `${resourceName(operation)}_url` : `header_${header.name}`,
+        });
     setOwn<HeaderFields[string]>(headers, header.name.toLowerCase(), writeHeader(header, value, 'response'));
   }
   let rendered: Rendered = { status, headers, body: NO_BODY, findings: [] };
@@ -115,12 +126,21 @@ function renderAfresh(occasion: Occasion, selection: Selection, list: GenerateOp
     const schema = bodySchema(media, type);
     headers['content-type'] = type;
     if (example) rendered = withBody(rendered, selection, exampleValue(example, media, type));
+    else if (/^image\/png/i.test(type) && (!schema || isBinary(schema)))
+      rendered = withBody(rendered, selection, GREY_PIXEL);
     else if (schema) {
-      rendered.generated = { value: make(schema, { name: resourceName(operation), list }), schema };
+      rendered.generated = {
+        value: make(schema, {
+          name: resourceName(operation),
+          errorStatus: status >= 400 ? status : undefined,
+          ...asked,
+        }),
+        schema,
+      };
       if (!random || !isKnownValid) rendered = withBody(rendered, selection, rendered.generated.value);
     }
   }
-  if (isKnownValid && !example) return rendered;
+  if (isKnownValid && rendered.generated) return rendered;
   const { findings } = checkResponse(api, operation, rendered);
   const errors = findings.filter((finding) => isError(finding) && finding.in === 'body');
   if (example && isLarge(example.at.source)) setTimeout(warnOfExample, WARN_LATER_MS, api, example.at, errors);
@@ -128,19 +148,29 @@ function renderAfresh(occasion: Occasion, selection: Selection, list: GenerateOp
   return { ...rendered, findings: findings.filter(({ name = '' }) => !CORS_HEADERS.test(name)) };
 }
 
+/** Neighbouring ids get different data, from a few variants that are each built once. */
+function variantFor({ parameters }: RequestReading): number {
+  let sum = 0;
+  for (const [parameter, value] of parameters) {
+    if (parameter.in === 'path')
+      sum += Number.isSafeInteger(value) ? Math.abs(value as number) : hashText(String(value));
+  }
+  return sum % VARIANTS;
+}
+
 /** The status, headers and body for a selection. A static answer is built and checked once. */
 export function render(occasion: Occasion, selection: Selection): Rendered {
   const { operation, reading, random } = occasion;
   const { response, status, representation, example = '', isDemanded } = selection;
   const schema = isSuccess(status) && representation && bodySchema(representation.media, representation.type);
-  const list = schema && !chooseExample(occasion, selection) ? askedLength(operation, schema, reading) : undefined;
-  const afresh = (): Rendered => renderAfresh(occasion, selection, list);
+  const isGenerated = schema && !chooseExample(occasion, selection);
+  const page = isGenerated ? askedPage(operation, schema, reading) : undefined;
+  const variant = isGenerated && !random ? variantFor(reading) + (page?.offset ?? 0) : 0;
+  const afresh = (): Rendered =>
+    renderAfresh(occasion, selection, { ...page, ...(variant > 0 && { random: createRandom(variant) }) });
   const cache = staticAnswers(response);
   if (cache.size > MAX_CACHED_PER_RESPONSE) cache.clear();
-  const isPlain = !example && !list && status === 200;
-  const key = isPlain
-    ? (representation?.type ?? '')
-    : `${status} ${representation?.type} ${list?.length} ${isDemanded} ${example}`;
+  const key = `${status} ${representation?.type} ${variant} ${page?.list?.length} ${page?.offset} ${isDemanded} ${example}`;
   const base = random ? afresh() : getOrCreate(cache, key, afresh);
   if (!base.generated) return base;
   const value = schema ? fitToRequest(operation, schema, base.generated.value, reading) : base.generated.value;

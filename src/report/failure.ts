@@ -1,5 +1,6 @@
+import type { ShownMessage } from '../check/shown.js';
 import { printable } from '../support/text.js';
-import { captionOf, headlineOf, type ShownMessage, type TransactionResult, type Verdict } from './result.js';
+import { captionOf, headlineOf, type TransactionResult, type Verdict } from './result.js';
 import { type Colors, findingLines } from './terminal.js';
 
 const LABELS: Record<Verdict, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {

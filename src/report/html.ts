@@ -1,4 +1,5 @@
 import { placeOf } from '../check/finding.js';
+import type { ShownMessage } from '../check/shown.js';
 import { formatLocation } from '../spec/place.js';
 import { stringifyJson, tryParseJson } from '../support/json.js';
 import { escapeMarkup } from '../support/markup.js';
@@ -10,7 +11,6 @@ import {
   hasFailed,
   headlineOf,
   type Share,
-  type ShownMessage,
   type TransactionResult,
   type VerifyResult,
 } from './result.js';

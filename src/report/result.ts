@@ -1,4 +1,5 @@
 import type { Finding } from '../check/finding.js';
+import type { ShownMessage } from '../check/shown.js';
 import type { SpecLocation } from '../spec/place.js';
 import type { SpecWarning } from '../spec/warnings.js';
 
@@ -9,12 +10,6 @@ export type Verdict = 'pass' | 'fail' | 'error' | 'skip' | 'known';
 export interface DiffLine {
   mark: ' ' | '-' | '+';
   text: string;
-}
-
-/** Headers and body as text, with credentials masked. */
-export interface ShownMessage {
-  headers: Record<string, string>;
-  body: string;
 }
 
 export interface TransactionResult {

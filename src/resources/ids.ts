@@ -12,19 +12,35 @@ export type Id = string | number | bigint;
 
 export const isId = (value: unknown): value is Id => isNumeric(value) || (typeof value === 'string' && value !== '');
 
-/** The id of a resource in one of its representations, which may stand in an envelope. */
-export function idIn(value: unknown, { noun, idNames }: Resource, depth = 0): Id | undefined {
+const ENVELOPE = /^(data|result|response|item|record|resource|payload|attributes|metadata)$/;
+
+/** The first of some fields, by their words, in a representation or in its envelope. */
+export function fieldIn(value: unknown, names: string[], noun = '', depth = 0): Id | undefined {
   if (!isRecord(value)) return undefined;
   const fields = new Map(Object.entries(value).map(([name, member]) => [wordsOf(name), member]));
+  const inside = (isChosen: (name: string) => boolean): unknown[] =>
+    [...fields].map(([name, member]) => depth < 2 && isChosen(name) && fieldIn(member, names, noun, depth + 1));
+  // An envelope may have an id of its own, which is the request's.
+  const wrapped = inside((name) => name === 'data' || name === noun);
+  return [
+    ...wrapped,
+    ...names.map((name) => fields.get(name)),
+    ...inside((name) => fields.size === 1 || ENVELOPE.test(name)),
+  ].find(isId);
+}
+
+/** The field that is named as the resource's path parameter is, unless that is just "id". */
+export function namedIdIn(value: unknown, { noun, idNames }: Resource): Id | undefined {
   const words = idNames.map(wordsOf);
-  const names = [...words, ...words.map((name) => name.replace(/.*_/, '')), `${noun}_id`, 'id', 'uuid'];
-  const own = names.map((name) => fields.get(name)).find(isId);
-  if (own !== undefined || depth >= 2) return own;
-  const inner = [...fields].filter(
-    ([name]) =>
-      fields.size === 1 || name === noun || /^(data|result|item|resource|payload|attributes|metadata)$/.test(name),
+  return fieldIn(
+    value,
+    [...words, ...words.map((name) => name.replace(/.*_/, ''))].filter((name) => name !== 'id'),
+    noun,
   );
-  return inner.map(([, member]) => idIn(member, { noun, idNames, creators: [], listers: [] }, depth + 1)).find(isId);
+}
+
+export function idIn(value: unknown, resource: Resource): Id | undefined {
+  return namedIdIn(value, resource) ?? fieldIn(value, ['id', `${resource.noun}_id`, 'uuid'], resource.noun);
 }
 
 /** The id of the first item of a list, which may stand in an envelope. */

@@ -76,11 +76,11 @@ function inferResources({ operations }: Api): Map<string, Resource> {
     });
     bySlot.set(key, maker);
   }
-  // With no POST, a PUT that can answer 201 creates under the id that it is given.
+  // With no POST, a PUT may create under the id that it is given.
   for (const operation of operations.filter(({ method }) => method === 'PUT')) {
     const slot = slotsOf(operation).find(({ isLast }) => isLast);
     const creators = slot && bySlot.get(slot.key)?.creators;
-    if (creators?.length === 0 && operation.responses.some(({ status }) => status === '201')) creators.push(operation);
+    if (creators?.length === 0) creators.push(operation);
   }
   return bySlot;
 }

@@ -8,9 +8,12 @@ export function isSafeMethod(method: string): boolean {
   return /^(GET|HEAD|OPTIONS|QUERY|TRACE)$/.test(method);
 }
 
+const ENDS_A_THING = /[/:](delete|remove|destroy|cancel|archive|close|void|deactivate|revoke)\/?$/i;
+const isLogout = ({ method, path }: Operation): boolean =>
+  /\/(log|sign)[_-]?o(ut|ff)\/?$/i.test(path) || (method === 'DELETE' && /\/sessions?(\/(current|me))?$/.test(path));
 const providersOf = ({ creators, listers }: Resource): Operation[] => (creators.length > 0 ? creators : listers);
 
-/** Creates first, each after what it refers to; then reads; then changes; and deletes last, dependants first. */
+/** Creates first, each after what it refers to; then reads; then changes; then deletes, dependants first; and logging out last. */
 export function lifecycleOrder(api: Api): Operation[] {
   const { offeredBy, neededBy, linkedTo } = resourcesOf(api);
   const [ordered, entered] = [new Set<Operation>(), new Set<Operation>()];
@@ -29,9 +32,13 @@ export function lifecycleOrder(api: Api): Operation[] {
     createsWhatHasIds,
     ({ method }) => isSafeMethod(method),
     ({ method }) => method === 'PUT' || method === 'PATCH',
+    ({ method, path }) => method !== 'DELETE' && !ENDS_A_THING.test(path),
     ({ method }) => method !== 'DELETE',
   ];
-  for (const phase of phases) api.operations.filter(phase).forEach(place);
+  const [logouts, others] = [true, false].map((wanted) =>
+    api.operations.filter((operation) => isLogout(operation) === wanted),
+  );
+  for (const phase of phases) others?.filter(phase).forEach(place);
   const positions = new Map([...ordered].map((operation, index) => [operation, index]));
   const age = (operation: Operation): number =>
     Math.max(
@@ -39,8 +46,8 @@ export function lifecycleOrder(api: Api): Operation[] {
       ...neededBy(operation).flatMap(({ creators }) => creators.map((creator) => positions.get(creator) ?? -1)),
     );
   const depth = ({ path }: Operation): number => path.split('/').length;
-  const deletes = api.operations.filter(({ method }) => method === 'DELETE');
-  return [...ordered, ...deletes.sort((a, b) => age(b) - age(a) || depth(b) - depth(a))];
+  const deletes = others?.filter(({ method }) => method === 'DELETE') ?? [];
+  return [...ordered, ...deletes.sort((a, b) => age(b) - age(a) || depth(b) - depth(a)), ...(logouts ?? [])];
 }
 
 /** For each operation, a token that it shares with those that must run with it and in order. */

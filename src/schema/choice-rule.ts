@@ -6,8 +6,9 @@ import { listOf } from '../support/text.js';
 import { isRecord, own } from '../support/values.js';
 import { closestBranch } from './closest-branch.js';
 import { listedBranches, pinnedValues, schemaForTag, tagsOf } from './discriminator.js';
-import { enclosing, type Judge, type Rule, type Violation, violation } from './judge.js';
+import { enclosing, type Judge, lacksRequired, type Rule, type Violation, violation } from './judge.js';
 import { valuesPhrase } from './phrases.js';
+import { conjuncts } from './structure.js';
 
 /** Below this many frames, evaluating again is cheaper than remembering. */
 const REMEMBER_FROM = 4;
@@ -21,7 +22,13 @@ export function discriminate(owner: Schema, value: unknown): Schema | 'unknown' 
   const selected = schemaForTag(owner, String(tag)) ?? discriminator.fallback;
   if (selected) return selected;
   const branches = listedBranches(owner);
-  const allows = (schema: Schema): boolean => pinnedValues(schema, discriminator.property)?.includes(tag) === true;
+  // A branch that is a choice itself may hold the schema that the value names.
+  const allows = (schema: Schema): boolean =>
+    pinnedValues(schema, discriminator.property)?.includes(tag) === true ||
+    (schema !== owner &&
+      targetOf(schema) !== owner &&
+      !conjuncts(schema).includes(owner) &&
+      conjuncts(schema).some(listedBranches));
   const isComplete = branches
     ? branches.every((branch) => targetOf(branch).name !== undefined) || discriminator.mapping.size >= branches.length
     : discriminator.mapping.size > 0;
@@ -50,9 +57,14 @@ export function choiceRule(judge: Judge, owner: Schema, keyword: 'oneOf' | 'anyO
     if (branch) return branch !== 'unknown' && judge.holds(branch, value);
     if (keyword === 'anyOf') return branches.some((next) => judge.holds(next, value));
     const found = matching(value);
-    // A branch that cannot be checked matches everything, and so do two nullable ones for null.
-    const certain = found.filter((next) => !targetOf(next).unchecked && !(value === null && targetOf(next).nullable));
-    return found.length > 0 && certain.length <= 1;
+    if (found.length < 2) return found.length === 1;
+    // A branch that cannot be checked matches everything, two nullable ones match null, and one may match only
+    // because what it requires does not travel in this direction.
+    const certain = found.filter(
+      (next) =>
+        !targetOf(next).unchecked && !(value === null && targetOf(next).nullable) && !lacksRequired(next, value),
+    );
+    return certain.length <= 1;
   };
   const rule: Rule = {
     holds(value) {
@@ -84,8 +96,15 @@ export function choiceRule(judge: Judge, owner: Schema, keyword: 'oneOf' | 'anyO
 export function subtypeRule(judge: Judge, owner: Schema): Rule | undefined {
   if (!owner.discriminator || listedBranches(owner)) return undefined;
   const selected = (value: unknown): ReturnType<typeof discriminate> => {
-    const isInherited = enclosing(judge, value).some((outer) => outer !== owner && outer.name && outer.allOf);
-    const subtype = isInherited ? undefined : discriminate(owner, value);
+    const heirs = enclosing(judge, value).filter(
+      (outer) => outer !== owner && outer.name && outer.allOf && (outer.allOf.length > 1 || outer.properties),
+    );
+    const subtype = discriminate(owner, value);
+    // Within a child, only a further descendant has more to say.
+    const isFurther =
+      typeof subtype === 'object' &&
+      heirs.every((heir) => heir !== targetOf(subtype) && conjuncts(subtype).includes(heir));
+    if (heirs.length > 0 && !isFurther) return undefined;
     return typeof subtype === 'object' && targetOf(subtype) === owner ? undefined : subtype;
   };
   return {

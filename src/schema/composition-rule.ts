@@ -3,12 +3,12 @@ import { once } from '../support/memo.js';
 import { compilePattern } from '../support/regex.js';
 import { isRecord, own } from '../support/values.js';
 import { choiceRule, discriminate, subtypeRule } from './choice-rule.js';
-import { below, type Judge, type Rule, violation } from './judge.js';
+import { below, holdsLiterally, type Judge, type Rule, violation } from './judge.js';
 
 /** The subschemas that apply to this value under `if` and `dependentSchemas`. */
 function conditional(judge: Judge, { condition, dependentSchemas }: Schema, value: unknown): Schema[] {
   const triggered = [...(dependentSchemas ?? [])].filter(([name]) => isRecord(value) && Object.hasOwn(value, name));
-  const consequence = condition && (judge.holds(condition.test, value) ? condition.met : condition.unmet);
+  const consequence = condition && (holdsLiterally(judge, condition.test, value) ? condition.met : condition.unmet);
   return [...(consequence ? [consequence] : []), ...triggered.map(([, dependent]) => dependent)];
 }
 

@@ -9,12 +9,13 @@ type Test = (text: string) => boolean;
 
 const ajvFormats = lazyPackage<typeof AjvFormats>('ajv-formats/dist/formats.js');
 
-function standard(name: string): Test | undefined {
+const standard = memoByText((name): Test | undefined => {
   const format = own(ajvFormats().fullFormats, name);
   const test = isRecord(format) && !(format instanceof RegExp) ? format.validate : format;
   if (test instanceof RegExp) return (text) => test.test(text);
   return typeof test === 'function' ? (test as Test) : undefined;
-}
+});
+const passesStandard = (format: string, text: string): boolean => standard(format)?.(text) ?? true;
 
 const passes = (format: string, text: string): boolean => stringFormatTest(format)?.(text) ?? true;
 const asAscii = (text: string, standIn: string): string => text.replace(/[\xa0-\uffff]/g, standIn);
@@ -29,10 +30,17 @@ function isBase64(text: string, alphabet: RegExp): boolean {
 const OWN_TESTS: Record<string, Test> = {
   byte: (text) => isBase64(text, /^[A-Za-z\d+/]*$/) && text.replace(/\r?\n/g, '').length % 4 === 0,
   base64url: (text) => isBase64(text, /^[\w-]*$/),
+  // RFC 3339 wants a T, and a colon in the offset.
+  'date-time': (text) =>
+    /^.{10}T.*(Z|:\d\d)$/i.test(text) && !/[+-]\d+$/.test(text) && passesStandard('date-time', text),
+  time: (text) => !/[+-]\d+$/.test(text) && passesStandard('time', text),
+  email: (text) => passesStandard('email', /@[^.]+$/.test(text) ? `${text}.test` : text),
+  uuid: (text) => text.length === 36 && passesStandard('uuid', text),
+  'uri-template': (text) => passesStandard('uri-template', text.replace(/(?<=\{[^{}]*\w)\.(?=\w)/g, '_')),
   'date-time-local': (text) => passes('date-time', `${text}Z`),
   'time-local': (text) => passes('time', `${text}Z`),
   // ISO 8601 allows fractions of a second, and most libraries write them.
-  duration: (text) => standard('duration')?.(text.replace(/(?<=\d)[.,]\d+(?=S$)/, '')) ?? true,
+  duration: (text) => passesStandard('duration', text.replace(/(?<=\d)[.,]\d+(?=S$)/, '')),
   'http-date': (text) => new Date(text).toUTCString() === text,
   'idn-email': (text) => passes('email', asAscii(text, 'a')),
   'idn-hostname': (text) => passes('hostname', domainToASCII(text)),

@@ -2,7 +2,8 @@ import type { Place } from '../spec/place.js';
 import { child } from '../spec/place.js';
 import type { Schema } from '../spec/schema.js';
 import { joinPointer } from '../support/pointer.js';
-import { own } from '../support/values.js';
+import { isRecord, own } from '../support/values.js';
+import { conjuncts } from './structure.js';
 
 export type Direction = 'request' | 'response';
 
@@ -67,4 +68,16 @@ export function below(key: string | number, violations: Violation[]): Violation[
 /** A rule whose explanation is cheap enough to be its test. */
 export function ruleFrom(explain: (value: unknown) => Violation[]): Rule {
   return { holds: (value) => explain(value).every(({ severity }) => severity !== 'error'), explain };
+}
+
+/** Whether an object lacks something that the schema requires, which its direction may excuse. */
+export function lacksRequired(schema: Schema, value: unknown): boolean {
+  return (
+    isRecord(value) && conjuncts(schema).some(({ required }) => required?.some((name) => !Object.hasOwn(value, name)))
+  );
+}
+
+/** For `if` and `not`, which ask whether a property is there, not whether it should be. */
+export function holdsLiterally(judge: Judge, schema: Schema, value: unknown): boolean {
+  return !lacksRequired(schema, value) && judge.holds(schema, value);
 }

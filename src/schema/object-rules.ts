@@ -70,14 +70,18 @@ export function propertyNamesRule(judge: Judge, schema: Schema): Rule | undefine
   );
 }
 
-export function dependentRequiredRule(schema: Schema): Rule | undefined {
+export function dependentRequiredRule(judge: Judge, schema: Schema): Rule | undefined {
   const dependencies = schema.dependentRequired && [...schema.dependentRequired];
   if (!dependencies) return undefined;
   return ruleFrom((value) =>
     dependencies.flatMap(([trigger, names]) => {
       if (!isRecord(value) || !Object.hasOwn(value, trigger)) return [];
       const details = { message: `required when "${trigger}" is present, but missing`, expected: 'a value' };
-      const missing = names.filter((name) => !Object.hasOwn(value, name));
+      const missing = names.filter(
+        (name) =>
+          !Object.hasOwn(value, name) &&
+          !declarations(schema)(name).some((property) => isWithheld(property, judge.direction)),
+      );
       return missing.flatMap((name) => below(name, [violation(schema, 'dependentRequired', details)]));
     }),
   );

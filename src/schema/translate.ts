@@ -30,7 +30,7 @@ function rulesOf(judge: Judge, schema: Schema): Rule[] {
     enumRule(schema),
     requiredRule(judge, schema),
     directionRule(judge, schema),
-    dependentRequiredRule(schema),
+    dependentRequiredRule(judge, schema),
     propertyNamesRule(judge, schema),
     uniqueItemsRule(schema),
     containsRule(judge, schema),

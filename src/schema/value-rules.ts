@@ -2,7 +2,7 @@ import type { Schema } from '../spec/schema.js';
 import { canonicalJson } from '../support/json.js';
 import { plural } from '../support/text.js';
 import { deepEqual } from '../support/values.js';
-import { below, type Judge, type Rule, ruleFrom, violation } from './judge.js';
+import { below, holdsLiterally, type Judge, type Rule, ruleFrom, violation } from './judge.js';
 import { valuesPhrase } from './phrases.js';
 
 /** Whether Ajv can compare the values: it knows no bigint, and calls `valueOf` on objects from traffic. */
@@ -54,7 +54,9 @@ export function notRule(judge: Judge, schema: Schema): Rule | undefined {
   const expected = forbidden.enum
     ? `anything but ${valuesPhrase(forbidden.enum)}`
     : 'a value that "not" does not match';
-  return ruleFrom((value) => (judge.holds(forbidden, value) ? [violation(schema, 'not', { value, expected })] : []));
+  return ruleFrom((value) =>
+    holdsLiterally(judge, forbidden, value) ? [violation(schema, 'not', { value, expected })] : [],
+  );
 }
 
 export function neverRule(schema: Schema): Rule | undefined {

@@ -7,6 +7,7 @@ import { child, formatLocation, locate, type Place, rootOf, type Source, textAt 
 import { readOperations } from './read-operations.js';
 import { readSecuritySchemes } from './read-security.js';
 import { displayName } from './read-source.js';
+import { readUnused } from './read-unused.js';
 import { follow, type Reader } from './reader.js';
 import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
 
@@ -55,11 +56,13 @@ function readApi(files: SpecFiles, warn: Warn, format?: Api['format']): Api {
   const reader: Reader = { files, warn, version: versionOf(at, warn), schemas: new Map() };
   if (!isRecord(own(at.value, 'info'))) warn('spec-structure', at, 'the document has no info');
   const securitySchemes = readSecuritySchemes(reader);
+  const operations = readOperations(reader, securitySchemes);
   return {
     title: textAt(child(at, 'info'), 'title') ?? files.entry.name,
     format: format ?? (reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3'),
     at,
-    operations: readOperations(reader, securitySchemes),
+    operations,
+    readUnused: () => readUnused(reader, operations),
     securitySchemes,
     follow: (place) => follow(reader, place) ?? place,
     warn,

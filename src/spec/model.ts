@@ -12,7 +12,17 @@ export interface Api {
   securitySchemes: SecurityScheme[];
   /** Where a `$ref` leads; the place itself when it is none, or is broken. */
   follow(place: Place): Place;
+  readUnused(): Unused;
   warn: Warn;
+}
+
+/** What a spec describes besides the operations that are served. */
+export interface Unused {
+  /** Webhooks and callbacks. */
+  operations: Operation[];
+  schemas: Schema[];
+  request: (Parameter | Media)[];
+  response: (Parameter | Media)[];
 }
 
 export interface OperationSummary {

@@ -85,5 +85,7 @@ export function locate({ source, pointer }: Place): SpecLocation {
 }
 
 export function formatLocation({ file, line, pointer }: SpecLocation): string {
-  return line === undefined ? `${file}#${pointer}` : `${file}:${line}`;
+  // In a file that is all one line, only the pointer says anything.
+  const isMinified = line === 1 && /^\/(paths|components|definitions)\//.test(pointer);
+  return line === undefined ? `${file}#${pointer}` : `${file}:${line}${isMinified ? `#${pointer}` : ''}`;
 }

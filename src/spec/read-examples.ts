@@ -50,6 +50,10 @@ function readExampleObject(reader: Reader, place: Place, schema: Schema | undefi
   const url = fileOf(raw.externalValue, at.source.url);
   const bytes = url ? reader.files.bytesAt(url, at.source) : 'it is not a valid URL';
   if (typeof bytes !== 'string') return { value: bytes, at };
-  reader.warn('spec-reference', child(at, 'externalValue'), `this example is left out: ${bytes}`);
+  reader.warn(
+    url?.protocol === 'file:' ? 'spec-reference' : 'spec-doubt',
+    child(at, 'externalValue'),
+    `this example is left out: ${bytes}`,
+  );
   return undefined;
 }

@@ -70,7 +70,7 @@ export function readOperations(reader: Reader, schemes: SecurityScheme[]): Opera
   });
 }
 
-function readPathItem(reader: Reader, path: string, place: Place, inherited: Inherited): Operation[] {
+export function readPathItem(reader: Reader, path: string, place: Place, inherited: Inherited): Operation[] {
   const pathItem = follow(reader, place) ?? place;
   const listed = [
     ...[...new Set([pathItem, place])].flatMap(members).filter(([key]) => METHODS.has(key.toLowerCase())),

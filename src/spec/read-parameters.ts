@@ -1,10 +1,12 @@
 import { type Fields, isRecord, own } from '../support/values.js';
 import { commonSchema } from './common-schema.js';
-import type { Encoding, Media, Parameter, ParameterLocation, Style, Unchecked } from './model.js';
+import type { Encoding, Example, Media, Parameter, ParameterLocation, Style, Unchecked } from './model.js';
 import { child, elements, flagAt, members, type Place, textAt } from './place.js';
 import { readExamples } from './read-examples.js';
+import { asDeclaredType } from './read-scalars.js';
 import { readSchema } from './read-schema.js';
 import { follow, type Reader } from './reader.js';
+import { type Schema, targetOf } from './schema.js';
 
 const STYLES: Record<ParameterLocation, Style[]> = {
   path: ['simple', 'label', 'matrix'],
@@ -17,13 +19,18 @@ const COLLECTION_STYLES: Record<string, Style> = { ssv: 'spaceDelimited', tsv: '
 
 /** The operation's parameters and those of its path that it does not replace, with references followed. */
 export function parameterPlaces(reader: Reader, pathItem: Place, operation: Place, unchecked: Unchecked[]): Place[] {
-  const byName = new Map<string, Place>();
+  const [byName, seen] = [new Map<string, Place>(), new Set<string>()];
   for (const listed of [pathItem, operation].flatMap((owner) => elements(child(owner, 'parameters')))) {
     const at = follow(reader, listed, unchecked);
     if (!at) continue;
     const location = textAt(at, 'in')?.trim().toLowerCase();
     const name = textAt(at, 'name') ?? '';
-    byName.set(`${location} ${location === 'header' ? name.toLowerCase() : name}`, at);
+    const key = `${location} ${location === 'header' ? name.toLowerCase() : name}`;
+    const listKey = `${listed.pointer.replace(/\d+$/, '')} ${key}`;
+    if (seen.has(listKey))
+      reader.warn('spec-structure', listed, `the parameter "${name}" is listed twice; the last is used`);
+    seen.add(listKey);
+    byName.set(key, at);
   }
   return [...byName.values()];
 }
@@ -59,6 +66,19 @@ export function collectionStyle(at: Place, plain: Style): { style: Style; explod
   return { style: (own(COLLECTION_STYLES, format) as Style | undefined) ?? plain, explode: format === 'multi' };
 }
 
+/** The example of a list is often written as it stands in the URL. */
+function asList(example: Example, schema: Schema): Example {
+  const { type, items, delimiter = ',' } = targetOf(schema);
+  const { value, at } = example;
+  if (type?.join() !== 'array' || typeof value === 'object' || value === '' || /^\s*\[/.test(String(value)))
+    return example;
+  const texts = String(value).split(delimiter);
+  return {
+    ...example,
+    value: texts.map((text, index) => (items ? asDeclaredType(targetOf(items), { ...at, value: texts }, index) : text)),
+  };
+}
+
 function readParameter(reader: Reader, at: Place, name: string, location: ParameterLocation): Parameter {
   const raw = at.value as Fields;
   const [content] = readContent(reader, child(at, 'content'));
@@ -83,7 +103,7 @@ function readParameter(reader: Reader, at: Place, name: string, location: Parame
     allowEmptyValue: flagAt(at, 'allowEmptyValue') === true,
     schema,
     content,
-    examples,
+    examples: content ? examples : examples.map((example) => asList(example, schema)),
     at,
   };
 }
@@ -113,7 +133,7 @@ export function readContent(reader: Reader, content: Place, unchecked?: Unchecke
       (own(at.value, key) ?? undefined) === undefined ? undefined : readSchema(reader, child(at, key)),
     );
     for (const key of ['prefixEncoding', 'itemEncoding']) {
-      if (own(at.value, key)) reader.warn('spec-structure', child(at, key), `${key} is not applied to the parts`);
+      if (own(at.value, key)) reader.warn('spec-doubt', child(at, key), `${key} is not applied to the parts`);
     }
     const examples = readExamples(reader, at, schema);
     // A Postman collection has examples and no schemas.

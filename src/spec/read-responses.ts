@@ -3,7 +3,7 @@ import type { Link, Response, Unchecked } from './model.js';
 import { child, members, type Place, textAt } from './place.js';
 import { readContent, readHeaders } from './read-parameters.js';
 import { readSwaggerResponseContent } from './read-swagger-content.js';
-import { follow, type Reader } from './reader.js';
+import { follow, type Reader, usesJsonSchema2020 } from './reader.js';
 import { lookUp } from './references.js';
 
 export function readResponses(reader: Reader, operation: Place): Response[] {
@@ -14,7 +14,12 @@ export function readResponses(reader: Reader, operation: Place): Response[] {
     if (!key.startsWith('x-')) reader.warn('spec-structure', place, `"${key}" is not a status, so it is left out`);
     return [];
   });
-  if (responses.length === 0) reader.warn('spec-structure', operation, 'this operation documents no response');
+  if (responses.length === 0)
+    reader.warn(
+      usesJsonSchema2020(reader) ? 'spec-doubt' : 'spec-structure',
+      operation,
+      'this operation documents no response',
+    );
   return responses;
 }
 

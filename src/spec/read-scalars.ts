@@ -1,5 +1,5 @@
 import { compilePattern } from '../support/regex.js';
-import { type Fields, hasType, isNumeric, type JsonType, own, toArray, unique } from '../support/values.js';
+import { deepEqual, type Fields, hasType, isNumeric, type JsonType, own, toArray, unique } from '../support/values.js';
 import { isKnownFormat } from './formats.js';
 import { child, flagAt, type Place, textAt } from './place.js';
 import { type Reader, usesJsonSchema2020 } from './reader.js';
@@ -61,7 +61,7 @@ export function readNullable(reader: Reader, schema: Schema, raw: Fields): void 
   if (!usesJsonSchema2020(reader)) schema.nullable = true;
   else if (!schema.type?.includes('null')) {
     const message = 'nullable has no effect from OpenAPI 3.1 on; add "null" to type, here and wherever else it is used';
-    reader.warn('spec-structure', child(schema.at, 'nullable'), message, 'nullable');
+    reader.warn('spec-doubt', child(schema.at, 'nullable'), message, 'nullable');
   }
 }
 
@@ -90,6 +90,7 @@ function readBound(
 function readPattern(reader: Reader, schema: Schema): void {
   const pattern = textAt(schema.at, 'pattern');
   if (pattern !== undefined && isUsablePattern(reader, schema, pattern, 'pattern')) schema.pattern = pattern;
+  if (/^\/\^|^\\A/.test(pattern ?? '')) schema.isMended = true;
 }
 
 export function isUsablePattern(reader: Reader, schema: Schema, pattern: string, keyword: string): boolean {
@@ -111,8 +112,10 @@ function readFormat(reader: Reader, schema: Schema, raw: Fields): void {
 }
 
 function readEnum(reader: Reader, schema: Schema, raw: Fields): void {
-  if (raw.const !== undefined) schema.enum = [asDeclaredType(schema, schema.at, 'const')];
-  else if (Array.isArray(raw.enum) && raw.enum.length > 0) {
+  if (raw.const !== undefined) {
+    schema.enum = [asDeclaredType(schema, schema.at, 'const')];
+    if (Array.isArray(raw.enum) && !raw.enum.some((value) => deepEqual(value, raw.const))) schema.never = true;
+  } else if (Array.isArray(raw.enum) && raw.enum.length > 0) {
     const list = child(schema.at, 'enum');
     const values = raw.enum.map((_, index) => asDeclaredType(schema, list, index));
     schema.enum = values;

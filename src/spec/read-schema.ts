@@ -1,11 +1,13 @@
 import { once } from '../support/memo.js';
 import { type Fields, isRecord, typeOf, unique } from '../support/values.js';
 import { child, elements, flagAt, members, type Place, rootOf, textAt } from './place.js';
+import { dynamicAnchorsIn } from './raw-nodes.js';
 import { readAnnotations } from './read-annotations.js';
 import { isUsablePattern, readNullable, readScalarKeywords } from './read-scalars.js';
 import { type Reader, usesJsonSchema2020 } from './reader.js';
-import { lookUp } from './references.js';
+import { EMPTY_REFERENCE, lookUp } from './references.js';
 import type { Discriminator, Schema } from './schema.js';
+import type { SpecWarningCode } from './warnings.js';
 
 const SUBSCHEMAS = [
   'additionalProperties',
@@ -17,6 +19,14 @@ const SUBSCHEMAS = [
   'not',
 ] as const;
 const SUBSCHEMA_LISTS = ['allOf', 'anyOf', 'oneOf', 'prefixItems'] as const;
+
+const CONTAINERS: [key: string, kind: string, isRight: (value: unknown) => boolean][] = [
+  // A parameter's own `required` is a boolean, and Swagger 2 writes the schema on the parameter.
+  ['required', 'a list', (value) => Array.isArray(value) || /^(true|false|yes|no|on|off)$/i.test(String(value))],
+  ['enum', 'a list', Array.isArray],
+  ['properties', 'a map', (value) => isRecord(value) || String(value) === ''],
+  ...SUBSCHEMA_LISTS.map((key): (typeof CONTAINERS)[number] => [key, 'a list', (value) => typeof value === 'object']),
+];
 
 /** Reads a schema of any dialect into the one model. */
 export function readSchema(reader: Reader, at: Place): Schema {
@@ -31,7 +41,20 @@ export function readSchema(reader: Reader, at: Place): Schema {
   if (name !== undefined) schema.name = name;
 
   const reference = raw.$ref ?? raw.$dynamicRef;
-  if (typeof reference === 'string') {
+  const anchors =
+    raw.$ref || !raw.$dynamicRef
+      ? []
+      : dynamicAnchorsIn(at.source).filter((anchor) => String(reference).endsWith(`#${anchor}`));
+  if (anchors.length > 1)
+    leaveUnchecked(
+      reader,
+      schema,
+      '$dynamicRef',
+      'a $dynamicRef with several possible targets is not followed',
+      'spec-doubt',
+    );
+  else if (raw.$ref === null) leaveUnchecked(reader, schema, '$ref', EMPTY_REFERENCE, 'spec-reference');
+  else if (typeof reference === 'string') {
     schema.ref = once(() => readReferenced(reader, reference, child(at, raw.$ref ? '$ref' : '$dynamicRef')));
   }
   if (schema.ref && !usesJsonSchema2020(reader)) {
@@ -42,9 +65,18 @@ export function readSchema(reader: Reader, at: Place): Schema {
     readSubschemas(reader, schema, raw);
     readObjectKeywords(reader, schema, raw);
     moveEnumToItems(reader, schema);
+    for (const [key, kind, isRight] of CONTAINERS) {
+      if (raw[key] !== undefined && raw[key] !== null && !isRight(raw[key]))
+        leaveUnchecked(reader, schema, key, `"${key}" must be ${kind}`, 'spec-structure');
+    }
   }
   readAnnotations(schema, raw);
   return schema;
+}
+
+function leaveUnchecked(reader: Reader, schema: Schema, key: string, reason: string, code: SpecWarningCode): void {
+  schema.unchecked = reason;
+  reader.warn(code, child(schema.at, key), `${reason}, so it is not checked`);
 }
 
 function readNonObject(reader: Reader, at: Place): Schema {
@@ -130,7 +162,8 @@ function readObjectKeywords(reader: Reader, schema: Schema, raw: Fields): void {
 function moveEnumToItems(reader: Reader, schema: Schema): void {
   const { enum: values, type, at, items } = schema;
   if (!values || type?.join() !== 'array' || values.some((value) => typeof value === 'object')) return;
-  reader.warn('spec-structure', child(at, 'enum'), 'this enum is on an array; it is applied to the items');
+  reader.warn('spec-doubt', child(at, 'enum'), 'this enum is on an array; it is applied to the items');
+  schema.isMended = true;
   schema.items = items?.enum ? items : { at, enum: values, allOf: items && [items] };
   schema.enum = undefined;
 }

@@ -6,6 +6,7 @@ import { fileOf, type SpecFiles } from './files.js';
 import { child, elements, members, type Place, rootOf, type Source } from './place.js';
 
 const MAX_CHAIN = 50;
+export const EMPTY_REFERENCE = 'this $ref is empty (in YAML, "#" starts a comment unless it is in quotes)';
 
 function join(reference: string, base: string): string {
   return fileOf(reference, base)?.href ?? reference;
@@ -102,5 +103,5 @@ export function dereference(files: SpecFiles, start: Place): Place | { brokenAt:
     }
     place = next;
   }
-  return place;
+  return own(place.value, '$ref') === null ? { brokenAt: child(place, '$ref'), reason: EMPTY_REFERENCE } : place;
 }

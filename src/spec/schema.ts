@@ -33,6 +33,8 @@ export interface Schema {
   nullable?: boolean;
   /** Why a part of this schema cannot be enforced. */
   unchecked?: string;
+  /** As it is written, no value satisfies it. It is read as its author must have meant it, which other tools do not do. */
+  isMended?: boolean;
 
   type?: JsonType[];
   enum?: unknown[];

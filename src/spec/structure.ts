@@ -1,7 +1,7 @@
 import type SwaggerParser from '@apidevtools/swagger-parser';
 import type { ErrorObject } from 'ajv';
 import type { OpenAPI } from 'openapi-types';
-import { lazyPackage } from '../support/memo.js';
+import { getOrCreate, lazyPackage } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
 import { listOf } from '../support/text.js';
 import { isRecord, own } from '../support/values.js';
@@ -27,7 +27,7 @@ function bundle(api: Api): { document: unknown; origins: Map<unknown, Place> } {
     const reference = own(written.value, '$ref');
     const isOutside =
       typeof reference === 'string' &&
-      !/\/(example|value|default)(\/|$)/.test(written.pointer) &&
+      !/\/(example|value|enum|const|x-[^/]*|examples\/\d+)(\/|$)|(?<!responses)\/default(\/|$)/.test(written.pointer) &&
       (written.source !== api.at.source || reference[0] !== '#');
     const target = isOutside ? api.follow(written) : written;
     const place = target.source === api.at.source || included.has(target.value) ? written : target;
@@ -107,15 +107,27 @@ function describe(error: ErrorObject, at: Place): [Place, string] {
   ];
 }
 
+/** What the specification forbids and a meta-schema cannot express. */
+function checkRelations(api: Api): void {
+  const [ids, paths] = [new Map<string | undefined, string>(), new Map<string, string>()];
+  for (const operation of api.operations) {
+    const { id, at, path, pathItem } = operation;
+    const first = id && ids.get(id);
+    if (first) api.warn('spec-structure', child(at, 'operationId'), `this operationId is also that of ${first}`);
+    else ids.set(id, labelOf(operation));
+    const twin = getOrCreate(paths, path.replace(/\{[^{}]*\}/g, '{}'), () => path);
+    if (twin !== path)
+      api.warn('spec-doubt', pathItem, `this path differs from ${twin} only in the names of its parameters`);
+  }
+  for (const { at, links } of api.operations.flatMap(({ responses }) => responses)) {
+    const unknown = links.find(({ operationId }) => operationId !== undefined && !ids.has(operationId));
+    if (unknown) api.warn('spec-structure', child(at, 'links'), `no operation has the id "${unknown.operationId}"`);
+  }
+}
+
 /** Warns of what the OpenAPI meta-schema forbids, besides the flaws that are `known` already. */
 export async function checkStructure(api: Api, known: readonly SpecWarning[]): Promise<void> {
-  const ids = new Map<string | undefined, string>();
-  for (const operation of api.operations) {
-    const first = operation.id && ids.get(operation.id);
-    if (first)
-      api.warn('spec-structure', child(operation.at, 'operationId'), `this operationId is also that of ${first}`);
-    else ids.set(operation.id, labelOf(operation));
-  }
+  checkRelations(api);
   if (api.format !== 'Swagger 2' && api.format !== 'OpenAPI 3') return;
   const info = child(api.at, 'info');
   for (const key of isRecord(info.value) ? ['title', 'version'] : []) {

@@ -36,14 +36,11 @@ export function describedParts(operation: Operation): {
 }
 
 /** Every schema that the operations can reach. Reading them brings all of the spec's warnings out. */
-export function readEverything(api: Api): Set<Schema> {
-  const found = new Set<Schema>();
-  for (const operation of api.operations) {
-    const { request, response } = describedParts(operation);
-    for (const part of [...request, ...response]) {
-      if (part.schema) found.add(part.schema);
-      if ('itemSchema' in part && part.itemSchema) found.add(part.itemSchema);
-    }
+export function readEverything({ operations }: Pick<Api, 'operations'>, more: Schema[] = []): Set<Schema> {
+  const found = new Set(more);
+  for (const part of operations.map(describedParts).flatMap(({ request, response }) => [...request, ...response])) {
+    if (part.schema) found.add(part.schema);
+    if ('itemSchema' in part && part.itemSchema) found.add(part.itemSchema);
   }
   for (const schema of found) for (const next of subschemas(schema)) found.add(next);
   return found;

@@ -2,6 +2,7 @@ import { locate, type Place, type SpecLocation } from './place.js';
 
 export type SpecWarningCode =
   | 'spec-structure'
+  | 'spec-doubt'
   | 'spec-reference'
   | 'spec-pattern'
   | 'spec-format'

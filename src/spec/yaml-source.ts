@@ -5,9 +5,13 @@ import { lazyPackage, once } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
 import { positionsIn, unreadableAt } from './lines.js';
 import type { Source } from './place.js';
+import { mendYaml } from './yaml-repair.js';
 
 export const yaml: () => typeof Yaml = lazyPackage('js-yaml');
 const MAX_DEPTH = 500;
+const MAX_MERGED_KEYS = 1_000_000;
+/** Each mended slip costs another parse, so their number is limited by the size of the file. */
+const MAX_REPARSED_CHARACTERS = 100_000_000;
 
 /** YAML 1.2's core schema, so dates and `no` stay text, plus merge keys, exact integers and foreign tags. */
 const schema = once((): Yaml.Schema => {
@@ -30,8 +34,13 @@ interface Outline {
   members?: Map<string, { offset: number; node: Outline }>;
 }
 
-export function parseYaml(text: string, allowDuplicateKeys = false): unknown {
-  const documents = yaml().loadAll(text, { schema: schema(), maxDepth: MAX_DEPTH, json: allowDuplicateKeys });
+export function parseYaml(text: string, options: { json?: boolean; maxAliases?: number }): unknown {
+  const documents = yaml().loadAll(text, {
+    schema: schema(),
+    maxDepth: MAX_DEPTH,
+    maxTotalMergeKeys: MAX_MERGED_KEYS,
+    ...options,
+  });
   return documents.find((document) => document !== null);
 }
 
@@ -44,27 +53,50 @@ function pastingSlip(text: string, line: number): string | undefined {
     : undefined;
 }
 
+/** Parses a file, forgiving repeated keys and small slips. Gives the text that was parsed in the end. */
+function parseLeniently(
+  written: string,
+  name: string,
+  warn: (line: number, message: string) => void,
+): { text: string; root: unknown } {
+  let [text, allowsRepeats, mendedLine] = [written, false, -1];
+  let refusal: Error | undefined;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return { text, root: parseYaml(text, { json: allowsRepeats }) };
+    } catch (error) {
+      const { reason = messageOf(error), mark = undefined } = error instanceof yaml().YAMLException ? error : {};
+      const position = positionsIn(text)(mark?.position ?? 0);
+      if (!allowsRepeats && reason.includes('duplicated mapping key')) {
+        warn(position.line, 'this key is given twice; the last value is used');
+        allowsRepeats = true;
+        continue;
+      }
+      const cause = pastingSlip(text, position.line) ?? reason;
+      const own = unreadableAt(
+        name,
+        position,
+        `not valid YAML: ${cause}. Correct the file at or just above this place.`,
+      );
+      const mended =
+        attempt * text.length < MAX_REPARSED_CHARACTERS ? mendYaml(text, reason, mark?.position ?? 0) : undefined;
+      // When a line that was just mended fails again, a bracket or a quote was never closed.
+      if (!mended) throw refusal && position.line <= mendedLine + 1 ? refusal : own;
+      if (position.line > mendedLine + 1) refusal = own;
+      mendedLine = position.line;
+      text = mended;
+    }
+  }
+}
+
 export function readYamlSource(
-  text: string,
+  written: string,
   url: string,
   name: string,
   warn: (line: number, message: string) => void,
 ): Source {
+  const { text, root } = parseLeniently(written, name, warn);
   const positionOf = positionsIn(text);
-  const parse = (allowDuplicateKeys: boolean): unknown => {
-    try {
-      return parseYaml(text, allowDuplicateKeys);
-    } catch (error) {
-      const known = error instanceof yaml().YAMLException ? error : undefined;
-      const position = positionOf(known?.mark?.position ?? 0);
-      if (!allowDuplicateKeys && known?.reason.includes('duplicated mapping key')) {
-        warn(position.line, 'this key is given twice; the last value is used');
-        return parse(true);
-      }
-      const cause = pastingSlip(text, position.line) ?? known?.reason ?? messageOf(error);
-      throw unreadableAt(name, position, `not valid YAML: ${cause}. Correct the file at or just above this place.`);
-    }
-  };
   const outline = once(() => outlineOf(text));
   const find = (pointer: string): { offset: number; node?: Outline } => {
     let found = { offset: outline().offset, node: outline() };
@@ -78,7 +110,7 @@ export function readYamlSource(
   return {
     url,
     name,
-    root: parse(false),
+    root,
     size: text.length,
     lineOf: (pointer) => positionOf(find(pointer).offset).line,
     spellingOf: (pointer) => find(pointer).node?.spelling,

@@ -1,3 +1,4 @@
+import { isSecretHeader } from '../check/secrets.js';
 import { authorizationWord, isPresented } from '../check/security.js';
 import { splitUrl, toHeaderText } from '../http/message.js';
 import { parseQuery } from '../http/pairs.js';
@@ -118,4 +119,8 @@ export function addPlaceholders(step: Step): SecurityScheme[] {
     present(transaction, scheme, word === 'basic' ? `troth:${PLACEHOLDER}` : word === 'digest' ? digest : PLACEHOLDER);
   }
   return missing;
+}
+
+export function secretsOf({ headers, bySchemeName }: Credentials): string[] {
+  return [...headers.filter(([name]) => isSecretHeader(name)).map(([, value]) => value), ...bySchemeName.values()];
 }

@@ -57,7 +57,12 @@ async function expectedResponse(step: Step, written: Response): Promise<Response
   if (!isRetyped && !isChanged(step, 'body') && !isChanged(step, 'bodySchema')) {
     return { ...written, headers, content: own && plan.media ? [{ ...plan.media, examples: [own] }] : written.content };
   }
-  const base: Media = plan.media ?? { type: '*/*', examples: [], encoding: new Map(), at };
+  const base: Media = (written === plan.response ? plan.media : written.content[0]) ?? {
+    type: '*/*',
+    examples: [],
+    encoding: new Map(),
+    at,
+  };
   const given =
     typeof expected.bodySchema === 'string' ? tryParseJson(expected.bodySchema)?.value : expected.bodySchema;
   const schema = isChanged(step, 'bodySchema')
@@ -65,11 +70,15 @@ async function expectedResponse(step: Step, written: Response): Promise<Response
       ? await readStandaloneSchema(plan.api, given)
       : undefined
     : base.schema;
+  // Dredd holds an OpenAPI 3 response to `expected.body` alone, so a hook that changes it means that.
+  const isByExample = isChanged(step, 'body') && !isChanged(step, 'bodySchema') && plan.api.format === 'OpenAPI 3';
   const examples = isChanged(step, 'body') ? (expected.body ? [{ value: expected.body, at }] : []) : base.examples;
   return {
     ...written,
     headers,
-    content: [{ ...base, type: isRetyped ? (type ?? '*/*') : base.type, schema, examples }],
+    content: [
+      { ...base, type: isRetyped ? (type ?? '*/*') : base.type, schema: isByExample ? undefined : schema, examples },
+    ],
   };
 }
 
@@ -123,10 +132,16 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
   const { status } = response;
   const documented = responseFor(operation, status);
   const fault = statusFault(step, status, documented, isExact);
-  const isPlanned = planned && !fault && (documented === planned || !documented);
-  const adjusted = isPlanned
-    ? [{ ...(await expectedResponse(step, planned)), status: documented?.status ?? String(status) }]
-    : undefined;
+  const isRestated =
+    documented &&
+    documented !== planned &&
+    String(step.transaction.expected.statusCode) === String(status) &&
+    (isChanged(step, 'body') || (step.transaction.expected.bodySchema && isChanged(step, 'bodySchema')));
+  const written = isRestated ? documented : documented === planned || !documented ? planned : undefined;
+  const adjusted =
+    written && !fault
+      ? [{ ...(await expectedResponse(step, written)), status: documented?.status ?? String(status) }]
+      : undefined;
   const isForced = String(step.transaction.expected.statusCode) === String(status);
   const checked: Operation =
     adjusted && (documented || isForced) ? changedOperation(operation, { responses: adjusted }) : operation;
@@ -135,8 +150,19 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
     ? twinsOf(api, operation).map((twin) => checkResponse(api, twin, response))
     : [];
   const reading = readings.find(({ findings }) => !findings.some(isError)) ?? own;
-  if (!fault) return { ...reading, documented };
   const site = { side: 'response', in: 'status', at: planned?.at ?? child(operation.at, 'responses') } as const;
+  if (!fault) {
+    const isOdd = !isForced && planned?.status.startsWith('2') && documented && !documented.status.startsWith('2');
+    const doubt =
+      isOdd &&
+      findingAt(
+        site,
+        'status',
+        `expected ${planned?.status}, got ${status}, which the spec has only as ${documented.status === 'default' ? 'the default' : 'a redirect'}`,
+        { severity: 'warning' },
+      );
+    return { ...reading, documented, findings: doubt ? [doubt, ...reading.findings] : reading.findings };
+  }
   const finding = findingAt(site, status >= 500 ? 'server-error' : 'status', fault, {
     expected: String(step.transaction.expected.statusCode),
     actual: status,

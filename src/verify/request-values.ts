@@ -13,7 +13,7 @@ import { annotation, shapeOf } from '../schema/shape.js';
 import { both } from '../schema/structure.js';
 import type { Example, Media, Parameter } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
-import type { Schema } from '../spec/schema.js';
+import { type Schema, targetOf } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import { createRandom } from '../support/random.js';
 import { minBy } from '../support/values.js';
@@ -30,6 +30,7 @@ export interface BuiltRequest {
   values: RequestValues;
   /** The parameters whose values are examples. */
   exemplified: Map<Parameter, Example>;
+  hasBodyExample?: boolean;
   /** How the request still breaks the spec, when no valid one was found. */
   flaws: Finding[];
 }
@@ -48,13 +49,23 @@ function usableExample(
   keepsBroken: boolean,
 ): Example | undefined {
   const named = exampleNamed(owner, example);
-  if (named && (!expectsSuccess || api.format === 'API Blueprint')) return named;
+  if (
+    named &&
+    (!expectsSuccess || (named.value === null && 'in' in owner && !owner.required) || api.format === 'API Blueprint')
+  )
+    return named;
   return [...(named ? [named] : []), ...owner.examples].find((next) => {
     if (isMeantToFail(operation, next) || (api.format === 'API Blueprint' && next.name !== undefined)) return false;
     const errors = exampleErrors(owner, next, 'request');
     warnOfExample(api, next.at, errors);
     return (errors.length === 0 || keepsBroken) && ('type' in owner || (next.value !== '' && next.value !== null));
   });
+}
+
+/** Hooks may count on placeholders in it, so with hooks it is sent even if it breaks its schema. */
+function schemaExample({ schema }: Media): Example | undefined {
+  const [value] = (schema && targetOf(schema).examples) ?? [];
+  return schema && value !== undefined ? { value, at: schema.at } : undefined;
 }
 
 function chooseBody({ operation, example, api }: Plan): Representation | undefined {
@@ -92,20 +103,19 @@ function valuesFor(
     const isSuspect = suspects.has(name) || (parameter.in === 'path' && suspects.has(undefined));
     const example = isSuspect ? undefined : usableExample(plan, parameter, likeDredd);
     const shape = shapeOf(schema);
-    const fallback =
-      likeDredd && !isSuspect && parameter.in !== 'header'
-        ? (annotation(shape, 'default') ?? shape.enum?.[0])
-        : undefined;
+    const fallback = likeDredd && !isSuspect ? (annotation(shape, 'default') ?? shape.enum?.[0]) : undefined;
     if (example) exemplified.set(parameter, example);
     const value = example
       ? example.value
       : (fallback ?? (required ? sample(isSuspect ? nonEmpty(schema) : schema, name, true) : undefined));
-    if (value !== undefined) parameters.set(parameter, value);
+    if (value !== undefined && value !== null) parameters.set(parameter, value);
   }
   const chosen = chooseBody(plan);
   if (!chosen) return { values: { parameters }, exemplified };
   const { media, type } = chosen;
-  const example = suspects.has('body') ? undefined : usableExample(plan, media, false);
+  const example = suspects.has('body')
+    ? undefined
+    : (usableExample(plan, media, likeDredd) ?? (likeDredd ? schemaExample(media) : undefined));
   const schema = bodySchema(media, type);
   const blank = /^(json|form|multipart|xml|yaml)$/.test(kindOf(type)) ? {} : 'sample';
   const isFull = likeDredd || (attempt % 2 === 1 && suspects.has('body'));
@@ -114,7 +124,7 @@ function valuesFor(
       ? sample(suspects.has('body') && kindsOf(schema).scalar ? nonEmpty(schema) : schema, 'body', !isFull)
       : blank;
   const value = example ? exampleValue(example, media, type) : generated();
-  return { values: { parameters, body: { media, type, value } }, exemplified };
+  return { values: { parameters, body: { media, type, value } }, exemplified, hasBodyExample: !!example };
 }
 
 /** Builds a request from examples and generated values, and checks it as it stands on the wire. */
@@ -123,17 +133,18 @@ export function buildRequest(plan: Plan, options: BuildOptions): BuiltRequest {
   const suspects = new Set<string | undefined>();
   const attempts: BuiltRequest[] = [];
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const { values, exemplified } = valuesFor(plan, options, attempt, suspects);
+    const { values, exemplified, hasBodyExample } = valuesFor(plan, options, attempt, suspects);
     const request = writeRequest(operation, values);
     const isAsWritten = (!plan.expectsSuccess && plan.example !== undefined) || api.format === 'API Blueprint';
-    const isKept = ({ name }: Finding): boolean =>
-      options.likeDredd && [...exemplified.keys()].some((parameter) => parameter.name === name);
+    const isKept = ({ name, in: place }: Finding): boolean =>
+      options.likeDredd &&
+      (place === 'body' ? !!hasBodyExample : [...exemplified.keys()].some((parameter) => parameter.name === name));
     const flaws = isAsWritten
       ? []
       : checkRequestFor(api, operation, request).filter(
           (found) => isError(found) && found.code !== 'security' && !isKept(found),
         );
-    attempts.push({ request, values, exemplified, flaws });
+    attempts.push({ request, values, exemplified, hasBodyExample, flaws });
     if (flaws.length === 0) break;
     for (const flaw of flaws) suspects.add(flaw.in === 'body' ? 'body' : flaw.name);
   }

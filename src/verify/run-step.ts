@@ -5,9 +5,10 @@ import type { Client, Failure, Outcome } from '../http/client.js';
 import { decompress } from '../http/content-encoding.js';
 import { type HttpResponse, headerOf } from '../http/message.js';
 import type { TransactionResult, Verdict } from '../report/result.js';
-import { isSafeMethod } from '../resources/order.js';
 import { isSuccess, type Response } from '../spec/model.js';
-import type { Chain } from './chain.js';
+import { feed, retriesFor } from './chain/feed.js';
+import { learn, learnFailure } from './chain/learn.js';
+import type { Chain } from './chain/stock.js';
 import { addPlaceholders } from './credentials.js';
 import { describeStep, originOf, wireResponse } from './describe.js';
 import { currentBody } from './edit.js';
@@ -25,6 +26,8 @@ export interface Session {
   excluded(step: Step): string | undefined;
   /** Whether the provider has accepted a connection yet. */
   isReached: boolean;
+  /** The credentials that the run was given. */
+  secrets: string[];
 }
 
 export interface StepOutcome {
@@ -48,20 +51,29 @@ function realOf({ status, headers, body }: HttpResponse): RealResponse {
 }
 
 async function send({ client, chain }: Session, step: Step): Promise<Outcome> {
-  const { transaction, plan } = step;
+  const { transaction } = step;
   const origin = originOf(transaction);
   if (!URL.canParse(origin))
     return { failure: { code: 'connection', message: `a hook left "${origin}", which is no URL` } };
   const outcome = await client.send(new URL(origin), wireRequest(transaction));
-  const isMissing =
-    'response' in outcome &&
-    outcome.response.status === 404 &&
-    plan.expectsSuccess &&
-    isSafeMethod(plan.operation.method);
+  const state = (): string => transaction.fullPath + transaction.request.body;
+  const [{ fullPath, request }, tried] = [
+    {
+      fullPath: transaction.fullPath,
+      request: { ...transaction.request, headers: { ...transaction.request.headers } },
+    },
+    new Set([state()]),
+  ];
   // An example's id may not exist on this provider, where one that the run has seen does.
-  const { fullPath } = transaction;
-  if (isMissing) chain?.feed(step, true);
-  return transaction.fullPath === fullPath ? outcome : client.send(new URL(origin), wireRequest(transaction));
+  for (const change of chain && 'response' in outcome ? retriesFor(chain, step, outcome.response.status) : []) {
+    change();
+    if (tried.has(state())) continue;
+    tried.add(state());
+    const retried = await client.send(new URL(origin), wireRequest(transaction));
+    if ('failure' in retried || !/^4/.test(String(retried.response.status))) return retried;
+  }
+  if (tried.size > 1) Object.assign(transaction, { fullPath, request });
+  return outcome;
 }
 
 async function exchange(session: Session, step: Step): Promise<Exchange> {
@@ -72,7 +84,6 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
   session.isReached ||= 'response' in outcome || outcome.failure.code !== 'unreachable';
   if ('failure' in outcome) {
     const { code, message } = outcome.failure;
-    chain?.learn(step, undefined);
     const note =
       code === 'timeout'
         ? 'if the provider is only slow, raise --timeout.'
@@ -106,7 +117,7 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
     requestBody: chain && currentBody(step)?.value,
     responseBody: reading.body?.value,
   };
-  chain?.learn(step, isSuccess(response.status) || response.status === 303 ? source : undefined);
+  if (chain && (isSuccess(response.status) || response.status === 303)) learn(chain, step, source);
   return {
     ...reading,
     findings: [...hookFindings, ...reading.findings],
@@ -148,7 +159,7 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
   const started = performance.now();
   Object.assign(transaction, { startedAt: Date.now(), errors: [] });
   const excluded = session.excluded(step);
-  const blocked = transaction.skip || excluded ? undefined : chain?.feed(step);
+  const blocked = transaction.skip || excluded || !chain ? undefined : feed(chain, step);
   if (blocked) transaction.skip = true;
   const findings = await hooks.each('before', step);
   if (excluded || session.excluded(step)) transaction.skip = true;
@@ -179,7 +190,12 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
     verdict === 'skip'
       ? (excluded ?? session.excluded(step) ?? blocked ?? (isSent ? sent?.note : plan.idle) ?? 'a hook skipped it')
       : sent?.note;
+  if (chain && !excluded && !plan.idle && verdict !== 'pass') learnFailure(chain, step);
   const isCovered = verdict !== 'skip' && !findings.some((finding) => finding.in === 'status' && isError(finding));
-  const result = describeStep(step, verdict, kept, note, Math.round(performance.now() - started));
+  const result = describeStep(
+    step,
+    { status: verdict, findings: kept, note, duration: Math.round(performance.now() - started) },
+    session.secrets,
+  );
   return { result, covered: isCovered ? sent?.documented : undefined, failure: sent?.failure };
 }

@@ -11,6 +11,8 @@ export interface Outcomes {
   covered: Set<Response | undefined>;
   /** Those of `beforeAll` and `afterAll`. */
   findings: Finding[];
+  /** How many transactions of their own hooks added, which cannot be run. */
+  added: number;
 }
 
 function unreachable(step: Step, cause: string): TrothError {
@@ -31,18 +33,40 @@ export async function runChains(
 ): Promise<Outcomes> {
   const byStep = new Map<Step, TransactionResult>();
   const covered = new Set<Response | undefined>();
-  const findings = await session.hooks.all('beforeAll', steps);
+  // A hook may reorder the list that it is given, and take transactions out of it.
+  const transactions = steps.map(({ transaction }) => transaction);
+  const findings = await session.hooks.all('beforeAll', transactions);
+  const positions = new Map(transactions.map((transaction, index) => [transaction, index]));
+  const positionOf = ({ transaction }: Step): number => positions.get(transaction) ?? steps.length;
+  const inOrder = (some: Step[]): Step[] => some.toSorted((a, b) => positionOf(a) - positionOf(b));
+  const known = new Set(steps.map(({ transaction }) => transaction));
+  const added = transactions.filter((transaction) => !known.has(transaction)).length;
   const isUnprepared = findings.length > 0;
-  const pending = [...chains];
+  const pending = chains.map(inOrder);
   let fatal: unknown;
   const work = async (): Promise<void> => {
     for (let chain = pending.shift(); chain; chain = pending.shift()) {
       for (const step of chain) {
         if (fatal) return;
-        const outcome = isUnprepared ? undefined : await runStep(session, step);
+        const outcome = isUnprepared || !positions.has(step.transaction) ? undefined : await runStep(session, step);
         if (outcome?.failure && !session.isReached) throw unreachable(step, outcome.failure.message);
         covered.add(outcome?.covered);
-        byStep.set(step, report(outcome?.result ?? describeStep(step, 'skip', [], 'a beforeAll hook failed', 0)));
+        byStep.set(
+          step,
+          report(
+            outcome?.result ??
+              describeStep(
+                step,
+                {
+                  status: 'skip',
+                  findings: [],
+                  note: isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it',
+                  duration: 0,
+                },
+                [],
+              ),
+          ),
+        );
       }
     }
   };
@@ -50,7 +74,7 @@ export async function runChains(
     fatal ??= error;
   };
   await Promise.all(Array.from({ length: concurrency }, () => work().catch(stop)));
-  findings.push(...(await session.hooks.all('afterAll', steps)));
+  findings.push(...(await session.hooks.all('afterAll', transactions)));
   if (fatal) throw fatal;
-  return { results: steps.flatMap((step) => byStep.get(step) ?? []), covered, findings };
+  return { results: inOrder(steps).flatMap((step) => byStep.get(step) ?? []), covered, findings, added };
 }

@@ -5,6 +5,7 @@ import { isRange } from '../http/media-type.js';
 import { type HeaderFields, type HttpRequest, headerOf, toHeaderText } from '../http/message.js';
 import { concreteType } from '../http/negotiate.js';
 import { textOf } from '../http/pairs.js';
+import { generate } from '../schema/generate/generate.js';
 import { usualResponse } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
 import { child, members } from '../spec/place.js';
@@ -12,6 +13,7 @@ import { standaloneSchema } from '../spec/standalone.js';
 import { stringifyJson } from '../support/json.js';
 import { once } from '../support/memo.js';
 import { percentEncode } from '../support/percent.js';
+import { createRandom } from '../support/random.js';
 import { VERSION } from '../support/version.js';
 import { setBodyField, setHeader, setParameter } from './edit.js';
 import type { ExpectedResponse, Transaction, TransactionMessage } from './hooks/types.js';
@@ -27,6 +29,8 @@ export interface Step {
   basePath: string;
   /** The expected response as the spec gives it. */
   documented: ExpectedResponse;
+  /** Whether it deletes something that the run did not create. */
+  isForeign?: boolean;
 }
 
 export function asText(body: Buffer): Pick<TransactionMessage, 'body' | 'bodyEncoding'> {
@@ -76,10 +80,14 @@ function expectedOf({ status, response, media, example }: Plan): ExpectedRespons
   ]);
   const sample = media && (exampleNamed(media, example) ?? media.examples[0]);
   const type = media ? concreteType(media) : '';
-  const body = once(
-    () =>
-      sample && writeBody(exampleValue(sample, media, type), { type, media, direction: 'response' }).body.toString(),
-  );
+  const body = once(() => {
+    const generated = (): unknown =>
+      media?.schema && generate(media.schema, { direction: 'response', random: createRandom(0) }).value;
+    const value = sample ? exampleValue(sample, media, type) : generated();
+    return media && value !== undefined
+      ? writeBody(value, { type, media, direction: 'response' }).body.toString()
+      : undefined;
+  });
   const bodySchema = once(() => (media?.schema ? stringifyJson(standaloneSchema(media.schema)) : undefined));
   return Object.defineProperties(
     { statusCode: status, headers },

@@ -7,11 +7,12 @@ import type { Api } from '../spec/model.js';
 import type { SpecWarning } from '../spec/warnings.js';
 import { TrothError } from '../support/errors.js';
 import { expandGlob } from '../support/glob.js';
+import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import { openBaseline } from './baseline.js';
-import { createChain } from './chain.js';
+import { createChain } from './chain/stock.js';
 import { coverageErrors, coverageOf, doubtsOf } from './coverage.js';
-import { addCredentials, readCredentials } from './credentials.js';
+import { addCredentials, readCredentials, secretsOf } from './credentials.js';
 import { openHooks } from './hooks/open.js';
 import { hasHooks, type VerifyOptions } from './options.js';
 import { type Plan, planApi } from './plan.js';
@@ -150,10 +151,20 @@ export async function runVerify(
     const groups = (concurrency > 1 ? groupIntoChains(plans, apis) : [plans]).map((group) =>
       group.flatMap((plan) => steps.get(plan) ?? []),
     );
-    const session: Session = { client, hooks, chain: chains ? createChain() : undefined, excluded, isReached: false };
+    const session: Session = {
+      client,
+      hooks,
+      chain: chains ? createChain() : undefined,
+      excluded,
+      isReached: false,
+      secrets: secretsOf(credentials),
+    };
     emit({ type: 'start', total: plans.length });
     const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
     const summary = summarise(apis, plans, outcomes, options);
+    const foreign = session.chain?.foreign ?? [];
+    if (foreign.length > 0) warn(`This run deleted what it had not created: ${listOf(foreign, 'and', 3)}.`);
+    if (outcomes.added > 0) warn(`Transactions that a hook adds are not run; there were ${outcomes.added}.`);
     warnings.push(...(baseline?.finish(outcomes.results) ?? []), ...summary.warnings);
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
     const result = { ...summary, warnings, duration: Math.round(performance.now() - started) };

@@ -84,9 +84,10 @@ function readParts(parts: Part[], field: FormField, direction: Direction): Decod
 
 function writePart(field: FormField, schema: Schema | undefined, value: unknown, direction: Direction): Part {
   const { name, encoding } = field;
-  const isFile = Buffer.isBuffer(value) || (!!schema && isBinary(schema));
   const declared =
     encoding?.contentType?.split(',')[0]?.trim() ?? (schema && annotation(shapeOf(schema), 'contentMediaType'));
+  const isUpload = typeof value === 'string' && !!declared && kindOf(declared) === 'binary';
+  const isFile = Buffer.isBuffer(value) || isUpload || (!!schema && isBinary(schema));
   const media = { type: declared ?? '', schema, examples: [], encoding: new Map(), at: schema?.at ?? encoding?.at };
   const usual = isFile ? 'application/octet-stream' : typeof value === 'object' ? 'application/json' : undefined;
   const described = media.at && declared && parseMediaType(declared) ? { ...media, at: media.at } : undefined;

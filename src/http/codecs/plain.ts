@@ -6,10 +6,14 @@ import { parseYaml, yaml } from '../../spec/yaml-source.js';
 import { decodeText, encodeText } from '../../support/charset.js';
 import { messageOf } from '../../support/errors.js';
 import { parseJson, stringifyJson, tryParseJson } from '../../support/json.js';
+import { isRecord, own, toArray, unique } from '../../support/values.js';
 import type { BodyFormat, Codec, Decoded, Encoded } from '../decoded.js';
-import { charsetOf, kindOf, parseMediaType } from '../media-type.js';
+import { charsetOf, isRange, kindOf, parseMediaType } from '../media-type.js';
 import { textOf } from '../pairs.js';
 import { kindsOf } from '../read-style.js';
+
+/** Each alias can double the work of checking. */
+const MAX_YAML_ALIASES = 25;
 
 export function textIn(body: Buffer, { type }: BodyFormat): string {
   return decodeText(body, charsetOf(type));
@@ -53,7 +57,7 @@ export const yamlCodec: Codec = {
   read(body, format) {
     if (describesText(format.media.schema)) return textCodec.read(body, format);
     try {
-      return { value: parseYaml(textIn(body, format)) };
+      return { value: parseYaml(textIn(body, format), { maxAliases: MAX_YAML_ALIASES }) };
     } catch (error) {
       return { fault: `not valid YAML: ${messageOf(error).split('\n')[0]}` };
     }
@@ -67,14 +71,36 @@ export const yamlCodec: Codec = {
 };
 
 /** Text has no spelling for lists and objects, so only JSON is understood for them. */
-function readUnstructured(text: string, { media: { schema }, type, direction }: BodyFormat): Decoded {
+function readUnstructured(text: string, { media, type, direction }: BodyFormat): Decoded {
+  const [{ schema }, essence] = [media, parseMediaType(type)?.essence];
   if (!schema || kindsOf(schema).scalar) return { value: fromText(schema, text, direction) };
-  return tryParseJson(text) ?? { opaque: `${parseMediaType(type)?.essence} cannot be compared with a JSON schema` };
+  // Under a range, the schema is all that the spec says, and a page of HTML is not what it describes.
+  const isPage = isRange(media.type) && /^text\/(html|plain)$/.test(essence ?? '');
+  return (
+    tryParseJson(text) ?? (isPage ? { value: text } : { opaque: `${essence} cannot be compared with a JSON schema` })
+  );
+}
+
+function csvOf(value: unknown): string {
+  const rows = toArray(value);
+  const names = unique(rows.filter(isRecord).flatMap(Object.keys));
+  const line = (cells: unknown[]): string =>
+    `${cells
+      .map(textOf)
+      .map((cell) => (/[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell))
+      .join()}\r\n`;
+  return [
+    ...(names.length > 0 ? [names] : []),
+    ...rows.map((row) => (isRecord(row) ? names.map((name) => own(row, name)) : toArray(row))),
+  ]
+    .map(line)
+    .join('');
 }
 
 export const textCodec: Codec = {
   read: (body, format) => readUnstructured(textIn(body, format), format),
-  write: (value, format) => asEncoded(textOf(value), format),
+  write: (value, format) =>
+    asEncoded(typeof value === 'object' && /^text\/csv/i.test(format.type) ? csvOf(value) : textOf(value), format),
 };
 
 /** A byte is a character, so that `maxLength` counts bytes. */

@@ -163,6 +163,8 @@ function readElement(element: Element, schema: Schema | undefined, direction: Di
     if (shape.types.includes('array'))
       return [children.map((item, index) => readElement(item, itemOf(shape, index), direction))];
     if (!isLeaf) return [readObject(element, undefined, direction)];
+    // XML Schema also spells booleans as 1 and 0.
+    if (shape.types.join() === 'boolean' && /^[01]$/.test(text.trim())) return [text.trim() === '1'];
     return [fromText(schema, typesOf(schema).includes('string') ? text : text.trim(), direction)];
   });
   return bestReading(schema, readings, direction);

@@ -36,7 +36,7 @@ export function buildArray(run: Run, shape: Shape, slot: Slot): unknown {
   const name = singular(slot.name);
   const seen = shape.uniqueItems ? new Set<string>() : undefined;
   const items: unknown[] = [];
-  for (let index = 0, repeats = 0; items.length < length && repeats < TRIES_FOR_A_NEW_ITEM; index++) {
+  for (let index = 0, repeats = 0; items.length < length && repeats < TRIES_FOR_A_NEW_ITEM + needed * 10; index++) {
     const [listed, demanded] = [itemOf(shape, items.length), contained[items.length - offset]];
     const schema = listed && demanded ? both(listed, demanded) : (listed ?? demanded);
     // Items that keep repeating are built at random, because examples and names have run out.
@@ -48,11 +48,20 @@ export function buildArray(run: Run, shape: Shape, slot: Slot): unknown {
       depth: slot.depth + 1,
       budget,
       index: tuple ? slot.index : slot.index + index,
-      isRepeat: repeats > 4,
+      isRepeat: repeats > 4 || slot.isRepeat,
     };
     const item = run.build(schema, place);
     run.dynamic = wasDynamic;
     if (item === NONE) break;
+    // An example that only repeats makes no list.
+    if (
+      !run.dynamic &&
+      items.length >= Math.max(needed, 1) &&
+      slot.length === undefined &&
+      item === items[0] &&
+      typeof item === 'string'
+    )
+      break;
     const key = seen && canonicalJson(item);
     repeats = key && seen?.has(key) ? repeats + 1 : 0;
     if (key) seen?.add(key);

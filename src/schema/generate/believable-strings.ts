@@ -78,7 +78,10 @@ const url: Maker = (context) => {
 };
 
 const nameByOwner = byLastWords<Maker>([
-  ['user|customer|person|author|owner|member|employee|contact|profile|account|recipient|sender|guest|actor', fullName],
+  [
+    'user|customer|person|author|owner|member|employee|contact|profile|account|recipient|sender|guest|actor|passenger|driver|patient|student|teacher|artist|holder|buyer|seller|client|manager|player|doctor',
+    fullName,
+  ],
   ['company|organi[sz]ation|org|vendor|merchant|supplier|brand|store|shop', ({ faker }) => faker().company.name()],
   ['product|item|article|line', ({ faker }) => faker().commerce.productName()],
   ['category|department|tag', ({ faker }) => faker().commerce.department()],
@@ -93,12 +96,22 @@ const nameByOwner = byLastWords<Maker>([
 const anyName: Maker = (context) => {
   const { name, owner } = context.slot;
   const subject = wordsOf(name).replace(/_?(display_)?name$/, '');
-  const ownerName = wordsOf(owner.name).replace(/_(dto|model|response|request|input|summary|details?|data)$/, '');
+  const ownerName = wordsOf(owner.name).replace(
+    /_(dto|model|response|request|input|summary|details?|data|object)$/,
+    '',
+  );
   return (nameByOwner(subject) ?? nameByOwner(singular(ownerName)) ?? title)(context);
 };
 
 const makerFor = byLastWords<Maker>([
   ['e?mail|email_address', email],
+  ['etag', ({ random }) => `"${characters(random, HEX, 16)}"`],
+  ['header_(last_modified|date|expires)', (context) => moment(context).toUTCString()],
+  ['cache_control', oneOf('no-cache')],
+  ['set_cookie', (context) => `session=${token(context)}; Path=/`],
+  ['content_disposition', (context) => `attachment; filename="${slugOf(title(context))}.pdf"`],
+  ['count|limit|remaining|retry_after|quantity|size|page', ({ random }) => String(random.int(1, 120))],
+  ['lat|latitude|lng|lon|longitude', ({ random }) => (random.int(-550_000, 650_000) / 10_000).toFixed(4)],
   ['first_?name|given_name|forename', (context) => person(context).firstName],
   ['last_?name|family_name|surname', (context) => person(context).lastName],
   ['full_name|author|owner|assignee|customer|recipient|(created|updated|modified)_by', fullName],
@@ -136,7 +149,7 @@ const makerFor = byLastWords<Maker>([
   ['description|summary|message|body|text|content|comment|notes?|details?|reason|bio', oneOf(...SENTENCES)],
   ['title|subject|headline|heading|caption', title],
   ['slug', (context) => slugOf(title(context))],
-  ['sha|hash|checksum|digest|etag|fingerprint', ({ random }) => characters(random, HEX, 40)],
+  ['sha|hash|checksum|digest|fingerprint', ({ random }) => characters(random, HEX, 40)],
   ['password|passphrase', (context) => `Pw7!${token(context).slice(0, 10)}`],
   ['token|secret|key|cursor|signature|nonce', token],
   ['sku|code|reference|ref|number|serial', code],

@@ -2,7 +2,7 @@ import type { Faker } from '@faker-js/faker';
 import type { Schema } from '../../spec/schema.js';
 import { lazyPackage, memoByText } from '../../support/memo.js';
 import { createRandom, type Random } from '../../support/random.js';
-import { isRecord, toArray } from '../../support/values.js';
+import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import { annotation, type Shape } from '../shape.js';
 import { accepts } from '../validate.js';
 import { NONE, type Run } from './run.js';
@@ -20,13 +20,29 @@ const RENAMED: [old: RegExp, current: string][] = [
   [/^random\.(words?)$/, 'lorem.$1'],
   [/^random\.arrayElement$/, 'helpers.arrayElement'],
   [/^random\.alphaNumeric$/, 'string.alphanumeric'],
-  [/^company\.companyName$/, 'company.name'],
+  [/^random\.(numeric|alpha)$/, 'string.$1'],
+  [/^fake$/, 'helpers.fake'],
   [/^phone\.phoneNumber$/, 'phone.number'],
+  [/^company\.companyName$/, 'company.name'],
   [/^internet\.userName$/, 'internet.username'],
   [/^internet\.avatar$/, 'image.avatar'],
   [/^image\.imageUrl$/, 'image.url'],
   [/^finance\.account$/, 'finance.accountNumber'],
 ];
+
+/** The options that methods once took as separate arguments. */
+const ONCE_POSITIONAL: Fields = {
+  'finance.amount': ['min', 'max', 'dec', 'symbol'],
+  'commerce.price': ['min', 'max', 'dec', 'symbol'],
+  'date.between': ['from', 'to'],
+  'date.past': ['years', 'refDate'],
+  'date.future': ['years', 'refDate'],
+  'date.recent': ['days', 'refDate'],
+  'date.soon': ['days', 'refDate'],
+  'image.url': ['width', 'height'],
+  'internet.email': ['firstName', 'lastName', 'provider'],
+  'internet.password': ['length', 'memorable'],
+};
 
 let current: Random = createRandom(0);
 
@@ -64,7 +80,13 @@ export function callFaker(faker: Faker, extension: unknown): unknown {
   const owner: unknown = Object.hasOwn(faker, group) && Reflect.get(faker, group);
   const call: unknown = isRecord(owner) && !(method in Object.prototype) && owner[method];
   if (typeof call !== 'function') throw new Error(`Faker has no method "${String(written)}"`);
-  const value: unknown = call.apply(owner, toArray(argument ?? undefined));
+  const [given, names] = [toArray(argument ?? undefined), toArray(own(ONCE_POSITIONAL, path))];
+  if (path === 'phone.number' && typeof given[0] === 'string') return faker.helpers.replaceSymbols(given[0]);
+  const isPositional = names.length > 0 && given.length > 0 && !isRecord(given[0]);
+  const value: unknown = call.apply(
+    owner,
+    isPositional ? [Object.fromEntries(given.map((each, index) => [names[index], each]))] : given,
+  );
   return value instanceof Date ? value.toISOString() : value;
 }
 

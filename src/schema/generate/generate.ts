@@ -5,12 +5,13 @@ import { resolved } from '../structure.js';
 import { accepts } from '../validate.js';
 import { buildArray } from './arrays.js';
 import { buildChoice } from './branches.js';
+import { fromErrorStatus } from './errors.js';
 import { fromFakerExtension } from './faker.js';
 import { guessType } from './names.js';
 import { buildNumber } from './numbers.js';
 import { buildObject } from './objects.js';
 import { type GenerateOptions, NONE, type Run, type Slot } from './run.js';
-import { fromEnum, fromSamples } from './samples.js';
+import { fromEnum, fromSamples, withPartialExamples } from './samples.js';
 import { buildString } from './strings.js';
 
 const BUDGET = 1500;
@@ -55,7 +56,12 @@ function buildFresh(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown
   for (const type of typesToTry(run, shape, slot)) {
     for (let attempt = 0; attempt < CAREFUL_TRIES; attempt++) {
       const budget = attempt < CAREFUL_TRIES / 2 ? slot.budget : 0;
-      const value = buildType(run, shape, type, attempt ? { ...slot, budget, index: slot.index + attempt } : slot);
+      const value = buildType(
+        run,
+        shape,
+        type,
+        attempt ? { ...slot, budget, index: slot.index + attempt, isRepeat: attempt > 1 } : slot,
+      );
       if (value === NONE) break;
       if (!isChecked || accepts(schema, value, run.direction)) return value;
     }
@@ -72,12 +78,14 @@ function build(run: Run, schema: Schema | undefined, slot: Slot): unknown {
     const length = run.list?.schema === target && slot.depth <= 1 ? run.list.length : slot.length;
     if (run.dynamic) value = fromFakerExtension(run, target, shape);
     if (value === NONE && length === undefined) value = fromSamples(run, target, slot);
+    if (value === NONE && run.errorStatus) value = fromErrorStatus(run, target, slot);
     const key = resolved(target);
     const nesting = run.active.get(key) ?? 0;
     if (value === NONE && nesting < run.maxRecursion) {
       run.active.set(key, nesting + 1);
       value = buildFresh(run, target, shape, length === slot.length ? slot : { ...slot, length });
       run.active.set(key, nesting);
+      if (!run.dynamic && slot.index === 0) value = withPartialExamples(run, target, value);
     }
   }
   return value === NONE && shape.nullable && accepts(target, null, run.direction) ? null : value;
@@ -88,7 +96,7 @@ const ANYTHING: Schema = {
 };
 
 function attempt(schema: Schema, options: GenerateOptions, plan: (typeof ATTEMPTS)[number], lenient: boolean): unknown {
-  const { direction, random, dynamic, lean, list, tuning, onFlaw, name = '' } = options;
+  const { direction, random, dynamic, lean, list, tuning, onFlaw, errorStatus, offset = 0, name = '' } = options;
   const run: Run = {
     direction,
     random,
@@ -97,6 +105,7 @@ function attempt(schema: Schema, options: GenerateOptions, plan: (typeof ATTEMPT
     list,
     tuning,
     onFlaw,
+    errorStatus,
     careful: plan.careful,
     maxRecursion: plan.maxRecursion,
     lenient,
@@ -104,7 +113,7 @@ function attempt(schema: Schema, options: GenerateOptions, plan: (typeof ATTEMPT
     stepsLeft: MAX_STEPS,
     build: (next, slot) => build(run, next, slot),
   };
-  return build(run, schema, { name, owner: { name }, depth: 0, budget: plan.budget, index: 0 });
+  return build(run, schema, { name, owner: { name }, depth: 0, budget: plan.budget, index: offset });
 }
 
 /** A value that satisfies the schema, if one is found within the size budget. */

@@ -28,7 +28,8 @@ export function isIdName(name: string): boolean {
   return /(^|_)(id|uuid|guid)$/.test(wordsOf(name));
 }
 
-const VARIED = /(^|_)(name|title|email|username|login|phone|price|total|amount|quantity|at|date|city|sku|tag)$/;
+const VARIED =
+  /(^|_)(name|title|email|username|login|phone|price|total|amount|quantity|at|date|city|sku|tag|colou?r|slug)$/;
 
 /** Whether later items of a list should get their own value here, where the first has the example. */
 export function isVaried({ name }: Slot): boolean {

@@ -1,9 +1,10 @@
 import type { Schema } from '../../spec/schema.js';
 import { memoByObject } from '../../support/memo.js';
+import { compilePattern } from '../../support/regex.js';
 import { type Fields, setOwn } from '../../support/values.js';
 import { tagsFor } from '../choices.js';
 import { fromText } from '../coerce.js';
-import { annotation, propertyOf, type Shape, shapeOf } from '../shape.js';
+import { annotation, itemOf, propertyOf, type Shape, shapeOf } from '../shape.js';
 import { isWithheld } from '../structure.js';
 import { accepts } from '../validate.js';
 import { fromPattern } from './patterns.js';
@@ -30,6 +31,12 @@ function bestAvoided({ sources, required }: Shape): string[] {
   });
 }
 
+/** A client that validates would refuse any value here, so an optional one is better left out. */
+function isMended(shape: Shape): boolean {
+  const item = itemOf(shape, 0);
+  return [shape, ...(item ? [shapeOf(item)] : [])].some((next) => annotation(next, 'isMended'));
+}
+
 const membersOf = memoByObject((shape: Shape): Member[] => {
   const tags = tagsFor(shape.sources);
   const avoided = bestAvoided(shape);
@@ -37,7 +44,7 @@ const membersOf = memoByObject((shape: Shape): Member[] => {
     const schema = propertyOf(shape, name);
     const member = schema && shapeOf(schema);
     const required = shape.required.has(name) || (tags.has(name) && !member?.never);
-    if (!required && (avoided.includes(name) || member?.never)) return [];
+    if (!required && (avoided.includes(name) || member?.never || (member && isMended(member)))) return [];
     const isContainer = !!member?.choice || !!member?.types.some((type) => type === 'object' || type === 'array');
     return { name, schema, required, isContainer, tags: tags.get(name) };
   });
@@ -70,7 +77,11 @@ function selectMembers(run: Run, shape: Shape, slot: Slot): Member[] {
 function inventName(run: Run, shape: Shape, count: number): string | undefined {
   const names = annotation(shape, 'propertyNames');
   const patterns = shape.sources.flatMap((part) => [...(part.patternProperties?.keys() ?? [])]);
-  if (patterns.length > 0) return fromPattern(patterns[count % patterns.length] ?? '', run.random, 1, 40, count);
+  const pattern = patterns[count % patterns.length];
+  if (pattern !== undefined) {
+    const text = fromPattern(pattern, run.random, 1, 40, count);
+    return [`${text}${MAP_KEYS[count] ?? count}`, text].find((name) => name && compilePattern(pattern)?.test(name));
+  }
   const plain = MAP_KEYS[count] ?? `key${count + 1}`;
   if (!names || accepts(names, plain, run.direction)) return plain;
   const name = run.build(names, { name: 'key', owner: { name: '' }, depth: 1, budget: 0, index: count });

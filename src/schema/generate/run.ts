@@ -30,6 +30,10 @@ export interface GenerateOptions {
   name?: string;
   /** The length of one particular list. */
   list?: { schema: Schema; length: number };
+  /** How many items came before the first, on earlier pages. */
+  offset?: number;
+  /** Given for the body of an error. */
+  errorStatus?: number;
   tuning?: Tuning;
   /** Hears of an `x-faker` that cannot be followed. */
   onFlaw?(schema: Schema, error: unknown): void;

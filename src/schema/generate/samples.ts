@@ -1,7 +1,9 @@
 import type { Schema } from '../../spec/schema.js';
 import { memoByObject } from '../../support/memo.js';
+import { type Fields, isRecord } from '../../support/values.js';
 import type { Direction } from '../judge.js';
 import { shapeOf } from '../shape.js';
+import { isWithheld } from '../structure.js';
 import { accepts } from '../validate.js';
 import { isIdName, isVaried } from './names.js';
 import { NONE, type Run, type Slot } from './run.js';
@@ -9,6 +11,8 @@ import { NONE, type Run, type Slot } from './run.js';
 interface Samples {
   defaults: unknown[];
   examples: unknown[];
+  /** Examples of objects, valid or not; the outermost last. */
+  partial: Fields[];
 }
 
 function perDirection<T>(
@@ -21,12 +25,15 @@ function perDirection<T>(
 }
 
 const validSamples = perDirection((schema, direction): Samples => {
-  const { sources } = shapeOf(schema);
+  const { sources, properties } = shapeOf(schema);
+  // The example of one part of an allOf does not show what the other parts add.
+  const whole = sources.filter((part) => !part.examples || shapeOf(part).properties.size === properties.size);
   const isUsable = (value: unknown): boolean => value !== undefined && accepts(schema, value, direction);
   return {
     // A default of null or "" says that the value is usually absent, which shows nothing.
     defaults: sources.map((part) => part.default).filter((value) => value !== null && value !== '' && isUsable(value)),
-    examples: sources.flatMap((part) => part.examples ?? []).filter(isUsable),
+    examples: whole.flatMap((part) => part.examples ?? []).filter(isUsable),
+    partial: sources.flatMap((part) => part.examples?.filter(isRecord).slice(0, 1) ?? []).reverse(),
   };
 });
 
@@ -69,6 +76,20 @@ export function fromSamples(run: Run, schema: Schema, slot: Slot): unknown {
   const shape = shapeOf(schema);
   const canVary = shape.enum || (typeof first === 'object' ? shape.properties.size > 0 : isVaried(slot));
   return canVary ? NONE : samples[slot.index % samples.length];
+}
+
+/** Lays the members that are valid over a generated object, from examples that are not valid or whole themselves. */
+export function withPartialExamples({ direction }: Run, schema: Schema, value: unknown): unknown {
+  if (!isRecord(value)) return value;
+  const { properties } = shapeOf(schema);
+  const members = validSamples[direction](schema)
+    .partial.flatMap(Object.entries)
+    .filter(([name, member]) => {
+      const property = properties.get(name);
+      return property && !isWithheld(property, direction) && accepts(property, member, direction);
+    });
+  const merged = members.length > 0 && { ...value, ...Object.fromEntries(members) };
+  return merged && accepts(schema, merged, direction) ? merged : value;
 }
 
 export function fromEnum(run: Run, schema: Schema, slot: Slot): unknown {

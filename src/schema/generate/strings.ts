@@ -50,15 +50,26 @@ function fromSchemaFaker(run: Run, { format, patterns: [pattern], minLength, max
   }
 }
 
+function* splices(piece: string, whole: string): Generator<string> {
+  for (let cut = whole.length; cut >= 0; cut--)
+    yield* [whole.slice(0, cut) + piece, piece + whole.slice(whole.length - cut)];
+}
+
 function* candidates(run: Run, shape: Shape, slot: Slot, believable: string): Generator<string | undefined> {
   const { minLength, maxLength, patterns, format } = shape;
   const isGuessable = patterns.length === 0 || format || believable.length <= MAX_GUESS_LENGTH;
   if (isGuessable && patterns.length === 0) yield resized(believable, minLength, maxLength, format);
-  if (isGuessable) yield believable;
+  if (isGuessable) yield* [believable, believable.toUpperCase()];
+  let previous: string | undefined;
   if (format === 'date-time') yield* ['.000Z', '+00:00', '.000+00:00'].map((end) => believable.replace('Z', end));
   for (let attempt = 0; attempt < PATTERN_TRIES; attempt++) {
     const pattern = patterns[attempt % patterns.length];
-    if (pattern) yield fromPattern(pattern, run.random, minLength, maxLength, attempt);
+    const text = pattern && fromPattern(pattern, run.random, minLength, maxLength, attempt);
+    yield text;
+    // A pattern often speaks only of how a text starts or ends, and a format or another pattern of the rest.
+    const other = format ? believable : patterns.length > 1 ? previous : undefined;
+    if (text && other && attempt < 6) yield* splices(text, other);
+    previous = text;
     if (attempt % 8 === 0) yield fromSchemaFaker(run, shape);
   }
   for (const name of ['email', 'url', 'id', 'code'])

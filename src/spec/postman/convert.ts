@@ -54,7 +54,7 @@ function addRequest(operation: Fields, { segments, values, body }: PostmanReques
   const parameters = operation.parameters as Fields[];
   const inPath = [...segments.join('/').matchAll(/\{([^{}]+)\}/g)].map(([, key = '']) => key);
   for (const place of ['path', 'query', 'header'] as const) {
-    for (const key of place === 'path' ? inPath : name === undefined || place === 'query' ? values[place].keys() : []) {
+    for (const key of place === 'path' ? inPath : values[place].keys()) {
       const known = parameters.find((other) => other.in === place && other.name === key);
       const parameter = known ?? {
         name: key,
@@ -102,7 +102,11 @@ function addSaved(
   }
   const text = textAt(at, 'body');
   if (text) {
-    const { type, value } = bodyOf(text, headerNamed(headers, 'content-type'), textAt(at, '_postman_previewlanguage'));
+    const { type, value } = bodyOf(
+      fill(text, variables),
+      headerNamed(headers, 'content-type'),
+      textAt(at, '_postman_previewlanguage'),
+    );
     addExample(
       branch(branch(response, 'content'), type, () => trace({ 'x-troth-infer': 'shape' }, line)),
       name,
@@ -117,7 +121,14 @@ function addSaved(
     if (/^\{[^{}]+\}$/.test(segment) && given && !given.includes('{'))
       original.values.path.set(segment.slice(1, -1), given);
   }
+  // Only the headers in which the saved request differs from the item are a part of what it shows.
+  for (const [key, value] of request.values.header)
+    if (original.values.header.get(key) === value) original.values.header.delete(key);
   addRequest(operation, { ...original, segments: request.segments }, name);
+  for (const parameter of operation.parameters as Fields[]) {
+    if (parameter.in === 'query' && !original.values.query.has(String(parameter.name)))
+      addExample(parameter, name, null);
+  }
 }
 
 function addItem(conversion: Conversion, at: Place, outer: Scope): void {

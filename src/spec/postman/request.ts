@@ -21,6 +21,17 @@ const RAW_TYPES: Fields = {
   javascript: 'application/javascript',
 };
 
+const SAMPLE_UUID = '6f1c2a9e-4b7d-4c35-9a80-d2e5f3b8c417';
+const DYNAMIC_VARIABLES: Fields = {
+  $guid: SAMPLE_UUID,
+  $randomUUID: SAMPLE_UUID,
+  $randomInt: 417,
+  $timestamp: 1_741_944_600,
+  $isoTimestamp: '2025-03-14T09:30:00.000Z',
+};
+/** What Postman's import of OpenAPI writes in place of values. */
+const PLACEHOLDERS: Fields = { integer: '1', long: '1', number: '1.5', float: '1.5', double: '1.5', boolean: 'true' };
+
 /** Postman's lists of `key` and `value`, less those that are switched off. Version 2.0 has objects and text in places. */
 export function entriesOf(list: unknown): Map<string, string> {
   const lines = typeof list === 'string' ? list.split('\n').map((line) => line.split(/:\s*(.*)/)) : [];
@@ -34,7 +45,10 @@ export function entriesOf(list: unknown): Map<string, string> {
 }
 
 export function fill(text: string, variables: Variables): string {
-  return text.replace(/\{\{([^{}]+)\}\}/g, (whole, name: string) => variables.get(name) ?? whole);
+  return text.replace(
+    /\{\{([^{}]+)\}\}/g,
+    (whole, name: string) => variables.get(name) ?? String(own(DYNAMIC_VARIABLES, name) ?? whole),
+  );
 }
 
 export function headerNamed(headers: Map<string, string>, name: string): string | undefined {
@@ -43,10 +57,11 @@ export function headerNamed(headers: Map<string, string>, name: string): string 
 
 /** JSON as its value, and other text as it is. */
 export function bodyOf(
-  text: string,
+  written: string,
   declared: string | undefined,
   language: unknown,
 ): { type: string; value: unknown } {
+  const text = written.replace(/"<(\w+)>"/g, (whole, kind: string) => String(own(PLACEHOLDERS, kind) ?? whole));
   const parsed = tryParseJson(text) ?? tryParseJson(text.replace(/(?<=[:,[]\s*)\{\{[^{}]+\}\}(?=\s*[,\]}])/g, 'null'));
   const guess =
     own(RAW_TYPES, String(language)) ?? (typeof parsed?.value === 'object' ? 'application/json' : 'text/plain');
@@ -60,7 +75,13 @@ function readBody(body: unknown, declared: string | undefined, variables: Variab
   if (!content || own(body, 'disabled')) return undefined;
   if (mode === 'raw')
     return bodyOf(fill(String(content), variables), declared, own(own(own(body, 'options'), 'raw'), 'language'));
-  if (mode === 'graphql') return { type: 'application/json', value: { query: String(own(content, 'query') ?? '') } };
+  if (mode === 'graphql') {
+    const given = tryParseJson(fill(String(own(content, 'variables')), variables));
+    return {
+      type: 'application/json',
+      value: { query: String(own(content, 'query') ?? ''), ...(given && { variables: given.value }) },
+    };
+  }
   if (mode === 'file') return { type: declared ?? '*/*', value: undefined };
   const files = toArray(content)
     .filter((field) => own(field, 'type') === 'file')
@@ -85,8 +106,10 @@ export function readRequest(request: unknown, variables: Variables): PostmanRequ
           .map((part) => own(part, 'value') ?? part)
           .join('/');
   const path = entriesOf(own(url, 'variable'));
+  const prefixes = new Map([...variables].filter(([, value]) => value.includes('/')));
   const segments = written
-    .replace(/^\//, '')
+    .replace(/\{\{([^{}]+)\}\}/g, (whole, name: string) => prefixes.get(name) ?? whole)
+    .replace(/^\/+/, '')
     .split('/')
     .map((segment) =>
       segment.replace(/^:([\w-]+)|\{\{([^{}]+)\}\}/g, (_, named?: string, variable?: string) => {

@@ -16,7 +16,15 @@ export async function openHooks(
 ): Promise<HookRunner & { close(): Promise<void> }> {
   const { language = 'nodejs', hookTimeout = HOOK_TIMEOUT_MS, custom } = options;
   const files = findHookFiles(options.hookfiles);
-  const configuration = { ...options, endpoint, custom: { cwd: process.cwd(), ...custom } };
+  const configuration = {
+    header: [],
+    path: [],
+    only: [],
+    method: [],
+    ...options,
+    endpoint,
+    custom: { cwd: process.cwd(), ...custom },
+  };
   const registry = createRegistry(configuration, (text) => emit({ type: 'hook-log', text }));
   const isForeign = language !== 'nodejs' && files.length > 0;
   await loadHookFiles(isForeign ? [] : files, registry.hooks, options.require ?? []);
@@ -24,11 +32,17 @@ export async function openHooks(
   const stop = isForeign
     ? await startHandler(language, files, registry.hooks, options, (text) => emit({ type: 'output', text }))
     : undefined;
+  const runner = createRunner(
+    registry,
+    Math.max(hookTimeout, isForeign ? (options.hooksWorkerTimeout ?? 0) + 1000 : 0),
+    files,
+  );
   return {
-    ...createRunner(registry, Math.max(hookTimeout, isForeign ? (options.hooksWorkerTimeout ?? 0) + 1000 : 0), files),
+    ...runner,
     async close() {
       setCurrentHooks(undefined);
       await stop?.();
+      runner.release();
     },
   };
 }

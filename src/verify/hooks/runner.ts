@@ -7,9 +7,11 @@ import type { Plan } from '../plan.js';
 import type { Step } from '../transaction.js';
 import { placeInStack } from './load.js';
 import type { Moment, Registered, Registry } from './registry.js';
+import type { Transaction } from './types.js';
 
 export interface HookRunner {
-  all(moment: 'beforeAll' | 'afterAll', steps: Step[]): Promise<Finding[]>;
+  /** The findings of `afterAll` include what hooks threw after they had returned. */
+  all(moment: 'beforeAll' | 'afterAll', transactions: Transaction[]): Promise<Finding[]>;
   each(moment: Exclude<Moment, 'beforeAll' | 'afterAll'>, step: Step): Promise<Finding[]>;
   /** Whether a hook names this very status, and so counts on it. */
   namesStatusOf(plan: Plan): boolean;
@@ -17,6 +19,7 @@ export interface HookRunner {
   provokes(plan: Plan): boolean;
   /** A sentence for each name that no transaction has. */
   unmatched(plans: Plan[]): string[];
+  release(): void;
 }
 
 const operationNames = ({ operation }: Plan): string[] => [labelOf(operation), ...(operation.id ? [operation.id] : [])];
@@ -25,8 +28,15 @@ const statusNames = (plan: Plan): string[] => [
   ...operationNames(plan).map((name) => `${name} > ${plan.response?.status}`),
 ];
 
-function call({ hook }: Registered, subject: unknown, timeout: number): Promise<void> {
-  const stray = ['uncaughtException', 'unhandledRejection'];
+const STRAY_EVENTS = ['uncaughtException', 'unhandledRejection'];
+
+/** `waiting` holds the hook's way to fail for as long as it runs. */
+function call(
+  { hook }: Registered,
+  subject: unknown,
+  timeout: number,
+  waiting: Set<(error: unknown) => void>,
+): Promise<void> {
   let release = (): void => undefined;
   const ended = new Promise<void>((resolve, reject) => {
     const takesDone = hook.length >= 2;
@@ -37,11 +47,10 @@ function call({ hook }: Registered, subject: unknown, timeout: number): Promise<
         ),
       timeout,
     );
-    // An assertion in a hook's own callback would otherwise end the process.
-    for (const event of stray) process.on(event, reject);
+    waiting.add(reject);
     release = () => {
       clearTimeout(timer);
-      for (const event of stray) process.off(event, reject);
+      waiting.delete(reject);
     };
     const returned = hook(subject as never, (error) => (error instanceof Error ? reject(error) : resolve()));
     Promise.resolve(returned).then(() => takesDone || resolve(), reject);
@@ -49,27 +58,35 @@ function call({ hook }: Registered, subject: unknown, timeout: number): Promise<
   return ended.finally(() => release());
 }
 
+function findingFor(error: unknown, name: string, files: string[]): Finding {
+  const isAssertion = /assert/i.test(String(Object(error).name)) || 'matcherResult' in Object(error);
+  const place = placeInStack(error, files);
+  const message = `${messageOf(error)
+    .trim()
+    .replace(/\s*\n\s*/g, ' ')}${place ? ` (${place})` : ''}`;
+  return {
+    code: isAssertion ? 'hook-failed' : 'hook-error',
+    severity: 'error',
+    side: 'response',
+    in: 'hook',
+    name,
+    pointer: '',
+    message,
+  };
+}
+
 export function createRunner({ registered, hooks }: Registry, timeout: number, files: string[]): HookRunner {
+  const [waiting, late]: [Set<(error: unknown) => void>, Finding[]] = [new Set(), []];
+  // A throw in a hook's own callback would otherwise end the process, with no report written.
+  const onStray = (error: unknown): unknown =>
+    ([...waiting].at(-1) ?? (() => late.push(findingFor(error, 'callback', files))))(error);
+  for (const event of registered.length > 0 ? STRAY_EVENTS : []) process.on(event, onStray);
   const run = async (selected: Registered[], subject: unknown): Promise<Finding[]> => {
     const findings: Finding[] = [];
-    for (const entry of selected) {
-      await call(entry, subject, timeout).catch((error: unknown) => {
-        const isAssertion = /assert/i.test(String(Object(error).name)) || 'matcherResult' in Object(error);
-        const place = placeInStack(error, files);
-        const message = `${messageOf(error)
-          .trim()
-          .replace(/\s*\n\s*/g, ' ')}${place ? ` (${place})` : ''}`;
-        findings.push({
-          code: isAssertion ? 'hook-failed' : 'hook-error',
-          severity: 'error',
-          side: 'response',
-          in: 'hook',
-          name: entry.label,
-          pointer: '',
-          message,
-        });
-      });
-    }
+    for (const entry of selected)
+      await call(entry, subject, timeout, waiting).catch((error: unknown) =>
+        findings.push(findingFor(error, entry.label, files)),
+      );
     return findings;
   };
   const at = (moment: Moment): Registered[] => registered.filter((entry) => entry.moment === moment);
@@ -79,12 +96,12 @@ export function createRunner({ registered, hooks }: Registry, timeout: number, f
     return entries.some(({ name }) => name !== undefined && names.includes(name));
   };
   return {
-    all(moment, steps) {
-      for (const { plan, transaction } of steps.toReversed()) hooks.transactions[plan.name] = transaction;
-      return run(
-        at(moment),
-        steps.map(({ transaction }) => transaction),
-      );
+    async all(moment, transactions) {
+      for (const transaction of transactions.toReversed()) hooks.transactions[transaction.name] = transaction;
+      return [...(await run(at(moment), transactions)), ...(moment === 'afterAll' ? late : [])];
+    },
+    release() {
+      for (const event of STRAY_EVENTS) process.off(event, onStray);
     },
     async each(moment, { plan, transaction }) {
       const entries = at(moment);

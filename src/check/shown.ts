@@ -1,0 +1,87 @@
+import { isUtf8 } from 'node:buffer';
+import { fromHeaderText, type HeaderFields, type HttpRequest, headerOf, splitUrl } from '../http/message.js';
+import { decodeFormText, parseCookies, parseQuery } from '../http/pairs.js';
+import type { Api, Operation } from '../spec/model.js';
+import { parseJson, stringifyJson } from '../support/json.js';
+import { percentEncode } from '../support/percent.js';
+import { escapeRegExp } from '../support/regex.js';
+import { plural, shorten } from '../support/text.js';
+import { unique } from '../support/values.js';
+import type { Finding } from './finding.js';
+import { isSecretName, MASK } from './secrets.js';
+
+/** Headers and body as text, with credentials masked. */
+export interface ShownMessage {
+  headers: Record<string, string>;
+  body: string;
+}
+
+export type Scrub = (text: string) => string;
+
+const MAX_SHOWN_BODY = 20_000;
+/** A shorter credential could be any word, and hiding each would garble the report. */
+const MIN_SECRET_LENGTH = 6;
+const CUT_SECRET_LENGTH = 12;
+
+/** A credential as it may come back: without its scheme, decoded, or encoded again. */
+function spellingsOf(secret: string): string[] {
+  const bare = secret.replace(/^(basic|bearer|token|apikey) +/i, '');
+  const pair = /^basic /i.test(secret) ? Buffer.from(bare, 'base64').toString() : bare;
+  return [bare, pair.slice(pair.indexOf(':') + 1), decodeFormText(bare)].flatMap((text) => [
+    text,
+    percentEncode(text),
+    JSON.stringify(text).slice(1, -1),
+  ]);
+}
+
+/** Also hides the start of a secret where a message has cut it short. */
+function hide(text: string, secret: string): string {
+  const start = secret.slice(0, CUT_SECRET_LENGTH);
+  if (!text.includes(start)) return text;
+  const cut = new RegExp(`${escapeRegExp(start)}[^\\s"…]*(?=…)`, 'g');
+  return text.replaceAll(secret, MASK).replace(cut, (found) => (secret.startsWith(found) ? MASK : found));
+}
+
+/** Hides a request's credentials, and any others that are known, wherever the provider or a hook repeats them. */
+export function scrubberFor(
+  api: Api,
+  operation: Operation | undefined,
+  { headers, url }: HttpRequest,
+  known: string[] = [],
+): Scrub {
+  const inHeaders = Object.keys(headers)
+    .filter((name) => isSecretName(api, operation, 'header', name))
+    .map((name) => headerOf(headers, name) ?? '');
+  const inQuery = parseQuery(splitUrl(url).query).filter(({ name }) => isSecretName(api, operation, 'query', name));
+  const inPairs = [...inQuery, ...parseCookies(headerOf(headers, 'cookie'))].map(({ raw }) => raw);
+  const secrets = unique([...inHeaders, ...inPairs, ...known].flatMap(spellingsOf)).filter(
+    ({ length }) => length >= MIN_SECRET_LENGTH,
+  );
+  return (text) => secrets.reduce(hide, text);
+}
+
+export function scrubValue(value: unknown, scrub: Scrub): unknown {
+  const text = stringifyJson(value);
+  return value === undefined || scrub(text) === text ? value : parseJson(text.replace(/"(?:[^"\\]|\\.)*"/g, scrub));
+}
+
+export function scrubFinding(finding: Finding, scrub: Scrub): Finding {
+  return { ...finding, message: scrub(finding.message), actual: scrubValue(finding.actual, scrub) };
+}
+
+/** A masked message as text. `spelled` has the header names in the case that they should keep. */
+export function showMessage(
+  { headers, body }: { headers: HeaderFields; body: Buffer },
+  scrub: Scrub,
+  spelled: string[] = [],
+): ShownMessage {
+  const nameOf = (name: string): string => spelled.findLast((other) => other.toLowerCase() === name) ?? name;
+  return {
+    headers: Object.fromEntries(
+      Object.keys(headers).map((name) => [nameOf(name), scrub(fromHeaderText(headerOf(headers, name) ?? ''))]),
+    ),
+    body: isUtf8(body)
+      ? shorten(scrub(body.toString('utf8', 0, MAX_SHOWN_BODY * 4)), MAX_SHOWN_BODY)
+      : `(${plural(body.length, 'byte')})`,
+  };
+}
