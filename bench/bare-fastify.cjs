@@ -14,6 +14,6 @@ const order = {
 require('node:module')
   .createRequire(require.resolve('../package.json'))('fastify')()
   .get('/orders/:id', (_, reply) => reply.send(order))
-  .post('/orders', (_, reply) => reply.code(201).send(order))
+  .post('/orders', (_, reply) => reply.code(201).header('location', '/orders/42').send(order))
   .get('/repos/:owner/:repo', (_, reply) => reply.send(order))
   .listen({ host: '127.0.0.1', port: Number(port) });

@@ -10,6 +10,13 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const external = Object.keys(manifest.dependencies).filter((name) => name !== 'json-schema-faker');
 const notice = `/*! Includes json-schema-faker.\n${readFileSync('node_modules/json-schema-faker/LICENSE', 'utf8')}*/`;
 
+const page = await build({
+  entryPoints: ['src/server/inspector/page/main.ts'],
+  bundle: true,
+  minify: true,
+  write: false,
+});
+
 rmSync('dist', { recursive: true, force: true });
 await build({
   entryPoints: { index: 'src/index.ts', hooks: 'src/hooks.ts', cli: 'src/cli/main.ts' },
@@ -20,7 +27,11 @@ await build({
   format: 'cjs',
   external,
   supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': '__filename', TROTH_VERSION: JSON.stringify(manifest.version) },
+  define: {
+    'import.meta.url': '__filename',
+    TROTH_VERSION: JSON.stringify(manifest.version),
+    INSPECTOR_SCRIPT: JSON.stringify(page.outputFiles[0].text),
+  },
   footer: { js: notice },
   logLevel: 'warning',
 });

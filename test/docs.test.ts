@@ -3,10 +3,12 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, folder, freePort, launch, troth, trothMock } from './helpers/index.js';
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].map((path) => [
-  path,
-  readFileSync(path, 'utf8'),
-]);
+const pages = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+].map((path) => [path, readFileSync(path, 'utf8')]);
 const blocksOf = (language) =>
   pages.flatMap(([path, text]) =>
     [...text.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => [path, code]),
@@ -33,17 +35,18 @@ async function project() {
   return { options: { cwd, env }, local };
 }
 
-test.each(blocksOf('sh').filter(([, code]) => code.startsWith('troth')))(
+test.each(blocksOf('sh').filter(([, code]) => /^(troth|node examples)/.test(code)))(
   'the commands in %s work (%#)',
   async (_, code) => {
     const { options, local } = await project();
     for (const line of local(code).trim().split('\n')) {
-      const run = launch('sh', ['-c', `exec ${line}`], options);
-      if (line.startsWith('troth mock')) await run.prints(/Troth is listening/);
+      const run = launch('sh', ['-c', `exec ${line.replace(/ &$/, '')}`], options);
+      if (line.startsWith('node examples/provider')) await run.prints(/The shop is at/);
+      else if (/^troth (mock|proxy(?!.* -- ))/.test(line)) await run.prints(/Troth is listening/);
       else
         expect(await run.ended).toMatchObject({
           code: 0,
-          stdout: expect.stringMatching(line.startsWith('curl') ? /"id":42|"message"/ : /\d+ (passing|errors)/),
+          stdout: expect.stringMatching(line.startsWith('curl') ? /"id":\d+|"message"/ : /\d+ (passing|error)/),
         });
     }
   },
@@ -73,11 +76,11 @@ test('require and import give the same few exports', async () => {
   const script =
     "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
   expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
-    'TrothError,mock,verify true\n',
+    'TrothError,mock,proxy,verify true\n',
   );
 });
 
-test.each(['mock', 'verify', 'check'])('each flag in the help of %s is in the docs', async (command) => {
+test.each(['mock', 'verify', 'proxy', 'check'])('each flag in the help of %s is in the docs', async (command) => {
   const flags = (await troth([command, '--help'])).output.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);
   expect(flags.length).toBeGreaterThan(2);
   expect(flags.filter((flag) => flag !== '--help' && !pages.some(([, text]) => text.includes(`\`${flag}`)))).toEqual(
@@ -89,7 +92,7 @@ test('each link between pages leads to a page and a heading', () => {
   const anchorsOf = (path) =>
     readFileSync(path, 'utf8')
       .match(/^#+ .*/gm)
-      .map((line) =>
+      ?.map((line) =>
         line
           .toLowerCase()
           .replace(/^#+ |[^\w -]/g, '')
@@ -102,5 +105,5 @@ test('each link between pages leads to a page and a heading', () => {
     ]),
   );
   expect(links.length).toBeGreaterThan(10);
-  expect(links.filter(([file, anchor]) => !['', ...anchorsOf(file)].includes(anchor))).toEqual([]);
+  expect(links.filter(([file, anchor]) => !['', ...(anchorsOf(file) ?? [])].includes(anchor))).toEqual([]);
 });

@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 
 const ROWS = [
   ['cli', 'index', 'hooks'],
-  ['mock', 'verify'],
-  ['server', 'report'],
-  ['resources'],
+  ['mock', 'verify', 'proxy'],
+  ['server'],
+  ['report'],
+  ['resources', 'drift'],
   ['check'],
   ['http'],
   ['schema'],

@@ -5,6 +5,7 @@ import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf, split
 import { decodeFormText, decodeLeniently } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
 import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
+import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import { deepEqual } from '../support/values.js';
 import type { Side } from './finding.js';
@@ -37,15 +38,25 @@ export function maskUrl(api: Api, operation: Operation | undefined, url: string)
 }
 
 function maskHeaders(api: Api, operation: Operation | undefined, headers: HeaderFields): Record<string, string> {
-  const shown = (name: string): string =>
-    isSecretName(api, operation, 'header', name) ? MASK : (headerOf(headers, name) ?? '');
+  const shown = (name: string): string => {
+    const value = headerOf(headers, name) ?? '';
+    if (!isSecretName(api, operation, 'header', name)) return value;
+    // The names of cookies and of the scheme stay, so that a capture still shows which credentials were sent.
+    if (name === 'cookie') return value.replace(/(^|; *)(?:([^=;]*=))?[^;]*/g, `$1$2${MASK}`);
+    return `${(name === 'authorization' && /^[A-Za-z]+ /.exec(value)?.[0]) || ''}${MASK}`;
+  };
   return Object.fromEntries(Object.keys(headers).map((name) => [name, shown(name)]));
 }
 
-function maskBody(content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
+const anySchemaOf = memoByObject(({ at }: Api): Schema => ({ at }));
+
+function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
   const type = headerOf(headers, 'content-type') ?? '';
   const plain = decompress(body, headerOf(headers, 'content-encoding'));
-  const media = mediaFor(content, type) ?? content[0];
+  // Where the spec has no schema, the names of its secrets still count.
+  const unknown: Media = { type, schema: anySchemaOf(api), examples: [], encoding: new Map(), at: api.at };
+  const listed = mediaFor(content, type) ?? content[0];
+  const media = listed?.schema || !/^(json|form)$/.test(kindOf(type)) ? listed : unknown;
   if (!Buffer.isBuffer(plain)) return body;
   if (!media?.schema || plain.length === 0) return plain;
   const format = {
@@ -67,16 +78,16 @@ export function maskRequest(api: Api, operation: Operation | undefined, request:
     method: request.method,
     url: maskUrl(api, operation, request.url),
     headers: maskHeaders(api, operation, request.headers),
-    body: maskBody(operation?.body?.content ?? [], request, 'request'),
+    body: maskBody(api, operation?.body?.content ?? [], request, 'request'),
   };
 }
 
 /** A response with its credentials hidden and its body decompressed. */
-export function maskResponse(api: Api, operation: Operation, response: HttpResponse): HttpResponse {
-  const documented = responseFor(operation, response.status) ?? operation.responses[0];
+export function maskResponse(api: Api, operation: Operation | undefined, response: HttpResponse): HttpResponse {
+  const documented = operation && (responseFor(operation, response.status) ?? operation.responses[0]);
   const headers = maskHeaders(api, operation, response.headers);
   for (const { name, schema } of documented?.headers ?? []) {
     if (name.toLowerCase() in headers && maskValue(schema, '') === MASK) headers[name.toLowerCase()] = MASK;
   }
-  return { status: response.status, headers, body: maskBody(documented?.content ?? [], response, 'response') };
+  return { status: response.status, headers, body: maskBody(api, documented?.content ?? [], response, 'response') };
 }

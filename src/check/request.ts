@@ -53,6 +53,10 @@ function checkParameter(api: Api, reading: RequestReading, parameter: Parameter,
 }
 
 function checkRequestBody(findings: Finding[], { body, at }: Operation, request: HttpRequest): BodyReading | undefined {
+  if (request.omitted) {
+    findings.push(uncheckedFinding({ side: 'request', in: 'body' }, { reason: request.omitted, at }));
+    return undefined;
+  }
   if (body && request.body.length > 0) return checkBody(findings, 'request', body, request);
   if (body?.required) {
     findings.push(findingAt({ side: 'request', in: 'body', at: body.at }, 'required', 'required, but missing'));

@@ -47,6 +47,10 @@ function mayBeEmpty(media: Media): boolean {
 function checkResponseBody(findings: Finding[], documented: Response, response: HttpResponse): BodyReading | undefined {
   const { content, at, unchecked } = documented;
   const [first] = content;
+  if (response.omitted) {
+    findings.push(uncheckedFinding({ side: 'response', in: 'body' }, { reason: response.omitted, at }));
+    return undefined;
+  }
   if (first && response.body.length > 0) return checkBody(findings, 'response', documented, response);
   const labelled = mediaFor(content, headerOf(response.headers, 'content-type') ?? '');
   if (first && !(labelled ? [labelled] : content).some(mayBeEmpty)) {

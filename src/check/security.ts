@@ -3,6 +3,7 @@ import { type Pair, parseCookies } from '../http/pairs.js';
 import type { Operation, SecurityScheme } from '../spec/model.js';
 import { unique } from '../support/values.js';
 import type { Finding } from './finding.js';
+import { MASK } from './secrets.js';
 import { findingAt } from './value.js';
 
 /** The word that starts the Authorization header for a scheme. */
@@ -11,6 +12,8 @@ export function authorizationWord(scheme: SecurityScheme): string {
 }
 
 function hasShape(word: string, credentials: string): boolean {
+  // A capture has its credentials masked.
+  if (credentials === MASK) return true;
   if (word === 'basic')
     return /^[A-Za-z\d+/]+={0,2}$/.test(credentials) && Buffer.from(credentials, 'base64').includes(':');
   return (

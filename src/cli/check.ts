@@ -1,5 +1,7 @@
 import { auditApi } from '../check/audit.js';
-import { openTerminal } from '../report/terminal.js';
+import { recordCapture } from '../drift/har-read.js';
+import { createLedger } from '../drift/ledger.js';
+import { openTerminal, warningLine } from '../report/terminal.js';
 import { loadApi } from '../spec/load.js';
 import { formatLocation } from '../spec/place.js';
 import { checkStructure } from '../spec/structure.js';
@@ -7,29 +9,57 @@ import type { SpecWarning } from '../spec/warnings.js';
 import { TrothError } from '../support/errors.js';
 import { plural, printable } from '../support/text.js';
 import type { CommandSpec } from './command.js';
-import { list, text } from './settings.js';
+import { driftSettings, openDriftReports } from './drift-reports.js';
+import type { Values } from './settings.js';
+import { specSettings } from './shared-settings.js';
 
 /** A spec with only these is valid. */
 const MERE_WARNINGS = ['spec-doubt', 'spec-format', 'spec-encoding', 'spec-pattern'];
 
-const settings = {
-  allowOrigin: list('origin', 'let a $ref be fetched from this origin'),
-  config: text('file', 'read options from this file, not from troth.config.*'),
-};
+const settings = { ...driftSettings, ...specSettings };
+
+/** Gives the report that the proxy would have given. */
+async function checkCaptures(spec: string, captures: string[], values: Values<typeof settings>): Promise<number> {
+  const { terminal, finish } = openDriftReports(values);
+  const api = await loadApi(spec, {
+    ...values,
+    onWarning: (warning) => terminal.write(warningLine(warning, terminal.colors)),
+  });
+  const ledger = createLedger(api);
+  for (const path of captures) {
+    const others = recordCapture(ledger, path);
+    if (others > 0)
+      terminal.write(
+        `${printable(path)}: ${plural(others, 'entry', 'entries')} left out, as no answered call to this API\n`,
+      );
+  }
+  if (ledger.exchanges === 0)
+    throw new TrothError(
+      'usage',
+      `No exchange in ${captures.join(', ')} matches a path of the spec. Check the spec's servers, whose path must be the one that was called.`,
+    );
+  return (await finish(ledger)).ok ? 0 : 1;
+}
 
 export const checkCommand: CommandSpec<typeof settings> = {
   name: 'check',
-  usage: '<spec> [options]',
-  description: 'Check a spec offline: its structure, and each example against its schema.',
-  examples: ['troth check openapi.yaml'],
+  usage: '<spec> [captures...] [options]',
+  description: "Check offline: a spec's structure and examples, or HAR captures against the spec.",
+  examples: ['troth check openapi.yaml', 'troth check openapi.yaml capture.har -r overlay'],
   settings,
   async run({ positionals, values, specs }) {
-    const [spec, extra] = positionals.length > 0 ? positionals : specs;
+    const [spec, ...captures] = /\.har$/i.test(positionals[0] ?? '.har')
+      ? [...specs.slice(0, 1), ...positionals]
+      : positionals;
     if (spec === undefined) throw new TrothError('usage', 'Name the spec to check: troth check openapi.yaml');
-    if (extra !== undefined)
-      throw new TrothError('usage', `check takes one spec, and "${extra}" is a second. Run it once for each.`);
+    if (captures.length > 0) return checkCaptures(spec, captures, values);
+    if (values.reporter ?? values.output)
+      throw new TrothError(
+        'usage',
+        '--reporter and --output are for captures. Name one after the spec, or leave them out.',
+      );
     const flaws: SpecWarning[] = [];
-    const api = await loadApi(spec, { allowOrigin: values.allowOrigin, onWarning: (flaw) => flaws.push(flaw) });
+    const api = await loadApi(spec, { ...values, onWarning: (flaw) => flaws.push(flaw) });
     auditApi(api, 'all');
     await checkStructure(api, flaws);
     flaws.sort((a, b) => a.spec.file.localeCompare(b.spec.file) || (a.spec.line ?? 0) - (b.spec.line ?? 0));

@@ -4,6 +4,8 @@ import { kebab, parseSettings, type Settings, type Values } from './settings.js'
 
 export interface Invocation<S extends Settings> {
   positionals: string[];
+  /** The words after `--`, which are also the last of the positionals. */
+  command: string[];
   values: Values<S>;
   /** The `spec` of the config file, for when no positional names one. */
   specs: string[];
@@ -57,7 +59,12 @@ export function addCommand(
       ...parseSettings(spec.settings, flags, (key) => `--${kebab(key)}`),
     };
     const { values, ...config } = await readConfig(spec, all, given.config as string | undefined);
-    const code = await spec.run({ positionals, values: { ...values, ...given }, ...config });
+    const code = await spec.run({
+      positionals,
+      command: process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [],
+      values: { ...values, ...given },
+      ...config,
+    });
     if (code !== undefined) exit(code);
   });
 }

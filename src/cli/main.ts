@@ -7,9 +7,10 @@ import { normaliseArguments } from './arguments.js';
 import { checkCommand } from './check.js';
 import { addCommand, type CommandSpec } from './command.js';
 import { mockCommand } from './mock.js';
+import { proxyCommand } from './proxy.js';
 import { verifyCommand } from './verify.js';
 
-const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, checkCommand];
+const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, proxyCommand, checkCommand];
 
 /** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
 function exit(code: number): void {

@@ -6,12 +6,11 @@ import type { MockEvent, MockOptions } from '../mock/options.js';
 import { openTerminal, warningLine } from '../report/terminal.js';
 import { trafficLog } from '../report/traffic-log.js';
 import { TrothError } from '../support/errors.js';
-import { readNamedFile } from '../support/files.js';
 import { plural, printable } from '../support/text.js';
 import type { CommandSpec } from './command.js';
-import { choice, list, number, type Setting, text, toggle, type Values } from './settings.js';
+import { list, type Setting, text, toggle } from './settings.js';
+import { DEFAULT_PORT, readyLines, serverSettings, shows, specSettings, tlsFrom } from './shared-settings.js';
 
-const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 /** A larger spec's flaws are told as requests reach them, because a sweep would hold up the first answers. */
 const SWEEP_UP_TO = 300_000;
 const LISTED_OPERATIONS = 40;
@@ -27,24 +26,17 @@ const delay: Setting<MockOptions['delay']> = {
 };
 
 const settings = {
-  port: number('port', 'the port; 0 picks a free one (default: 4010)', [0, 65_535], { short: 'p' }),
-  host: text('host', 'the address to listen on (default: 127.0.0.1)', { short: 'h' }),
   dynamic: toggle('generate each body afresh from its schema', { short: 'd' }),
   seed: text('seed', 'make dynamic answers repeat'),
   ignoreExamples: toggle('build static bodies from schemas, not from examples'),
   errors: toggle('answer 500 in place of a response that breaks the spec'),
   rejectInvalid: toggle('answer invalid requests as if they were valid, and only log them', { isOn: true }),
-  cors: toggle('send no CORS headers', { isOn: true }),
   watch: toggle('do not reload when a file of the spec changes', { isOn: true }),
   delay,
-  tlsKey: text('file', 'serve HTTPS with this PEM key'),
-  tlsCert: text('file', 'and this PEM certificate'),
   callbackHost: list('host', 'let callbacks go to this host, besides loopback'),
-  allowOrigin: list('origin', 'let a $ref be fetched from this origin'),
-  verboseLevel: choice('level', 'how much to log', LEVELS, { short: 'v' }),
-  config: text('file', 'read options from this file, not from troth.config.*'),
   jsonSchemaFakerFillProperties: toggle('invent entries for maps', { hidden: true }),
-  multiprocess: toggle('has no effect', { short: 'm', hidden: true }),
+  ...serverSettings,
+  ...specSettings,
 };
 
 /** One spec at the root, or each of several under `/prefix=` or else under its file's name. */
@@ -63,12 +55,6 @@ function specsFrom(words: string[]): string | SpecsByPrefix {
       `Two specs would be served under ${twice[0]}. Give each a prefix, as in /other=${twice[1]}`,
     );
   return Object.fromEntries(entries);
-}
-
-function tlsFrom({ tlsKey, tlsCert }: Values<typeof settings>): MockOptions['tls'] {
-  if (tlsKey && tlsCert) return { key: readNamedFile(tlsKey, '--tls-key'), cert: readNamedFile(tlsCert, '--tls-cert') };
-  if (tlsKey || tlsCert) throw new TrothError('usage', 'HTTPS needs both --tls-key and --tls-cert.');
-  return undefined;
 }
 
 function routeLines({ api, prefix }: Mount, url: string): string[] {
@@ -96,9 +82,9 @@ export const mockCommand: CommandSpec<typeof settings> = {
     const terminal = openTerminal(process.stdout);
     const { colors } = terminal;
     const log = trafficLog(terminal);
-    const shows = (level: (typeof LEVELS)[number]): boolean =>
-      LEVELS.indexOf(level) >= LEVELS.indexOf(values.verboseLevel ?? 'info');
-    const [showsAll, showsWarnings, showsErrors] = [shows('info'), shows('warn'), shows('error')];
+    const [showsAll, showsWarnings, showsErrors] = (['info', 'warn', 'error'] as const).map((level) =>
+      shows(values, level),
+    );
     let mounts: Mount[] = [];
     const sweep = (): void => {
       for (const { api } of mounts) if (showsWarnings && api.at.source.size <= SWEEP_UP_TO) auditApi(api, 'response');
@@ -120,7 +106,7 @@ export const mockCommand: CommandSpec<typeof settings> = {
     };
     const options: MockOptions = {
       ...values,
-      port: values.port ?? 4010,
+      port: values.port ?? DEFAULT_PORT,
       watch: values.watch ?? true,
       fillProperties: values.jsonSchemaFakerFillProperties,
       tls: tlsFrom(values),
@@ -135,13 +121,10 @@ export const mockCommand: CommandSpec<typeof settings> = {
       });
     }
     sweep();
-    if (values.multiprocess && showsWarnings)
-      log.print('--multiprocess has no effect: Troth serves from one process.\n');
     const ready = [
       ...mounts.flatMap((mount) => routeLines(mount, mock.url)),
       ...(values.seed === undefined ? [] : [printable(`Dynamic answers use the seed ${values.seed}`)]),
-      colors.bold(`Troth is listening on ${mock.url}`),
-      ...(terminal.isInteractive ? [] : [`For scripts that wait for it: Prism is listening on ${mock.url}`]),
+      ...readyLines(values, mock.url, mock.inspector, terminal.isInteractive),
     ];
     if (showsAll) log.print(`${ready.join('\n')}\n`);
     return undefined;

@@ -1,4 +1,5 @@
 import { choice, list, number, pairs, text, toggle } from './settings.js';
+import { specSettings } from './shared-settings.js';
 
 const MS: [number, number] = [0, 86_400_000];
 const hidden = { hidden: true };
@@ -44,8 +45,7 @@ export const settings = {
     short: 'l',
   }),
   color: toggle('print no colours', { isOn: true }),
-  allowOrigin: list('origin', 'let a $ref be fetched from this origin'),
-  config: text('file', 'read options from this file, not from troth.config.* or dredd.yml'),
+  ...specSettings,
   level: text('level', "Dredd's old name for --loglevel", hidden),
   init: toggle("Dredd's wizard", { short: 'i', hidden: true }),
   hooksWorkerTimeout: number('ms', 'for each message to the hooks handler', MS, hidden),

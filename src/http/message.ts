@@ -10,12 +10,24 @@ export interface HttpRequest {
   url: string;
   headers: HeaderFields;
   body: Buffer;
+  /** Why there was a body that is not here. */
+  omitted?: string;
 }
 
 export interface HttpResponse {
   status: number;
   headers: HeaderFields;
   body: Buffer;
+  /** Why there was a body that is not here. */
+  omitted?: string;
+}
+
+export interface Exchange {
+  request: HttpRequest;
+  response: HttpResponse;
+  /** When it began, and how long it took, in milliseconds. */
+  time: number;
+  duration: number;
 }
 
 export const NO_BODY: Buffer = Buffer.alloc(0);

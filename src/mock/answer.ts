@@ -2,14 +2,16 @@ import { type Finding, isError } from '../check/finding.js';
 import { checkRequest, type RequestReading } from '../check/request.js';
 import { type HttpRequest, type HttpResponse, headerOf } from '../http/message.js';
 import type { Reply } from '../server/exchange.js';
-import { asViolation, problem, violationsHeader } from '../server/problem.js';
+import { problem, violationsHeader } from '../server/problem.js';
+import { refuseRoute, violationsProblem } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
+import { messageOf } from '../support/errors.js';
 import { createRandom, freshSeed } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import { chooseResponse, type Selection } from './choose.js';
 import type { MockOptions } from './options.js';
 import { type Preferences, readPreferences } from './preferences.js';
-import { refuse, refuseRoute, summaryOf } from './refuse.js';
+import { refuse } from './refuse.js';
 import { render } from './render.js';
 
 export interface Answer {
@@ -69,13 +71,18 @@ export function answer(api: Api, request: HttpRequest, options: MockOptions): An
   const findings = rendered.findings.length > 0 ? [...reading.findings, ...rendered.findings] : reading.findings;
   const moreHeaders = findings.length > 0 ? ['sl-violations', violationsHeader(findings)] : [];
   if (seed !== undefined) moreHeaders.push('troth-seed', encodeURIComponent(Buffer.from(seed).toString()));
-  if (options.errors && rendered.findings.some(isError)) {
-    const validation = findings.map((finding) => asViolation(finding, true));
-    return own(
-      { ...problem('VIOLATIONS', summaryOf(rendered.findings.filter(isError)), { validation }), moreHeaders },
-      findings,
-    );
-  }
+  if (options.errors && rendered.findings.some(isError)) return own(violationsProblem(findings), findings);
   const { status, headers, body, chunks } = rendered;
   return { reply: { status, headers, body, chunks, moreHeaders }, reading, findings, seed, isDocumented: true };
+}
+
+/** The mock as the proxy uses it. */
+export function mockFallback(api: Api, request: HttpRequest): Reply {
+  try {
+    return request.omitted
+      ? problem('PAYLOAD_TOO_LARGE', 'To mock it, raise --max-body.')
+      : answer(api, request, {}).reply;
+  } catch (error) {
+    return problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`);
+  }
 }

@@ -1,16 +1,17 @@
 import { maskUrl } from '../check/masked.js';
+import { createLedger, record } from '../drift/ledger.js';
 import { createClient } from '../http/client.js';
 import type { HttpRequest } from '../http/message.js';
-import { ADMIN_PREFIX, adminReply } from '../server/admin.js';
-import { allowAnyOrigin, isPreflight, preflightReply } from '../server/cors.js';
-import type { Handler, Reply } from '../server/exchange.js';
+import { type Admin, createAdmin, isAdminUrl } from '../server/admin.js';
+import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
+import { type Handler, type Reply, serve } from '../server/exchange.js';
 import { listen } from '../server/listen.js';
 import { problem } from '../server/problem.js';
 import type { Spec } from '../spec/load.js';
 import { type Api, isSuccess } from '../spec/model.js';
 import { messageOf } from '../support/errors.js';
 import { tryParseJson } from '../support/json.js';
-import { once } from '../support/memo.js';
+import { memoByObject, once } from '../support/memo.js';
 import { listOf } from '../support/text.js';
 import { own } from '../support/values.js';
 import { type Answer, answer } from './answer.js';
@@ -33,7 +34,15 @@ function delayOf({ delay }: MockOptions): number | undefined {
   return typeof delay === 'object' ? delay[0] + Math.random() * (delay[1] - delay[0]) : delay;
 }
 
-function createHandler(mounts: Mount[], options: MockOptions, emit: Emit): { handle: Handler; close(): void } {
+/** A reloaded spec starts with no drifts. */
+const ledgerOf = memoByObject(createLedger);
+
+function createHandler(
+  mounts: Mount[],
+  admin: Admin,
+  options: MockOptions,
+  emit: Emit,
+): { handle: Handler; close(): void } {
   const client = createClient({ timeout: CALLBACK_TIMEOUT_MS });
   const fireCallbacks = (api: Api, request: HttpRequest, { reading, reply }: Answer): void => {
     const source = sourceOf(api, reading, request, reply);
@@ -62,6 +71,17 @@ function createHandler(mounts: Mount[], options: MockOptions, emit: Emit): { han
       isDocumented || findings.length > 0
         ? undefined
         : String(own(tryParseJson(reply.body.toString())?.value, 'detail'));
+    const checked = {
+      request,
+      response: reply,
+      time: Date.now(),
+      duration: 0,
+      api,
+      reading: answered.reading,
+      findings,
+    };
+    admin.journal.add(checked, prefix, note);
+    record(ledgerOf(api), checked);
     const url = prefix + maskUrl(api, operation, request.url);
     emit({ type: 'request', method: request.method, url, status: reply.status, operation, findings, seed, note });
     if (operation?.callbacks.length && isSuccess(reply.status))
@@ -90,10 +110,10 @@ function createHandler(mounts: Mount[], options: MockOptions, emit: Emit): { han
     return reply;
   };
   const handle: Handler = (request) => {
-    if (request.url.startsWith(ADMIN_PREFIX)) return adminReply(request, options.host ?? '127.0.0.1');
+    if (isAdminUrl(request.url)) return admin.reply(request);
     if (options.cors === false) return serveSpecs(request);
     const reply = isPreflight(request) ? preflightReply(request) : serveSpecs(request);
-    allowAnyOrigin(request, reply);
+    reply.moreHeaders = corsHeaders(request, reply).concat(reply.moreHeaders ?? []);
     return reply;
   };
   return { handle, close: client.close };
@@ -103,19 +123,25 @@ export async function startMock(
   specs: Spec | SpecsByPrefix,
   options: MockOptions,
   emit: Emit,
-): Promise<Mock & { mounts: Mount[] }> {
+): Promise<Mock & { mounts: Mount[]; inspector: string }> {
   const mounts = await openMounts(specs, options, emit);
-  const handler = createHandler(mounts, options, emit);
+  const admin = createAdmin(options, () => mounts.map(({ api }) => ledgerOf(api)));
+  const handler = createHandler(mounts, admin, options, emit);
   const release = (): void => {
     for (const part of [handler, ...mounts]) part.close();
   };
-  const listener = await listen(handler.handle, options).catch((error: unknown) => {
+  const listener = await listen(
+    (incoming, url, outgoing) => serve(handler.handle, incoming, url, outgoing),
+    options,
+  ).catch((error: unknown) => {
     release();
     throw error;
   });
+  // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
+  Object.assign(listener.server, { httpAllowHalfOpen: true });
   const close = once(() => {
     release();
     return listener.close();
   });
-  return { url: listener.url, close, [Symbol.asyncDispose]: close, mounts };
+  return { url: listener.url, close, [Symbol.asyncDispose]: close, mounts, inspector: listener.url + admin.path };
 }

@@ -1,8 +1,8 @@
 import type { Served } from '../report/traffic-log.js';
-import type { ListenOptions } from '../server/listen.js';
-import type { SpecWarning } from '../spec/warnings.js';
+import type { AdminOptions } from '../server/admin.js';
+import type { SpecOptions } from '../spec/load.js';
 
-export interface MockOptions extends ListenOptions {
+export interface MockOptions extends AdminOptions, SpecOptions {
   /** Generates each body afresh from its schema, and leaves examples aside. */
   dynamic?: boolean;
   /** Makes dynamic answers a function of the request. */
@@ -23,10 +23,6 @@ export interface MockOptions extends ListenOptions {
   watch?: boolean;
   /** Hosts besides loopback that callbacks may go to. */
   callbackHost?: readonly string[];
-  /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
-  allowOrigin?: readonly string[];
-  /** Hears of each flaw in the spec once. */
-  onWarning?(warning: SpecWarning): void;
 }
 
 export type MockEvent =

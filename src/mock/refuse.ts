@@ -1,13 +1,11 @@
-import { type Finding, isError, placeOf } from '../check/finding.js';
+import { type Finding, isError } from '../check/finding.js';
 import type { RequestReading } from '../check/request.js';
-import { authorizationWord } from '../check/security.js';
 import type { HttpResponse } from '../http/message.js';
 import { concreteType } from '../http/negotiate.js';
-import { asViolation, type ProblemName, problem } from '../server/problem.js';
-import { type Operation, type Response, responseFor, type SecurityScheme, statusOf } from '../spec/model.js';
+import type { ProblemName } from '../server/problem.js';
+import { ownRefusal } from '../server/refusals.js';
+import { type Operation, type Response, responseFor, statusOf } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
-import { plural } from '../support/text.js';
-import { unique } from '../support/values.js';
 import { type Selection, unknownExample } from './choose.js';
 import { pickedByRequest } from './picked-example.js';
 import type { Preferences } from './preferences.js';
@@ -28,30 +26,6 @@ const REFUSALS: Refusal[] = [
     problem: 'INVALID_CONTENT_TYPE',
   },
 ];
-
-function challengeOf(scheme: SecurityScheme): string[] {
-  if (scheme.type === 'oauth2') return ['OAuth2'];
-  if (scheme.type === 'openIdConnect') return ['OpenID'];
-  if (scheme.type !== 'http') return [];
-  const word = authorizationWord(scheme);
-  return [word === 'Basic' ? 'Basic realm="*"' : word === 'Digest' ? 'Digest realm="*", nonce="abc123"' : word];
-}
-
-export function summaryOf(errors: Finding[]): string {
-  const [first] = errors;
-  const rest = errors.length > 1 ? `, and ${plural(errors.length - 1, 'more finding')}` : '';
-  return first ? `${placeOf(first)}: ${first.message}${rest}` : '';
-}
-
-function ownRefusal(operation: Operation, name: ProblemName, findings: Finding[]): HttpResponse {
-  const detail = summaryOf(findings.filter(isError));
-  const validation = findings.map((finding) => asViolation(finding, false));
-  if (name !== 'UNAUTHORIZED') return problem(name, detail, { validation });
-  const challenge = unique(operation.security.flat().flatMap(challengeOf)).join(',');
-  const response = problem(name, detail, { headers: challenge ? { 'WWW-Authenticate': challenge } : {}, validation });
-  if (challenge) response.headers['www-authenticate'] = challenge;
-  return response;
-}
 
 /** Accept is not consulted: an error in any form says more than a 406. */
 function selectError(response: Response, status: number, example?: string): Selection {
@@ -93,17 +67,4 @@ export function refuse(
   const wanted = code !== undefined && statuses.includes(code) ? example : undefined;
   const selection = selectError(documented, status, wanted);
   return wanted !== undefined && !selection.isDemanded ? unknownExample(operation, documented, wanted) : selection;
-}
-
-/** The answer to a request that matches no operation. */
-export function refuseRoute({ findings: [finding], allowed = [] }: RequestReading): HttpResponse {
-  const name =
-    finding?.code === 'method'
-      ? 'NO_METHOD_MATCHED_ERROR'
-      : finding?.code === 'malformed'
-        ? 'MALFORMED_URL'
-        : 'NO_PATH_MATCHED_ERROR';
-  const response = problem(name, finding?.message.replace(/^./, (first) => first.toUpperCase()) ?? '');
-  if (allowed.length > 0) response.headers.allow = allowed.join(', ');
-  return response;
 }

@@ -15,7 +15,7 @@ function variableFor(name: string): string {
 }
 
 function headerArgument(name: string, value: string): string {
-  if (value === MASK && /^[\w-]+$/.test(name)) return `-H "${name}: ${variableFor(name)}"`;
+  if (value.endsWith(MASK) && /^[\w-]+$/.test(name)) return `-H "${name}: ${variableFor(name)}"`;
   return `-H ${quote(value === '' ? `${name};` : `${name}: ${value}`)}`;
 }
 

@@ -1,9 +1,6 @@
 import { placeOf } from '../check/finding.js';
-import type { ShownMessage } from '../check/shown.js';
 import { formatLocation } from '../spec/place.js';
-import { stringifyJson, tryParseJson } from '../support/json.js';
-import { escapeMarkup } from '../support/markup.js';
-import { STYLE } from './html-style.js';
+import { badge, type Content, exchange, type Html, html, page, tile } from './html-parts.js';
 import {
   type Coverage,
   captionOf,
@@ -14,22 +11,6 @@ import {
   type TransactionResult,
   type VerifyResult,
 } from './result.js';
-
-/** Markup that is safe as it is. Everything else in a template is escaped. */
-interface Html {
-  markup: string;
-}
-type Content = Html | string | number | false | undefined | Content[];
-
-function toMarkup(content: Content): string {
-  if (Array.isArray(content)) return content.map(toMarkup).join('');
-  if (content === undefined || content === false) return '';
-  return typeof content === 'object' ? content.markup : escapeMarkup(String(content));
-}
-
-function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
-  return { markup: parts.reduce((markup, part, index) => markup + toMarkup(contents[index - 1]) + part) };
-}
 
 function sideBySide(diff: DiffLine[]): Html {
   const rows = diff.map(({ mark, text }, index) => {
@@ -46,21 +27,6 @@ function sideBySide(diff: DiffLine[]): Html {
   return html`<table class="diff"><tr><th>The spec expects</th><th>The provider sent</th></tr>${rows}</table>`;
 }
 
-function message(start: string, { headers, body }: ShownMessage): Html {
-  const json = /^\s*[[{]/.test(body) ? tryParseJson(body) : undefined;
-  const lines = [
-    start,
-    ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`),
-    '',
-    json ? stringifyJson(json.value, 2) : body,
-  ];
-  return html`<pre>${lines.join('\n').trim()}</pre>`;
-}
-
-function exchange({ request, response }: TransactionResult): Html {
-  return html`<div class="pair">${request && message(`${request.method} ${request.url}`, request)}${response && message(String(response.status), response)}</div>`;
-}
-
 function findingsTable({ findings }: TransactionResult): Content {
   const rows = findings.map(
     (finding) =>
@@ -68,8 +34,6 @@ function findingsTable({ findings }: TransactionResult): Content {
   );
   return rows.length > 0 && html`<table><tr><th>Where</th><th>What</th><th>In the spec</th></tr>${rows}</table>`;
 }
-
-const badge = (kind: string, text = kind): Html => html`<span class="badge ${kind}">${text}</span>`;
 
 function failure(result: TransactionResult): Html {
   const { status, diff, note, curl, request } = result;
@@ -93,7 +57,6 @@ function coverageTable({ byOperation }: Coverage): Html {
   return html`<div class="card"><table><tr><th>Operation</th><th>Documented statuses; ✓ marks those that were seen</th></tr>${rows}</table></div>`;
 }
 
-/** One page that needs no other file and runs no script. */
 export function htmlReport({
   ok,
   title,
@@ -109,23 +72,19 @@ export function htmlReport({
     transactions.filter(({ status }) => status !== 'skip'),
     transactions.filter(({ status }) => status === 'skip'),
   ];
-  const tile = (count: number, label: string, kind = ''): Html =>
-    html`<div class="tile ${count > 0 && kind}"><b>${count}</b><span>${label}</span></div>`;
   const share = ({ covered, total, percent }: Share, label: string): Html =>
     html`<div class="tile"><b>${covered} of ${total}</b><span>${label}</span><div class="bar"><i style="width:${percent}%"></i></div></div>`;
   const verdict = ok ? 'The contract holds' : 'The contract is broken';
-  return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${verdict}: ${title}</title><style>${{ markup: STYLE }}</style></head><body><main>
-<h1 class="${ok ? 'ok' : 'broken'}">${verdict}</h1><p class="soft">${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s</p>
-<div class="tiles">${tile(counts.pass, 'passing', 'pass')}${tile(failures.length, 'failing', 'fail')}${counts.known > 0 && tile(counts.known, 'known failures')}${tile(counts.skip, 'skipped')}
+  return page(
+    ok,
+    verdict,
+    `${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s`,
+    html`<div class="tiles">${tile(counts.pass, 'passing', 'pass')}${tile(failures.length, 'failing', 'fail')}${counts.known > 0 && tile(counts.known, 'known failures')}${tile(counts.skip, 'skipped')}
 ${share(coverage.operations, 'operations covered')}${share(coverage.statuses, 'statuses covered')}</div>
 ${errors.map((text) => html`<p class="note error">${text}</p>`)}${warnings.map((text) => html`<p class="note">${text}</p>`)}
 ${failures.length > 0 && html`<h2>Failures</h2>${failures.map(failure)}`}
 ${sent.length > 0 && html`<h2>Transactions</h2><div class="card list">${sent.map(row)}</div>`}
 ${skipped.length > 0 && html`<details class="card"><summary class="soft">${skipped.length} skipped</summary><div>${skipped.map(row)}</div></details>`}
-<h2>Coverage</h2>${coverageTable(coverage)}
-</main></body></html>
-`.markup;
+<h2>Coverage</h2>${coverageTable(coverage)}`,
+  );
 }

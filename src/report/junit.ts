@@ -4,7 +4,7 @@ import { failureLines } from './failure.js';
 import { headlineOf, type TransactionResult, type VerifyResult } from './result.js';
 import { PLAIN } from './terminal.js';
 
-function attributes(values: Record<string, string | number | undefined>): string {
+export function attributes(values: Record<string, string | number | undefined>): string {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   return given.map(([name, value]) => ` ${name}="${escapeMarkup(String(value)).replaceAll('\n', '&#10;')}"`).join('');
 }

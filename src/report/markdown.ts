@@ -12,7 +12,7 @@ import {
 import { PLAIN } from './terminal.js';
 
 /** Text that no Markdown renderer takes for markup, a link or a mention. */
-function text(raw: string): string {
+export function text(raw: string): string {
   return printable(raw)
     .replace(/[<>&@]/g, (mark) => `&#${mark.charCodeAt(0)};`)
     .replace(/[\\`*_[\]|!~$]|(?<!&)#|:(?=\/\/)/g, '\\$&');

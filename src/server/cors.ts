@@ -17,20 +17,20 @@ export function preflightReply({ headers }: HttpRequest): Reply {
   };
 }
 
-/** The headers that `allowAnyOrigin` sets, and that a reply therefore must not have. */
+/** The headers that `corsHeaders` gives, and that a reply therefore must not have. */
 export const CORS_HEADERS = /^access-control-(allow-(origin|headers|credentials)|expose-headers)$/i;
 
-/** Lets a page from any origin read the reply, with credentials too. */
-export function allowAnyOrigin({ headers }: HttpRequest, reply: Reply): void {
+/** What lets a page from any origin read a reply, with credentials too. Names and values alternate. */
+export function corsHeaders({ headers }: HttpRequest, reply: Pick<Reply, 'headers' | 'moreHeaders'>): string[] {
   const origin = headerOf(headers, 'origin');
   const more = reply.moreHeaders ?? [];
   // With credentials, a browser takes "*" for the name of a header.
   const exposed = origin
     ? ['*', ...Object.keys(reply.headers), ...more.filter((_, index) => index % 2 === 0)].join(', ')
     : '*';
-  more.push('access-control-allow-origin', origin ?? '*');
-  more.push('access-control-allow-headers', headerOf(headers, 'access-control-request-headers') ?? '*');
-  more.push('access-control-allow-credentials', 'true', 'access-control-expose-headers', exposed);
-  if (origin) more.push('vary', 'origin');
-  reply.moreHeaders = more;
+  const flat = ['access-control-allow-origin', origin ?? '*', 'access-control-allow-credentials', 'true'];
+  flat.push('access-control-allow-headers', headerOf(headers, 'access-control-request-headers') ?? '*');
+  flat.push('access-control-expose-headers', exposed);
+  if (origin) flat.push('vary', 'origin');
+  return flat;
 }

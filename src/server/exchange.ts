@@ -44,7 +44,7 @@ function later(response: ServerResponse, ms: number, action: () => void): void {
 function stream(response: ServerResponse, chunks: string[], index: number): void {
   if (index >= chunks.length - 1) response.end(chunks[index]);
   else {
-    response.write(chunks[index]);
+    response.write(Buffer.from(chunks[index] ?? ''));
     later(response, Math.min(CHUNK_INTERVAL_MS, MAX_STREAM_MS / chunks.length), () =>
       stream(response, chunks, index + 1),
     );
@@ -74,28 +74,30 @@ function sendSafely(response: ServerResponse, reply: Reply): void {
   }
 }
 
-let ready: [ServerResponse, Reply][] = [];
+let ready: (() => void)[] = [];
 
-/** Writing all of one turn's replies together wakes a client on the same machine once, not once for each. */
-function sendReady(): void {
+function runReady(): void {
   const batch = ready;
   ready = [];
-  for (const [response, reply] of batch) sendSafely(response, reply);
+  for (const action of batch) action();
 }
 
-function respond(handle: Handler, request: HttpRequest, response: ServerResponse): void {
-  const reply = handle(request);
-  if (reply.delay) later(response, reply.delay, () => sendSafely(response, reply));
-  else if (ready.push([response, reply]) === 1) setImmediate(sendReady);
+/** Writing all of one turn's replies together wakes a client on the same machine once, not once for each. */
+export function soon(action: () => void): void {
+  if (ready.push(action) === 1) setImmediate(runReady);
+}
+
+export function sendSoon(response: ServerResponse, reply: Reply): void {
+  const action = (): void => sendSafely(response, reply);
+  if (reply.delay) later(response, reply.delay, action);
+  else soon(action);
 }
 
 /** Reads one request from a socket and writes the handler's reply to it. */
-export function serve(handle: Handler, incoming: IncomingMessage, target: string, response: ServerResponse): void {
+export function serve(handle: Handler, incoming: IncomingMessage, url: string, response: ServerResponse): void {
   const { method = 'GET', headers } = incoming;
-  // A client that takes the server for a proxy sends a whole URL.
-  const url = target.startsWith('/') ? target : target.replace(/^[a-z]+:\/\/[^/?]*\/?|^/i, '/');
   if (headers['content-length'] === undefined && headers['transfer-encoding'] === undefined) {
-    respond(handle, { method, url, headers, body: NO_BODY }, response);
+    sendSoon(response, handle({ method, url, headers, body: NO_BODY }));
     return;
   }
   const chunks: Buffer[] = [];
@@ -108,6 +110,6 @@ export function serve(handle: Handler, incoming: IncomingMessage, target: string
   });
   incoming.on('end', () => {
     const body = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-    if (size <= MAX_BODY_BYTES) respond(handle, { method, url, headers, body }, response);
+    if (size <= MAX_BODY_BYTES) sendSoon(response, handle({ method, url, headers, body }));
   });
 }

@@ -1,9 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type Fastify from 'fastify';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
 import { lazyPackage } from '../support/memo.js';
-import { type Handler, serve } from './exchange.js';
 
 export interface ListenOptions {
   /** 127.0.0.1 unless given. */
@@ -14,8 +13,12 @@ export interface ListenOptions {
   tls?: { key: string | Buffer; cert: string | Buffer };
 }
 
+/** `url` is the path and the query, as they came. */
+export type RequestListener = (incoming: IncomingMessage, url: string, outgoing: ServerResponse) => void;
+
 export interface Listener {
   url: string;
+  server: Server;
   close(): Promise<void>;
 }
 
@@ -36,8 +39,10 @@ function listenError(error: unknown, host: string, port: number): TrothError {
   );
 }
 
-/** Serves a function from request to response. */
-export async function listen(handle: Handler, { host = '127.0.0.1', port = 0, tls }: ListenOptions): Promise<Listener> {
+export async function listen(
+  onRequest: RequestListener,
+  { host = '127.0.0.1', port = 0, tls }: ListenOptions,
+): Promise<Listener> {
   try {
     // Fastify's router misreads real paths and refuses malformed ones, so it only ever sees "/".
     const options = { rewriteUrl: (): string => '/', forceCloseConnections: true };
@@ -47,16 +52,20 @@ export async function listen(handle: Handler, { host = '127.0.0.1', port = 0, tl
       reply: { raw: ServerResponse; hijack(): unknown },
     ): void => {
       reply.hijack();
-      serve(handle, request.raw, request.originalUrl, reply.raw);
+      const target = request.originalUrl;
+      // A client that takes the server for a proxy sends a whole URL.
+      onRequest(
+        request.raw,
+        target.startsWith('/') ? target : target.replace(/^[a-z]+:\/\/[^/?]*\/?|^/i, '/'),
+        reply.raw,
+      );
     };
     // Taken before Fastify's body parsers run, because a malformed body is a finding like any other.
     (app as Fastify.FastifyInstance).addHook('onRequest', take).all('/', take);
-    // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
-    Object.assign(app.server, { httpAllowHalfOpen: true });
     await app.listen({ host, port });
     const shown = /^(0\.0\.0\.0|::)$/.test(host) ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
     const url = `${tls ? 'https' : 'http'}://${shown}:${(app.server.address() as AddressInfo).port}`;
-    return { url, close: async () => void (await app.close()) };
+    return { url, server: app.server as Server, close: async () => void (await app.close()) };
   } catch (error) {
     throw listenError(error, host, port);
   }

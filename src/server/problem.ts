@@ -24,6 +24,8 @@ const PROBLEMS = {
   NO_RESPONSE_RESPONSE_DEFINED: [500, 'The operation documents no response'],
   NO_COMPLEX_OBJECT_TEXT: [500, 'An object cannot be written as text'],
   UNKNOWN: [500, 'Internal error'],
+  UPSTREAM_UNREACHABLE: [502, 'The upstream gave no answer'],
+  UPSTREAM_TIMEOUT: [504, 'The upstream was too slow'],
 } as const;
 
 export type ProblemName = keyof typeof PROBLEMS;

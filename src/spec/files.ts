@@ -22,6 +22,10 @@ export interface FileOptions {
   allowOrigins: readonly string[];
   warn: Warn;
   onFile?(path: string): void;
+  /** Converts or changes the entry file before its references are followed. */
+  prepare?(entry: Source): Promise<Source>;
+  /** Whether to follow no reference. */
+  isAlone?: boolean;
   /** Reads the entry file when it is neither JSON nor YAML. */
   parseOther?(text: string, url: URL): Promise<Source | undefined>;
 }
@@ -89,7 +93,10 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
     return register((await parseOther?.(text, url)) ?? parseSource(text, url, warn), text);
   };
 
-  const entry = entryUrl ? await readEntry(entryUrl) : register(objectSource(input));
+  const written = entryUrl ? await readEntry(entryUrl) : register(objectSource(input));
+  const entry = (await options.prepare?.(written)) ?? written;
+  if (entry !== written || options.isAlone) toScan.length = 0;
+  if (entry !== written) register(entry);
   // Everything is read now: downloads cannot happen in the middle of a request, and a broken file should stop the start.
   for (let source = toScan.pop(); source; source = toScan.pop()) {
     for (const { url, isDocument } of outsideReferences(source)) {

@@ -1,8 +1,9 @@
 import type { OpenAPI } from 'openapi-types';
 import { TrothError } from '../support/errors.js';
-import { isRecord, own } from '../support/values.js';
+import { isRecord, own, toArray } from '../support/values.js';
 import { openFiles, type SpecFiles } from './files.js';
 import type { Api } from './model.js';
+import { applyOverlays } from './overlay.js';
 import { child, formatLocation, locate, type Place, rootOf, type Source, textAt } from './place.js';
 import { readOperations } from './read-operations.js';
 import { readSecuritySchemes } from './read-security.js';
@@ -14,13 +15,21 @@ import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
 /** A path, a URL, or the document itself. */
 export type Spec = string | URL | OpenAPI.Document | object;
 
-export interface LoadOptions {
+/** How a spec is read, for every command. */
+export interface SpecOptions {
+  /** OpenAPI Overlays to apply in order: paths, URLs or objects. */
+  overlay?: Spec | readonly Spec[];
   /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
   allowOrigin?: readonly string[];
   /** Hears of each flaw in the spec once, when the flawed part is first read. */
   onWarning?(warning: SpecWarning): void;
+}
+
+interface LoadOptions extends SpecOptions {
   /** Hears of each local file that the spec needs, before it is read. */
   onFile?(path: string): void;
+  /** The file that a spec given as an object is a changed copy of. */
+  standsFor?: Source;
 }
 
 export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Api> {
@@ -32,18 +41,21 @@ export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Ap
     format = 'API Blueprint';
     return (await import('./blueprint/convert.js')).fromBlueprint(text, url.href, displayName(url), warn);
   };
-  const files = await openFiles(spec, {
-    allowOrigins: options.allowOrigin ?? [],
-    warn,
-    onFile: options.onFile,
-    parseOther,
-  });
-  const root = rootOf(files.entry);
-  const collection = [root, child(root, 'collection')].find(
-    ({ value }) => Array.isArray(own(value, 'item')) && !own(value, 'paths'),
-  );
-  if (!collection) return readApi(files, warn, format);
-  return readApi({ ...files, entry: (await import('./postman/convert.js')).fromPostman(collection) }, warn, 'Postman');
+  const { allowOrigin: allowOrigins = [], onFile, standsFor } = options;
+  const overlays: Source[] = [];
+  for (const overlay of toArray<Spec>(options.overlay))
+    overlays.push((await openFiles(overlay, { allowOrigins, warn, onFile, isAlone: true })).entry);
+  const prepare = async (written: Source): Promise<Source> => {
+    const root = rootOf(standsFor ? { ...standsFor, root: written.root } : written);
+    const collection = [root, child(root, 'collection')].find(
+      ({ value }) => Array.isArray(own(value, 'item')) && !own(value, 'paths'),
+    );
+    if (collection) format = 'Postman';
+    const entry = collection ? (await import('./postman/convert.js')).fromPostman(collection) : root.source;
+    return overlays.length > 0 ? applyOverlays(entry, overlays, warn) : entry;
+  };
+  const files = await openFiles(spec, { allowOrigins, warn, onFile, parseOther, prepare });
+  return readApi(files, warn, format);
 }
 
 function isBlueprint(text: string, { pathname }: URL): boolean {

@@ -1,13 +1,13 @@
 import type * as Yaml from 'js-yaml';
 import { messageOf } from '../support/errors.js';
-import { exactInteger } from '../support/json.js';
+import { exactInteger, stringifyJson } from '../support/json.js';
 import { lazyPackage, once } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
 import { positionsIn, unreadableAt } from './lines.js';
 import type { Source } from './place.js';
 import { mendYaml } from './yaml-repair.js';
 
-export const yaml: () => typeof Yaml = lazyPackage('js-yaml');
+const yaml: () => typeof Yaml = lazyPackage('js-yaml');
 const MAX_DEPTH = 500;
 const MAX_MERGED_KEYS = 1_000_000;
 /** Each mended slip costs another parse, so their number is limited by the size of the file. */
@@ -152,4 +152,10 @@ function outlineOf(text: string): Outline {
     index++;
   };
   return readNode();
+}
+
+export function writeYaml(value: unknown): string {
+  // JSON is YAML too, and keeps the digits of long integers.
+  const json = stringifyJson(value, 2);
+  return /\d{16}/.test(json) ? json : yaml().dump(JSON.parse(json));
 }

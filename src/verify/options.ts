@@ -1,5 +1,5 @@
 import type { ClientOptions } from '../http/client.js';
-import type { SpecWarning } from '../spec/warnings.js';
+import type { SpecOptions } from '../spec/load.js';
 import type { Hooks } from './hooks/types.js';
 
 /** Each list keeps the transactions that match any of its entries. */
@@ -28,7 +28,7 @@ export interface HandlerOptions {
   hooksWorkerHandlerPort?: number;
 }
 
-export interface VerifyOptions extends Filters, HandlerOptions {
+export interface VerifyOptions extends Filters, HandlerOptions, SpecOptions {
   /** Sent with every request: `{ 'X-Token': 't' }` or `['X-Token: t']`. */
   header?: Readonly<Record<string, string>> | readonly string[];
   /** Credentials by the name of their security scheme. */
@@ -75,10 +75,6 @@ export interface VerifyOptions extends Filters, HandlerOptions {
   baseline?: string;
   /** Writes this run's failures to that file. */
   updateBaseline?: boolean;
-  /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
-  allowOrigin?: readonly string[];
-  /** Hears of each flaw in the spec once. */
-  onWarning?(warning: SpecWarning): void;
 }
 
 export function hasHooks({ hookfiles = [], hooks }: VerifyOptions): boolean {

@@ -43,8 +43,7 @@ async function planAll(
     return matches.length > 0 ? matches : [spec];
   });
   const apis: Api[] = [];
-  for (const document of unique(documents))
-    apis.push(await loadApi(document, { allowOrigin: options.allowOrigin, onWarning }));
+  for (const document of unique(documents)) apis.push(await loadApi(document, { ...options, onWarning }));
   return {
     apis,
     plans: apis.flatMap((api) => planApi(api, { withHooks: hasHooks(options), withTitle: apis.length > 1 })),

@@ -1,7 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
 import { createProvider, drift } from '../../examples/provider.mjs';
 import {
   empty,
@@ -11,36 +10,12 @@ import {
   listening,
   object,
   openapi,
-  provider,
   SHOP,
   string,
   troth,
   trothMock,
 } from '../helpers/index.js';
-
-const onPath = process.env.PATH.split(delimiter).flatMap((path) =>
-  ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(path, name)),
-);
-let browser: Browser;
-
-beforeAll(async () => {
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error('Chromium is not on the PATH. Install it, or set CHROMIUM to its path.');
-  // No name resolves, so the browser's own services reach nothing.
-  const args = [
-    '--disable-background-networking',
-    '--no-proxy-server',
-    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-  ];
-  browser = await chromium.launch({ executablePath, args });
-});
-afterAll(() => browser?.close());
-
-async function open(html) {
-  const page = await browser.newPage();
-  await page.goto((await provider(() => [200, html, { 'content-type': 'text/html' }])).url);
-  return page;
-}
+import { open } from './browser.js';
 
 const header = (example) => ({ schema: string, example });
 const upload = {

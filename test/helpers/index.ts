@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished } from 'vitest';
-import { mock } from '../../src/index.js';
+import { mock, proxy } from '../../src/index.js';
 
 export const CLI = resolve('dist/cli.js');
 export const SHOP = resolve('specs/shop.yaml');
@@ -63,6 +63,13 @@ export async function mocked(spec, options = {}) {
   const api = await mock(spec, { onWarning: (warning) => warnings.push(warning), ...options });
   onTestFinished(api.close);
   return Object.assign((path, init) => send(api.url, path, init), { url: api.url, warnings });
+}
+
+/** Starts a proxy for this test, and gives a function that calls it. */
+export async function proxied(spec, upstream, options = {}) {
+  const running = await proxy(spec, upstream, options);
+  onTestFinished(running.close);
+  return Object.assign((path, init) => send(running.url, path, init), running);
 }
 
 export async function listening(server) {
@@ -127,9 +134,12 @@ export function launch(command, args, { env, ...options } = {}) {
 /** Runs the built command to its end. */
 export const troth = (args, options) => launch(process.execPath, [CLI, ...args], options).ended;
 
-/** Starts `troth mock` and waits for its ready line. */
-export async function trothMock(args, options) {
-  const run = launch(process.execPath, [CLI, 'mock', ...args], options);
+async function trothServer(args, options) {
+  const run = launch(process.execPath, [CLI, ...args], options);
   const [, url] = await run.prints(/Troth is listening on (\S+)/);
   return Object.assign(run, { url, call: (path, init) => send(url, path, init) });
 }
+
+/** These start a server with the built command, and wait for its ready line. */
+export const trothMock = (args, options) => trothServer(['mock', ...args], options);
+export const trothProxy = (args, options) => trothServer(['proxy', '-p', '0', ...args], options);

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { fromText } from '../../schema/coerce.js';
 import { isBinary } from '../../schema/shape.js';
 import type { Schema } from '../../spec/schema.js';
-import { parseYaml, yaml } from '../../spec/yaml-source.js';
+import { parseYaml, writeYaml } from '../../spec/yaml-source.js';
 import { decodeText, encodeText } from '../../support/charset.js';
 import { messageOf } from '../../support/errors.js';
 import { parseJson, stringifyJson, tryParseJson } from '../../support/json.js';
@@ -64,9 +64,7 @@ export const yamlCodec: Codec = {
   },
   write(value, format) {
     if (typeof value !== 'object') return textCodec.write(value, format);
-    // JSON is YAML too, and keeps the digits of long integers.
-    const json = stringifyJson(value, 2);
-    return asEncoded(/\d{16}/.test(json) ? json : yaml().dump(JSON.parse(json)), format);
+    return asEncoded(writeYaml(value), format);
   },
 };
 

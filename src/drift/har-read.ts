@@ -1,0 +1,117 @@
+import { check } from '../check/check.js';
+import type { Finding } from '../check/finding.js';
+import { MASK } from '../check/secrets.js';
+import { charsetOf, kindOf } from '../http/media-type.js';
+import { type Exchange, type HeaderFields, headerOf, NO_BODY, splitUrl, toHeaderText } from '../http/message.js';
+import { findRoutes } from '../http/router.js';
+import { readJsonSource } from '../spec/json-source.js';
+import { encodeText } from '../support/charset.js';
+import { TrothError } from '../support/errors.js';
+import { readNamedText } from '../support/files.js';
+import { own, toArray } from '../support/values.js';
+import { HAR_CREATOR } from './har-write.js';
+import { type Ledger, record } from './ledger.js';
+import { findUndocumented } from './undocumented.js';
+
+interface Captured extends Exchange {
+  origin: string;
+  /** Whether a script made it, as against a page, a style or an image. */
+  isCall: boolean;
+}
+
+/** These say that a field is there, which masking its value does not change. */
+const ABOUT_PRESENCE = /^(writeOnly|readOnly|additionalProperties|unevaluatedProperties|undocumented-field)$/;
+
+function headersOf(message: unknown, type: unknown): HeaderFields {
+  const headers: Record<string, string[]> = Object.create(null);
+  for (const header of toArray(own(message, 'headers'))) {
+    const name = String(own(header, 'name')).toLowerCase();
+    // A HAR holds bodies decompressed, and HTTP/2's own fields among the headers.
+    if (name !== 'content-encoding' && !name.startsWith(':'))
+      headers[name] = [...(headers[name] ?? []), toHeaderText(String(own(header, 'value')))];
+  }
+  if (typeof type === 'string' && type.includes('/')) headers['content-type'] ??= [type];
+  return headers;
+}
+
+function bodyOf(content: unknown, headers: HeaderFields, size: number): { body: Buffer; omitted?: string } {
+  const [text, omitted] = [own(content, 'text'), own(content, '_omitted')];
+  const fields = toArray(own(content, 'params')).map((field) => `${own(field, 'name')}=${own(field, 'value') ?? ''}`);
+  const type = headerOf(headers, 'content-type') ?? '';
+  if (omitted) return { body: NO_BODY, omitted: String(omitted) };
+  if (!text && fields.length > 0 && kindOf(type) === 'form') return { body: Buffer.from(fields.join('&')) };
+  if (typeof text !== 'string' || text === '')
+    return { body: NO_BODY, omitted: size > 0 ? 'the capture does not hold the body' : undefined };
+  return {
+    body:
+      (own(content, 'encoding') ?? own(content, '_encoding')) === 'base64'
+        ? Buffer.from(text, 'base64')
+        : encodeText(text, charsetOf(type)),
+  };
+}
+
+function readEntry(entry: unknown): Captured[] {
+  const [request, response] = [own(entry, 'request'), own(entry, 'response')];
+  const [, origin, url] = /^(https?:\/\/[^/?#]*)([^#]*)/i.exec(String(own(request, 'url'))) ?? [];
+  const [status, method] = [Number(own(response, 'status')), String(own(request, 'method')).toUpperCase()];
+  const [postData, content] = [own(request, 'postData'), own(response, 'content')];
+  const [sent, received] = [headersOf(request, own(postData, 'mimeType')), headersOf(response, undefined)];
+  if (!origin || !(status >= 200) || (method === 'OPTIONS' && sent['access-control-request-method'])) return [];
+  const sentSize = Math.max(Number(own(request, 'bodySize') ?? 0), Number(headerOf(sent, 'content-length') ?? 0));
+  const receivedSize = Math.max(
+    Number(own(content, 'size') ?? 0),
+    Number(headerOf(received, 'content-length') ?? 0),
+    own(content, 'text') === undefined && received['transfer-encoding'] ? 1 : 0,
+  );
+  const isCall =
+    /^(xhr|fetch)$/.test(String(own(entry, '_resourceType'))) ||
+    method !== 'GET' ||
+    kindOf(headerOf(received, 'content-type') ?? '') === 'json';
+  return [
+    {
+      origin,
+      isCall,
+      request: { method, url: (url ?? '').replace(/^\/?/, '/'), headers: sent, ...bodyOf(postData, sent, sentSize) },
+      response: { status, headers: received, ...bodyOf(content, received, receivedSize) },
+      time: Date.parse(String(own(entry, 'startedDateTime'))) || 0,
+      duration: Number(own(entry, 'time')) || 0,
+    },
+  ];
+}
+
+/** Records a capture's exchanges, and says how many of its entries were not the API's. */
+export function recordCapture(ledger: Ledger, path: string): number {
+  const { api } = ledger;
+  const log = own(readJsonSource(readNamedText(path, 'The capture'), path, path).root, 'log');
+  const entries = own(log, 'entries');
+  if (!Array.isArray(entries))
+    throw new TrothError(
+      'usage',
+      `${path} is not a HAR capture: it has no log.entries. Save one from a browser's network panel, or with troth proxy --har.`,
+    );
+  const isOwn = own(own(log, 'creator'), 'name') === HAR_CREATOR;
+  const captured = entries.flatMap(readEntry);
+  const isDocumented = ({ request }: Captured): boolean =>
+    'routes' in findRoutes(api, request.method, splitUrl(request.url).path);
+  const origins = new Set(captured.filter(isDocumented).map(({ origin }) => origin));
+  const kept = captured.filter(
+    (exchange) => isOwn || (origins.has(exchange.origin) && (exchange.isCall || isDocumented(exchange))),
+  );
+  for (const exchange of kept) {
+    // Browsers leave credentials and the contents of files out of what they save.
+    const isHidden = ({ code, actual, side, in: place }: Finding): boolean =>
+      isOwn
+        ? actual === MASK && !ABOUT_PRESENCE.test(code)
+        : ((code === 'security' || place === 'cookie') && exchange.response.status !== 401) ||
+          (side === 'request' &&
+            place === 'body' &&
+            code === 'malformed' &&
+            kindOf(headerOf(exchange.request.headers, 'content-type') ?? '') === 'multipart');
+    const checked = check(api, exchange);
+    record(ledger, {
+      ...checked,
+      findings: [...checked.findings, ...findUndocumented(checked, true)].filter((finding) => !isHidden(finding)),
+    });
+  }
+  return entries.length - kept.length;
+}

@@ -1,0 +1,71 @@
+import { isUtf8 } from 'node:buffer';
+import { STATUS_CODES } from 'node:http';
+import type { Checked } from '../check/check.js';
+import { maskRequest, maskResponse } from '../check/masked.js';
+import { scrubberFor, showMessage } from '../check/shown.js';
+import { type HttpRequest, type HttpResponse, NO_BODY, splitUrl } from '../http/message.js';
+import { decodeFormText, parseQuery } from '../http/pairs.js';
+import type { Fields } from '../support/values.js';
+import { VERSION } from '../support/version.js';
+
+export const HAR_CREATOR = 'Troth';
+/** A HAR file is these two, with entries between them, so that it can be written as traffic comes. */
+export const HAR_START = `{"log":{"version":"1.2","creator":${JSON.stringify({ name: HAR_CREATOR, version: VERSION })},"entries":[\n`;
+export const HAR_END = '\n]}}\n';
+
+/** One exchange as an entry of HAR 1.2, with credentials masked and bodies decompressed. */
+export function harEntry(
+  { api, reading: { operation }, request, response, time, duration }: Checked,
+  origin: string,
+): string {
+  const scrub = scrubberFor(api, operation, request);
+  const [sent, received] = [maskRequest(api, operation, request), maskResponse(api, operation, response)];
+  const common = (
+    message: HttpRequest | HttpResponse,
+    { omitted }: HttpRequest | HttpResponse,
+    encodingKey: string,
+  ): [Fields, Fields] => {
+    const { headers } = showMessage({ headers: message.headers, body: NO_BODY }, scrub);
+    const { body } = message;
+    const text = isUtf8(body)
+      ? { text: scrub(body.toString()) }
+      : { text: body.toString('base64'), [encodingKey]: 'base64' };
+    const head = {
+      httpVersion: 'HTTP/1.1',
+      cookies: [],
+      headers: Object.entries(headers).map(([name, value]) => ({ name, value })),
+    };
+    return [
+      { ...head, headersSize: -1, bodySize: omitted ? -1 : body.length },
+      { mimeType: headers['content-type'] ?? '', ...text, _omitted: omitted },
+    ];
+  };
+  const [[requestHead, postData], [responseHead, content]] = [
+    common(sent, request, '_encoding'),
+    common(received, response, 'encoding'),
+  ];
+  const queryString = parseQuery(splitUrl(sent.url).query).map(({ name, raw }) => ({
+    name,
+    value: decodeFormText(raw),
+  }));
+  return JSON.stringify({
+    startedDateTime: new Date(time).toISOString(),
+    time: duration,
+    request: {
+      method: sent.method,
+      url: origin + sent.url,
+      ...requestHead,
+      queryString,
+      postData: sent.body.length > 0 || request.omitted ? postData : undefined,
+    },
+    response: {
+      status: received.status,
+      statusText: STATUS_CODES[received.status] ?? '',
+      ...responseHead,
+      content: { size: received.body.length, ...content },
+      redirectURL: received.headers.location ?? '',
+    },
+    cache: {},
+    timings: { send: 0, wait: duration, receive: 0 },
+  });
+}

@@ -1,0 +1,180 @@
+import type { Checked } from '../check/check.js';
+import type { Finding, FindingPlace } from '../check/finding.js';
+import { maskRequest, maskResponse, maskUrl } from '../check/masked.js';
+import { type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
+import { splitUrl } from '../http/message.js';
+import { type Api, labelOf, type Operation, responseFor } from '../spec/model.js';
+import type { SpecLocation } from '../spec/place.js';
+import { getOrCreate } from '../support/memo.js';
+import { shorten } from '../support/text.js';
+import { addEvidence, createEvidence, type Evidence } from './evidence.js';
+import { collapse, looksLikeId, templateOf } from './templates.js';
+
+/** One way in which traffic differs from the spec, however often. */
+export interface Drift {
+  /** `GET /orders/{orderId}`. For an undocumented endpoint, the path with its ids as parameters. */
+  operation: string;
+  operationId?: string;
+  code: string;
+  severity: 'error' | 'warning';
+  fault: 'client' | 'provider';
+  /** Of the responses that it was seen in. */
+  status?: number;
+  in: FindingPlace;
+  name?: string;
+  /** List indexes and ids are `*`. */
+  pointer: string;
+  /** As it was first seen. */
+  message: string;
+  spec?: SpecLocation;
+  /** Exchanges that showed it. */
+  count: number;
+  /** Of the operation's exchanges, from 0 to 1. */
+  share: number;
+  firstSeen: string;
+  lastSeen: string;
+  /** The first exchange, with credentials masked. */
+  sample: { request: ShownMessage & { method: string; url: string }; response: ShownMessage & { status: number } };
+}
+
+export interface Entry {
+  drift: Omit<Drift, 'share' | 'firstSeen' | 'lastSeen'>;
+  first: number;
+  last: number;
+  evidence: Evidence;
+}
+
+export interface Ledger {
+  api: Api;
+  entries: Map<string, Entry>;
+  /** For each operation, its exchanges by status. */
+  traffic: Map<Operation, Map<number, number>>;
+  exchanges: number;
+  /** Exchanges of which a part could not be checked. */
+  unchecked: number;
+  /** Findings that found no room. */
+  dropped: number;
+  /** How many entries each operation has; undocumented endpoints count as one. */
+  sizes: Map<Operation | undefined, number>;
+}
+
+const MAX_ENTRIES = 2000;
+const MAX_PER_OPERATION = 200;
+const OTHER_ENDPOINTS = 'further undocumented endpoints';
+
+export function createLedger(api: Api): Ledger {
+  return { api, entries: new Map(), traffic: new Map(), exchanges: 0, unchecked: 0, dropped: 0, sizes: new Map() };
+}
+
+/** What the spec does not mention is legal, so in live traffic it only warns. */
+function asDrift(finding: Finding): Finding {
+  if (finding.in === 'route' && finding.code !== 'unchecked')
+    return { ...finding, code: 'undocumented-endpoint', severity: 'warning', message: 'not in the spec' };
+  return finding.code === 'status' ? { ...finding, code: 'undocumented-status', severity: 'warning' } : finding;
+}
+
+function sampleOf({ api, reading: { operation }, request, response }: Checked): Drift['sample'] {
+  const scrub = scrubberFor(api, operation, request);
+  const masked = maskRequest(api, operation, request);
+  return {
+    request: { method: masked.method, url: masked.url, ...showMessage(masked, scrub) },
+    response: { status: response.status, ...showMessage(maskResponse(api, operation, response), scrub) },
+  };
+}
+
+function identify(checked: Checked, finding: Finding): Pick<Drift, 'operation' | 'status' | 'name' | 'pointer'> {
+  const { api, reading, request, response, responseBody } = checked;
+  const { operation } = reading;
+  const schema = finding.in !== 'body' ? undefined : (finding.side === 'request' ? reading.body : responseBody)?.schema;
+  return {
+    operation: operation
+      ? labelOf(operation)
+      : `${request.method} ${shorten(templateOf(splitUrl(maskUrl(api, operation, request.url)).path), 200)}`,
+    status: finding.side === 'response' ? response.status : undefined,
+    name: finding.code === 'undocumented-parameter' && looksLikeId(finding.name ?? '') ? '*' : finding.name,
+    pointer: shorten(collapse(finding.pointer, schema), 300),
+  };
+}
+
+/** Folds an exchange's findings into the drifts, and gives those that are new. */
+export function record(ledger: Ledger, checked: Checked): Entry[] {
+  const {
+    api,
+    reading: { operation },
+    request,
+    response,
+    findings,
+    time,
+  } = checked;
+  const fresh: Entry[] = [];
+  ledger.exchanges++;
+  if (operation) {
+    const statuses = getOrCreate(ledger.traffic, operation, () => new Map<number, number>());
+    statuses.set(response.status, (statuses.get(response.status) ?? 0) + 1);
+  }
+  if (findings.length === 0) return fresh;
+  if (findings.some(({ code }) => code === 'unchecked')) ledger.unchecked++;
+  const counted = new Set<Entry>();
+  for (const finding of findings.filter(({ code }) => code !== 'unchecked').map(asDrift)) {
+    const { code, severity, side, in: place, spec } = finding;
+    const size = ledger.sizes.get(operation) ?? 0;
+    const isFull = size >= MAX_PER_OPERATION || ledger.entries.size >= MAX_ENTRIES;
+    const identity = identify(checked, finding);
+    const keyOf = (): string =>
+      [identity.operation, identity.status, place, identity.name, identity.pointer, code].join('\n');
+    if (isFull && !operation && !ledger.entries.has(keyOf())) identity.operation = OTHER_ENDPOINTS;
+    let entry = ledger.entries.get(keyOf());
+    // Warnings give way first, so that a flood of them cannot hide an error.
+    if (!entry && operation && isFull && (severity === 'warning' || size >= 2 * MAX_PER_OPERATION)) ledger.dropped++;
+    else if (!entry) {
+      const fault = side === 'response' || (!operation && response.status < 400) ? 'provider' : 'client';
+      const { message } = scrubFinding(finding, scrubberFor(api, operation, request));
+      const drift = {
+        ...identity,
+        operationId: operation?.id,
+        code,
+        severity,
+        fault,
+        in: place,
+        message,
+        spec,
+        count: 0,
+        sample: sampleOf(checked),
+      } as const;
+      entry = { drift, first: time, last: time, evidence: createEvidence(checked, finding) };
+      ledger.entries.set(keyOf(), entry);
+      ledger.sizes.set(operation, size + 1);
+      fresh.push(entry);
+    }
+    if (!entry) continue;
+    if (!counted.has(entry)) entry.drift.count++;
+    counted.add(entry);
+    [entry.first, entry.last] = [Math.min(entry.first, time), Math.max(entry.last, time)];
+    if (identity.operation !== OTHER_ENDPOINTS) addEvidence(entry.evidence, checked, finding);
+  }
+  return fresh;
+}
+
+export function driftOf({ traffic }: Ledger, { drift, first, last, evidence: { operation } }: Entry): Drift {
+  const total = [...((operation && traffic.get(operation)?.values()) ?? [drift.count])].reduce(
+    (sum, count) => sum + count,
+    0,
+  );
+  const { sample, ...facts } = drift;
+  return {
+    ...facts,
+    share: drift.count / total,
+    firstSeen: new Date(first).toISOString(),
+    lastSeen: new Date(last).toISOString(),
+    sample,
+  };
+}
+
+/** How often each documented status of an operation was seen. */
+export function statusCounts({ traffic }: Ledger, operation: Operation): { status: string; count: number }[] {
+  const seen = [...(traffic.get(operation) ?? [])];
+  return operation.responses.map((response) => ({
+    status: response.status,
+    count: seen.reduce((sum, [status, count]) => sum + (responseFor(operation, status) === response ? count : 0), 0),
+  }));
+}

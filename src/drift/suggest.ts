@@ -1,0 +1,85 @@
+import { check } from '../check/check.js';
+import { loadApi } from '../spec/load.js';
+import type { Api } from '../spec/model.js';
+import { deepCopy } from '../spec/overlay.js';
+import { textAt } from '../spec/place.js';
+import { deepEqual, type Fields, isRecord, own } from '../support/values.js';
+import { createLedger, type Entry, type Ledger, record } from './ledger.js';
+import { repair } from './repair.js';
+import { findUndocumented } from './undocumented.js';
+
+/** One fix can uncover the next, as when two parts of an allOf name the same type. */
+const MAX_ROUNDS = 5;
+
+const pathStep = (key: string | number): string =>
+  typeof key === 'number'
+    ? `[${key}]`
+    : /^[A-Za-z_]\w*$/.test(key)
+      ? `.${key}`
+      : `['${JSON.stringify(key).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}']`;
+
+/** The overlay actions that turn one node into another. */
+function actionsFor(before: Fields, after: Fields, target: string): Fields[] {
+  const [removals, inner, update]: [Fields[], Fields[], [string, unknown][]] = [[], [], []];
+  for (const key of new Set([...Object.keys(before), ...Object.keys(after)])) {
+    const [old, now, at] = [own(before, key), own(after, key), target + pathStep(key)];
+    if (deepEqual(old, now)) continue;
+    const grows =
+      Array.isArray(old) &&
+      Array.isArray(now) &&
+      old.every((item, index) => deepEqual(item, now[index]) || (isRecord(item) && isRecord(now[index])));
+    if (isRecord(old) && isRecord(now)) inner.push(...actionsFor(old, now, at));
+    else if (grows) {
+      inner.push(
+        ...old.flatMap((item, index) => (isRecord(item) ? actionsFor(item, now[index], at + pathStep(index)) : [])),
+      );
+      inner.push(...now.slice(old.length).map((item) => ({ target: at, update: item })));
+    } else {
+      if (old !== undefined && (now === undefined || typeof old === 'object' || typeof now === 'object'))
+        removals.push({ target: at, remove: true });
+      if (now !== undefined) update.push([key, now]);
+    }
+  }
+  return [...removals, ...(update.length > 0 ? [{ target, update: Object.fromEntries(update) }] : []), ...inner];
+}
+
+function dialectOf({ at, format }: Api): '2.0' | '3.0' | '3.1' {
+  return format === 'Swagger 2' ? '2.0' : /^3(\.0|$)/.test(textAt(at, 'openapi') ?? '3.0') ? '3.0' : '3.1';
+}
+
+function recheck(api: Api, entries: Entry[]): Entry[] {
+  const ledger = createLedger(api);
+  for (const exchange of new Set(entries.map(({ evidence }) => evidence.exchange))) {
+    const checked = exchange && check(api, exchange);
+    if (checked) record(ledger, { ...checked, findings: [...checked.findings, ...findUndocumented(checked, true)] });
+  }
+  return [...ledger.entries.values()];
+}
+
+/** An OpenAPI Overlay that makes the spec agree with the traffic. Its description lists what no spec change fixes. */
+export async function suggestOverlay({ api: given, entries }: Ledger): Promise<Fields> {
+  const all = [...entries.values()];
+  let [api, open] = [given, all];
+  for (let round = 0; round < MAX_ROUNDS && open.length > 0; round++) {
+    const draft = { original: api.at.value, document: deepCopy(api.at.value) as Fields, dialect: dialectOf(api) };
+    for (const entry of open) repair(api, draft, entry);
+    if (deepEqual(draft.document, draft.original)) break;
+    api = await loadApi(draft.document, { standsFor: given.at.source });
+    open = recheck(api, all);
+  }
+  const left = open.map(
+    ({ drift }) =>
+      `- ${[drift.operation, drift.status, drift.in, drift.name, drift.pointer].filter(Boolean).join(' ')}: ${drift.message}`,
+  );
+  const description =
+    left.length > 0
+      ? { description: `These drifts are left, for the client or the provider to fix, or by hand:\n${left.join('\n')}` }
+      : {};
+  const actions = actionsFor(given.at.value as Fields, api.at.value as Fields, '$');
+  // An overlay must have an action.
+  return {
+    overlay: '1.0.0',
+    info: { title: `${given.title}, as seen in traffic`, version: '1', ...description },
+    actions: actions.length > 0 ? actions : [{ target: '$', update: {} }],
+  };
+}

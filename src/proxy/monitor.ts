@@ -1,0 +1,97 @@
+import { type Checked, check, decoded } from '../check/check.js';
+import { maskUrl } from '../check/masked.js';
+import { checkRequest, type RequestReading } from '../check/request.js';
+import { driftOf, type Ledger, record } from '../drift/ledger.js';
+import { findUndocumented } from '../drift/undocumented.js';
+import type { Exchange, HttpRequest } from '../http/message.js';
+import type { Journal } from '../server/journal.js';
+import { messageOf } from '../support/errors.js';
+import type { ProxyEvent, ProxyOptions } from './options.js';
+
+/** Checks and records traffic. Nothing in it throws, so a fault in checking never breaks the traffic. */
+export interface Monitor {
+  /** The largest body that is checked. */
+  limit: number;
+  read(request: HttpRequest): RequestReading | undefined;
+  check(exchange: Exchange): Checked | undefined;
+  /** An exchange with the upstream. */
+  record(checked: Checked): void;
+  /** An exchange that Troth answered itself. A refusal still shows the client's drift. */
+  recordOwn(exchange: Exchange, note: string, refused?: RequestReading): void;
+}
+
+export interface Sinks {
+  ledger: Ledger;
+  journal: Journal;
+  capture?(checked: Checked): void;
+  emit?(event: ProxyEvent): void;
+}
+
+const MAX_BODY_BYTES = 8 * 1024 * 1024;
+
+export function createMonitor({ ledger, journal, capture, emit }: Sinks, options: ProxyOptions): Monitor {
+  const { api } = ledger;
+  const { maxBody: limit = MAX_BODY_BYTES, validateRequest = true, onDrift } = options;
+  const isOn = options.check !== false;
+  const safely = <T>(action: () => T): T | undefined => {
+    try {
+      return isOn ? action() : undefined;
+    } catch (error) {
+      ledger.unchecked++;
+      emit?.({ type: 'trouble', message: `An exchange could not be checked: ${messageOf(error)}` });
+      return undefined;
+    }
+  };
+  const read = (request: HttpRequest): RequestReading => {
+    const reading = checkRequest(api, request);
+    return validateRequest
+      ? reading
+      : { ...reading, findings: reading.findings.filter((found) => found.in === 'security' || found.in === 'route') };
+  };
+  const fold = (checked: Checked): void => {
+    for (const entry of record(ledger, checked)) onDrift?.(driftOf(ledger, entry));
+  };
+  const show = (checked: Checked, note?: string): void => {
+    const {
+      request,
+      response,
+      reading: { operation },
+    } = checked;
+    journal.add(checked, '', note);
+    emit?.({
+      type: 'request',
+      method: request.method,
+      url: maskUrl(api, operation, request.url),
+      status: response.status,
+      operation,
+      findings: [],
+      note,
+    });
+  };
+  return {
+    limit,
+    read: (request) => safely(() => read(decoded(request, limit))),
+    check: ({ request, response, time, duration }) =>
+      safely(() => {
+        const plain = decoded(request, limit);
+        return check(api, { request: plain, response: decoded(response, limit), time, duration }, read(plain));
+      }),
+    record(checked) {
+      safely(() => {
+        const more = findUndocumented(checked, validateRequest);
+        const whole = more.length > 0 ? { ...checked, findings: [...checked.findings, ...more] } : checked;
+        show(whole);
+        capture?.(whole);
+        fold(whole);
+      });
+    },
+    recordOwn(exchange, note, refused) {
+      safely(() => {
+        const reading = refused ?? read(exchange.request);
+        const checked = { ...exchange, api, reading, findings: reading.findings };
+        show(checked, note);
+        if (refused) fold(checked);
+      });
+    },
+  };
+}

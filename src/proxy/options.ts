@@ -1,0 +1,31 @@
+import type { Drift } from '../drift/ledger.js';
+import type { Served } from '../report/traffic-log.js';
+import type { AdminOptions } from '../server/admin.js';
+import type { SpecOptions } from '../spec/load.js';
+
+export interface ProxyOptions extends AdminOptions, SpecOptions {
+  /** Refuses what breaks the spec, in place of passing it on. */
+  errors?: boolean;
+  /** With `false`, only the credentials of a request are checked. */
+  validateRequest?: boolean;
+  /** With `false`, traffic is only forwarded. */
+  check?: boolean;
+  /** Unless `false`, preflights are answered, and a browser gets CORS headers where the upstream sends none. */
+  cors?: boolean;
+  /** Operations to answer from the mock: operationIds, or `GET /orders`. */
+  mock?: readonly string[];
+  /** The URL of an HTTP proxy on the way to the upstream. */
+  upstreamProxy?: string;
+  /** A private CA of the upstream, as PEM. */
+  ca?: string | Buffer;
+  /** How long the upstream may be silent before it answers, in milliseconds; 30 000 unless given. */
+  timeout?: number;
+  /** The largest body that is checked, in bytes; 8 MB unless given. */
+  maxBody?: number;
+  /** A file to record the traffic in, as HAR. It is complete once the proxy is closed. */
+  har?: string;
+  /** Hears of each drift once, when it is first seen. */
+  onDrift?(drift: Drift): void;
+}
+
+export type ProxyEvent = ({ type: 'request' } & Served) | { type: 'trouble'; message: string };

@@ -1,0 +1,126 @@
+import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
+import { isError } from '../check/finding.js';
+import { type HttpRequest, splitUrl } from '../http/message.js';
+import { findRoutes } from '../http/router.js';
+import type { Reply } from '../server/exchange.js';
+import { problem } from '../server/problem.js';
+import { ownRefusal, refuseRoute } from '../server/refusals.js';
+import type { Api, Operation } from '../spec/model.js';
+import { codeOf } from '../support/errors.js';
+import { endToEnd } from './headers.js';
+import type { Monitor } from './monitor.js';
+import type { ProxyOptions } from './options.js';
+import { type Passage, relayResponse, replyItself } from './relay-response.js';
+import { contentOf, type Tap, tap } from './tap.js';
+import { explainFailure, type Upstream } from './upstream.js';
+
+export interface Relay {
+  api: Api;
+  upstream: Upstream;
+  monitor: Monitor;
+  options: ProxyOptions;
+  /** The operations that the mock answers. */
+  mocked: ReadonlySet<Operation>;
+  mock(request: HttpRequest): Reply;
+}
+
+const NOTHING: Tap = { chunks: [], isOver: false, isEnded: true };
+
+function operationsFor({ api }: Relay, { method, url }: HttpRequest): Operation[] {
+  const routing = findRoutes(api, method, splitUrl(url).path);
+  return 'routes' in routing ? routing.routes.map(({ operation }) => operation) : [];
+}
+
+/** Forwards one request. Its body streams, unless it must first be judged or the mock needs it. */
+export function relay(context: Relay, incoming: IncomingMessage, url: string, outgoing: ServerResponse): void {
+  const { upstream, monitor, options } = context;
+  const { method = 'GET', headers } = incoming;
+  const isChunked = headers['transfer-encoding'] !== undefined;
+  const time = Date.now();
+  const passage: Passage = { request: () => ({ method, url, headers, ...contentOf(copy) }), outgoing, time };
+  let [isAnswered, hasGone] = [false, false];
+  const answer = (reply: Reply, note: string, refused?: Parameters<Monitor['recordOwn']>[2]): void => {
+    isAnswered = true;
+    replyItself(passage, reply, options);
+    monitor.recordOwn(
+      { request: passage.request(), response: reply, time, duration: Date.now() - time },
+      note,
+      refused,
+    );
+  };
+  const whenEnded = (action: () => void): unknown => (copy.isEnded ? action() : incoming.resume().once('end', action));
+  const mock = (note: string): unknown => whenEnded(() => answer(context.mock(passage.request()), note));
+
+  const onResponse = (response: IncomingMessage, request: ClientRequest): void => {
+    isAnswered = true;
+    request.setTimeout(0);
+    if (response.statusCode !== 501 || operationsFor(context, passage.request()).length === 0) {
+      relayResponse(passage, response, monitor, options);
+      return;
+    }
+    incoming.unpipe(request);
+    request.destroy();
+    mock('mocked, because the upstream answered 501');
+  };
+  const forward = (): void => {
+    const request = upstream.open(
+      method,
+      url,
+      isChunked ? [...endToEnd(incoming), 'Transfer-Encoding', 'chunked'] : endToEnd(incoming),
+    );
+    const fail = (reply: Reply, why: string): void => {
+      incoming.unpipe(request).resume();
+      if (!isAnswered && !hasGone) answer(reply, why);
+      request.destroy();
+    };
+    request.on('response', (response) => onResponse(response, request));
+    request.setTimeout(upstream.timeout, () => {
+      const why = `The upstream ${upstream.origin} did not answer within ${upstream.timeout} ms. See --timeout.`;
+      fail(problem('UPSTREAM_TIMEOUT', why), why);
+    });
+    request.on('error', (error) => {
+      // The upstream may close an idle connection just as it is used again.
+      const isStale =
+        request.reusedSocket && codeOf(error) === 'ECONNRESET' && /^(GET|HEAD|OPTIONS|PUT|DELETE)$/.test(method);
+      if (isAnswered || hasGone) return;
+      if (isStale && copy.isEnded && !copy.isOver) forward();
+      else fail(problem('UPSTREAM_UNREACHABLE', explainFailure(upstream, error)), explainFailure(upstream, error));
+    });
+    outgoing.once('close', () => {
+      hasGone = !outgoing.writableFinished;
+      if (hasGone) request.destroy();
+    });
+    for (const chunk of copy.chunks) request.write(chunk);
+    if (copy.isEnded) request.end();
+    else incoming.pipe(request);
+  };
+  let isDecided = false;
+  const decide = (): void => {
+    if (isDecided) return;
+    isDecided = true;
+    const reading = options.errors ? monitor.read(passage.request()) : undefined;
+    if (reading?.findings.some(isError)) {
+      const { operation, findings } = reading;
+      const name = findings.some(({ code }) => code === 'security') ? 'UNAUTHORIZED' : 'UNPROCESSABLE_ENTITY';
+      answer(
+        operation ? ownRefusal(operation, name, findings) : refuseRoute(reading),
+        'refused under --errors',
+        reading,
+      );
+      return;
+    }
+    try {
+      forward();
+    } catch (error) {
+      answer(problem('UPSTREAM_UNREACHABLE', explainFailure(upstream, error)), explainFailure(upstream, error));
+    }
+  };
+  const hasBody = isChunked || (headers['content-length'] ?? '0') !== '0';
+  const copy = hasBody ? tap(incoming, monitor.limit, () => isMocked || decide()) : NOTHING;
+  const isMocked =
+    context.mocked.size > 0 &&
+    operationsFor(context, passage.request()).some((operation) => context.mocked.has(operation));
+  if (isMocked) mock('mocked');
+  else if (options.errors) whenEnded(decide);
+  else decide();
+}

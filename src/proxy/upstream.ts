@@ -1,0 +1,81 @@
+import http from 'node:http';
+import type * as Https from 'node:https';
+import type * as Tls from 'node:tls';
+import { urlToHttpOptions } from 'node:url';
+import type * as ProxyAgent from 'https-proxy-agent';
+import { codeOf, messageOf, TrothError } from '../support/errors.js';
+import { lazyPackage } from '../support/memo.js';
+import type { ProxyOptions } from './options.js';
+
+export interface Upstream {
+  origin: string;
+  /** Milliseconds of silence after which a request is given up. */
+  timeout: number;
+  /** Starts a request. Names and values of `headers` alternate. */
+  open(method: string, url: string, headers: string[]): http.ClientRequest;
+  close(): void;
+}
+
+const https = lazyPackage<typeof Https>('node:https');
+const tls = lazyPackage<typeof Tls>('node:tls');
+const proxyAgent = lazyPackage<typeof ProxyAgent>('https-proxy-agent');
+const TIMEOUT_MS = 30_000;
+
+function parseUrl(given: string | URL, what: string): URL {
+  const text = String(given);
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return new URL(text);
+  throw new TrothError('usage', `"${text}" is not the URL of ${what}. Write it as http://127.0.0.1:3000.`);
+}
+
+const basicOf = ({ username, password }: URL): string =>
+  `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}`;
+
+export function openUpstream(given: string | URL, { upstreamProxy, ca, timeout = TIMEOUT_MS }: ProxyOptions): Upstream {
+  const target = parseUrl(given, 'an upstream');
+  const via = upstreamProxy === undefined ? undefined : parseUrl(upstreamProxy, 'a proxy');
+  const isTunnelled = via && target.protocol === 'https:';
+  // A plain request goes to the other proxy with its whole URL; an encrypted one through a tunnel.
+  const relay = isTunnelled ? undefined : via;
+  const { protocol, hostname, port } = urlToHttpOptions(relay ?? target);
+  const transport = protocol === 'https:' ? https() : http;
+  const agent = isTunnelled
+    ? new (proxyAgent().HttpsProxyAgent)(via, { keepAlive: true })
+    : new transport.Agent({ keepAlive: true });
+  // Inside a tunnel to an IP address, Node would take the name to be "localhost".
+  const checkServerIdentity: typeof Tls.checkServerIdentity = (_, certificate) =>
+    tls().checkServerIdentity(hostname ?? '', certificate);
+  const prefix = (relay ? target.origin : '') + target.pathname.replace(/\/+$/, '');
+  const own = ['Host', target.host, ...(relay?.username ? ['Proxy-Authorization', basicOf(relay)] : [])];
+  const credentials = (headers: string[]): string[] =>
+    target.username && !headers.some((text, index) => index % 2 === 0 && /^authorization$/i.test(text))
+      ? ['Authorization', basicOf(target)]
+      : [];
+  return {
+    origin: target.origin,
+    timeout,
+    open: (method, url, headers) =>
+      transport.request({
+        hostname,
+        port,
+        agent,
+        ca,
+        checkServerIdentity,
+        method,
+        path: prefix + url,
+        headers: [...own, ...headers, ...credentials(headers)],
+        maxHeaderSize: 256 * 1024,
+      }),
+    close: () => agent.destroy(),
+  };
+}
+
+/** Why no answer came, for the client's 502. */
+export function explainFailure({ origin }: Upstream, error: unknown): string {
+  const causes: Record<string, string> = {
+    ECONNREFUSED: 'refused the connection. Is it running?',
+    ENOTFOUND: 'has a host name that is not known.',
+    ECONNRESET: 'closed the connection before it answered.',
+  };
+  const hint = /certificate/i.test(messageOf(error)) ? ' Name its CA with --ca.' : '';
+  return `The upstream ${origin} ${causes[codeOf(error) ?? ''] ?? `failed: ${messageOf(error).split('\n')[0]}.${hint}`}`;
+}
