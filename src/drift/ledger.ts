@@ -67,7 +67,7 @@ export function createLedger(api: Api): Ledger {
 }
 
 /** What the spec does not mention is legal, so in live traffic it only warns. */
-function asDrift(finding: Finding): Finding {
+export function asDrift(finding: Finding): Finding {
   if (finding.in === 'route' && finding.code !== 'unchecked')
     return { ...finding, code: 'undocumented-endpoint', severity: 'warning', message: 'not in the spec' };
   return finding.code === 'status' ? { ...finding, code: 'undocumented-status', severity: 'warning' } : finding;

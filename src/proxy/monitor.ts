@@ -1,7 +1,7 @@
 import { type Checked, check, decoded } from '../check/check.js';
 import { maskUrl } from '../check/masked.js';
 import { checkRequest, type RequestReading } from '../check/request.js';
-import { driftOf, type Ledger, record } from '../drift/ledger.js';
+import { asDrift, driftOf, type Ledger, record } from '../drift/ledger.js';
 import { findUndocumented } from '../drift/undocumented.js';
 import type { Exchange, HttpRequest } from '../http/message.js';
 import type { Journal } from '../server/journal.js';
@@ -79,7 +79,8 @@ export function createMonitor({ ledger, journal, capture, emit }: Sinks, options
     record(checked) {
       safely(() => {
         const more = findUndocumented(checked, validateRequest);
-        const whole = more.length > 0 ? { ...checked, findings: [...checked.findings, ...more] } : checked;
+        const isClean = more.length + checked.findings.length === 0;
+        const whole = isClean ? checked : { ...checked, findings: [...checked.findings.map(asDrift), ...more] };
         show(whole);
         capture?.(whole);
         fold(whole);

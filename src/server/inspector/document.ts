@@ -32,7 +32,7 @@ const BODY = `
 <button role="tab" aria-controls="exchanges">Exchanges</button><button role="tab" aria-controls="drifts">Drifts</button><button role="tab" aria-controls="operations">Operations</button>
 </nav><span id="state" class="soft" role="status"></span><a id="har" class="button" download="troth.har">Export HAR</a></header>
 <div id="exchanges" role="tabpanel" aria-label="Exchanges"><div id="side"><div class="tools">
-<input id="search" type="search" aria-label="Search" placeholder="Search paths, headers and bodies ( / )">
+<input id="search" type="search" aria-label="Search" placeholder="Search (press /)">
 <select id="filter" aria-label="Filter"><option value="">All</option><option value="findings">With findings</option><option value="errors">With errors</option><option>2xx</option><option>3xx</option><option>4xx</option><option>5xx</option></select>
 </div><div id="list" role="listbox" tabindex="0" aria-label="Exchanges, the newest first"></div></div><div id="detail" class="padded" tabindex="0"></div></div>
 <div id="drifts" role="tabpanel" aria-label="Drifts" class="padded" tabindex="0"></div>
