@@ -18,6 +18,7 @@ import {
   openapi,
   provider,
   proxied,
+  ref,
   SHOP,
   string,
   troth,
@@ -281,4 +282,79 @@ test("with a token, the inspector's routes need it, and a search cannot find a c
   expect(statuses).toEqual([401, 401, 401, 401, 401, 401, 200]);
   const found = async (search) => (await run.call(`/__troth/exchanges?token=sesame&search=${search}`)).json.length;
   expect([await found('example.com'), await found('secret-tok')]).toEqual([1, 0]);
+});
+
+test.each([
+  [
+    'a shared schema',
+    object({ a: ref('Id'), b: ref('Id') }),
+    [
+      { a: 'x', b: 'y' },
+      { a: 1, b: 1 },
+    ],
+  ],
+  [
+    'two places in the spec',
+    { prefixItems: [{ ...integer }, { ...integer }] },
+    [
+      ['a', 1],
+      [1, 'b'],
+    ],
+  ],
+  [
+    'names with digits',
+    { ...object({ sha256: string, x509: string }), additionalProperties: false },
+    [{ x509: '' }, { sha256: '', md128: 1 }],
+  ],
+])('the overlay fits all traffic for %s', async (_, schema, bodies) => {
+  const spec = getting(json(schema), { components: { schemas: { Id: { ...integer } } } });
+  const { url } = await provider((request) => [200, bodies[request.url.at(-1)]]);
+  const driftsWith = async (overlay) => {
+    const proxy = await proxied(spec, url, { overlay });
+    for (const index of bodies.keys()) await proxy(`/x?_=${index}`);
+    return [proxy.drifts(), await proxy.suggestOverlay()];
+  };
+  const [before, overlay] = await driftsWith();
+  expect([before.length > 0, (await driftsWith(overlay))[0]]).toEqual([true, []]);
+});
+
+test('a capture hides credentials wherever they stand, and masking makes no sound message unsound', async () => {
+  const schema = object({ pw: { ...string, format: 'password' } });
+  const post = {
+    requestBody: { content: { 'application/json': { schema }, 'multipart/form-data': { schema } } },
+    responses: { 200: json(object({ n: integer, v: { enum: ['a'] } }, [])) },
+  };
+  const spec = openapi(
+    { '/x': { post } },
+    { components: { securitySchemes: { key: { type: 'apiKey', in: 'query', name: 'key' } } } },
+  );
+  const cwd = folder({ 'a.json': spec });
+  const answer = ({ url }) => [
+    200,
+    url.includes('key') ? { v: 'SECRET-key' } : { n: 1234567890 },
+    { location: '/a?key=SECRET-location' },
+  ];
+  const proxy = await proxied(spec, (await provider(answer)).url, { har: join(cwd, 'a.har') });
+  const body = new FormData();
+  body.set('pw', 'SECRET-form');
+  await (await fetch(`${proxy.url}/x`, { method: 'POST', body, headers: { cookie: 'ts=1234567890' } })).text();
+  await proxy('/x?key=SECRET-key', {
+    headers: { 'content-type': 'application/json', referer: 'http://a.test/?key=SECRET-referer' },
+    body: '{"pw": "SECRET-broken",}',
+  });
+  await proxy('/t/SECRET-bearer', { headers: { authorization: 'Bearer SECRET-bearer' } });
+  await proxy.close();
+  const shown =
+    readFileSync(join(cwd, 'a.har'), 'utf8') + JSON.stringify([proxy.report(), await proxy.suggestOverlay()]);
+  expect(shown.match(/.{30}SECRET.{9}/)).toBeNull();
+  const { drifts } = JSON.parse((await troth(['check', 'a.json', 'a.har', '-r', 'json', '-o', '-'], { cwd })).stdout);
+  expect(drifts.filter(({ code }) => code === 'malformed')).toMatchObject([
+    { fault: 'client', count: 1, message: expect.stringContaining('not valid JSON') },
+  ]);
+});
+
+test('many names after one undocumented path become a parameter', async () => {
+  const proxy = await proxied(getting(empty), (await provider()).url);
+  for (const name of 'abcdefghij') await proxy(`/users/${name}`);
+  expect([proxy.drifts().length, proxy.drifts()[0]]).toMatchObject([6, { operation: 'GET /users/{id}', count: 5 }]);
 });

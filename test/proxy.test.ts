@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
@@ -282,4 +282,34 @@ test('a WebSocket upgrade passes through, and an offer of HTTP/2 is served as a 
   expect((await call('/x', { headers: { connection: 'Upgrade', upgrade: 'h2c' }, body: { n: 1 } })).text).toBe(
     '{"n":1}',
   );
+});
+
+test('an upstream that answers early does not leave an upload hanging', async () => {
+  const hasty = createServer((socket) =>
+    socket
+      .on('error', () => undefined)
+      .once('data', () => socket.resume().write('HTTP/1.1 413 No\r\nContent-Length: 0\r\n\r\n')),
+  );
+  const call = await proxied(SPEC, await listening(Object.assign(hasty, { closeAllConnections() {} })));
+  const socket = connect(new URL(call.url).port, '127.0.0.1');
+  socket.write(`POST /x HTTP/1.1\r\nHost: a\r\nContent-Length: ${2 ** 25}\r\n\r\n`);
+  await new Promise((done) => socket.write(Buffer.alloc(2 ** 25), done));
+  expect(String((await once(socket, 'data'))[0])).toMatch(/^HTTP\/1.1 413/);
+  socket.destroy();
+});
+
+test('a POST with no body is not chunked, and a body that stalls under errors is a 504', async () => {
+  const { url, seen } = await provider((request, response) =>
+    request.method === 'POST' ? [204] : void response.write('{'),
+  );
+  const call = await proxied(SPEC, url, { errors: true, timeout: 300 });
+  const socket = connect(new URL(call.url).port, '127.0.0.1');
+  socket.write('POST /x HTTP/1.1\r\nHost: a\r\nX-Key: k\r\n\r\n');
+  await once(socket, 'data');
+  socket.destroy();
+  expect([seen[0].headers['content-length'], seen[0].headers['transfer-encoding'], (await call('/x')).status]).toEqual([
+    '0',
+    undefined,
+    504,
+  ]);
 });

@@ -1,12 +1,15 @@
+import { isUtf8 } from 'node:buffer';
 import { bodySchema, readBody, writeBody } from '../http/body.js';
 import { decompress } from '../http/content-encoding.js';
-import { kindOf, mediaFor } from '../http/media-type.js';
+import { kindOf, mediaFor, parseMediaType } from '../http/media-type.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf, splitUrl } from '../http/message.js';
 import { decodeFormText, decodeLeniently } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
 import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
+import { secretNamesIn } from '../spec/raw-nodes.js';
 import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
+import { escapeRegExp } from '../support/regex.js';
 import { deepEqual } from '../support/values.js';
 import type { Side } from './finding.js';
 import { isSecretName, MASK, maskValue } from './secrets.js';
@@ -40,7 +43,8 @@ export function maskUrl(api: Api, operation: Operation | undefined, url: string)
 function maskHeaders(api: Api, operation: Operation | undefined, headers: HeaderFields): Record<string, string> {
   const shown = (name: string): string => {
     const value = headerOf(headers, name) ?? '';
-    if (!isSecretName(api, operation, 'header', name)) return value;
+    if (!isSecretName(api, operation, 'header', name))
+      return /^(referer|location|content-location)$/.test(name) ? maskUrl(api, undefined, value) : value;
     // The names of cookies and of the scheme stay, so that a capture still shows which credentials were sent.
     if (name === 'cookie') return value.replace(/(^|; *)(?:([^=;]*=))?[^;]*/g, `$1$2${MASK}`);
     return `${(name === 'authorization' && /^[A-Za-z]+ /.exec(value)?.[0]) || ''}${MASK}`;
@@ -49,6 +53,16 @@ function maskHeaders(api: Api, operation: Operation | undefined, headers: Header
 }
 
 const anySchemaOf = memoByObject(({ at }: Api): Schema => ({ at }));
+
+/** In a body that cannot be parsed, hides what follows a secret's name in JSON, in a form or in XML. */
+function maskByName({ at }: Api, body: Buffer): Buffer {
+  const names = [...secretNamesIn(at.source)].map(escapeRegExp).join('|');
+  const secret = new RegExp(
+    `(?<="(?:${names})"\\s{0,9}:\\s{0,9}")(?:[^"\\\\]|\\\\.)*|(?<=(?:^|&)(?:${names})=)[^&]*|(?<=<(?:${names})>)[^<]*`,
+    'g',
+  );
+  return names && isUtf8(body) && body.length < 1_000_000 ? Buffer.from(body.toString().replace(secret, MASK)) : body;
+}
 
 function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
   const type = headerOf(headers, 'content-type') ?? '';
@@ -65,11 +79,25 @@ function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | H
     direction,
   };
   const decoded = readBody(plain, format);
-  if (!('value' in decoded)) return plain;
+  if (!('value' in decoded)) return maskByName(api, plain);
   const masked = maskValue(bodySchema(media, type), decoded.value);
   if (deepEqual(masked, decoded.value)) return plain;
-  const written = writeBody(masked, format).body;
-  return kindOf(type) === 'form' ? Buffer.from(written.toString().replace(/(%2A){3}/g, decodeLeniently)) : written;
+  const written = writeBody(masked, format);
+  const text = written.body.toString('latin1');
+  // What the headers or the sender chose stays: the boundary, and the name of the root element.
+  const [ours, theirs] = [written.type, type].map((next) => parseMediaType(next)?.parameters.get('boundary'));
+  const root = /<([^\s>?!/]+)/.exec(plain.toString('latin1'))?.[1];
+  if (ours && theirs)
+    return Buffer.from(
+      text.replaceAll(`--${ours}`, () => `--${theirs}`),
+      'latin1',
+    );
+  if (kindOf(type) === 'xml')
+    return Buffer.from(
+      text.replace(/(?<=^<)xml(?=[ >])|(?<=<\/)xml(?=>$)/g, () => root ?? 'xml'),
+      'latin1',
+    );
+  return kindOf(type) === 'form' ? Buffer.from(text.replace(/(%2A){3}/g, decodeLeniently)) : written.body;
 }
 
 /** A request with its credentials hidden. */

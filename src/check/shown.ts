@@ -50,10 +50,16 @@ export function scrubberFor(
   known: string[] = [],
 ): Scrub {
   const inHeaders = Object.keys(headers)
-    .filter((name) => isSecretName(api, operation, 'header', name))
+    .filter((name) => name !== 'cookie' && isSecretName(api, operation, 'header', name))
     .map((name) => headerOf(headers, name) ?? '');
   const inQuery = parseQuery(splitUrl(url).query).filter(({ name }) => isSecretName(api, operation, 'query', name));
-  const inPairs = [...inQuery, ...parseCookies(headerOf(headers, 'cookie'))].map(({ raw }) => raw);
+  // A short cookie that is no scheme's is a setting, such as a language, which bodies may well hold too.
+  const isCredential = (name: string): boolean =>
+    api.securitySchemes.some((scheme) => scheme.type === 'apiKey' && scheme.parameter === name);
+  const cookies = parseCookies(headerOf(headers, 'cookie')).filter(
+    ({ name, raw }) => raw.length >= 16 || isCredential(name),
+  );
+  const inPairs = [...inQuery, ...cookies].map(({ raw }) => raw);
   const secrets = unique([...inHeaders, ...inPairs, ...known].flatMap(spellingsOf)).filter(
     ({ length }) => length >= MIN_SECRET_LENGTH,
   );

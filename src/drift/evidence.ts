@@ -5,6 +5,7 @@ import { type Exchange, type HttpRequest, type HttpResponse, headerOf } from '..
 import type { Operation } from '../spec/model.js';
 import { tryParseJson } from '../support/json.js';
 import { getOrCreate } from '../support/memo.js';
+import type { Drift } from './ledger.js';
 import { createObserved, type Observed, observe } from './observed.js';
 
 /** Bodies by media type. One that came with no type is under the range that allows any. */
@@ -25,7 +26,6 @@ export interface Evidence {
 }
 
 const MAX_KINDS = 20;
-const MAX_KEPT_BYTES = 64 * 1024;
 const ABOUT_WHOLE_MESSAGES = /^(undocumented|undocumented-endpoint|undocumented-status|media-type)$/;
 
 /** A copy that holds on to no socket's larger buffer. */
@@ -34,9 +34,14 @@ const detached = <T extends HttpRequest | HttpResponse>(message: T): T => ({
   body: Buffer.from(new Uint8Array(message.body).buffer),
 });
 
-export function createEvidence({ reading, request, response, time, duration }: Checked, finding: Finding): Evidence {
-  const isSmall = request.body.length + response.body.length <= MAX_KEPT_BYTES;
-  const exchange = isSmall ? { request: detached(request), response: detached(response), time, duration } : undefined;
+export function createEvidence(
+  { reading, request, response, time, duration }: Checked,
+  finding: Finding,
+  keepsExchange: boolean,
+): Evidence {
+  const exchange = keepsExchange
+    ? { request: detached(request), response: detached(response), time, duration }
+    : undefined;
   return {
     operation: reading.operation,
     finding,
@@ -73,4 +78,10 @@ export function addEvidence(evidence: Evidence, { request, response, reading }: 
       response,
     );
   for (const { name } of isEndpoint ? reading.query : []) if (evidence.query.size < MAX_KINDS) evidence.query.add(name);
+}
+
+/** A drift at one place in the spec. */
+export interface Case {
+  drift: Pick<Drift, 'operation' | 'code' | 'name' | 'pointer'>;
+  evidence: Evidence;
 }

@@ -53,7 +53,7 @@ export function harEntry(
     time: duration,
     request: {
       method: sent.method,
-      url: origin + sent.url,
+      url: origin + scrub(sent.url),
       ...requestHead,
       queryString,
       postData: sent.body.length > 0 || request.omitted ? postData : undefined,

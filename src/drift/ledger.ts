@@ -1,6 +1,6 @@
 import type { Checked } from '../check/check.js';
 import type { Finding, FindingPlace } from '../check/finding.js';
-import { maskRequest, maskResponse, maskUrl } from '../check/masked.js';
+import { maskRequest, maskResponse } from '../check/masked.js';
 import { type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
 import { splitUrl } from '../http/message.js';
 import { type Api, labelOf, type Operation, responseFor } from '../spec/model.js';
@@ -41,7 +41,9 @@ export interface Entry {
   drift: Omit<Drift, 'share' | 'firstSeen' | 'lastSeen'>;
   first: number;
   last: number;
-  evidence: Evidence;
+  operation?: Operation;
+  /** By the place in the spec, because one drift may break several, as in the branches of a oneOf. */
+  evidence: Map<string | undefined, Evidence>;
 }
 
 export interface Ledger {
@@ -56,14 +58,29 @@ export interface Ledger {
   dropped: number;
   /** How many entries each operation has; undocumented endpoints count as one. */
   sizes: Map<Operation | undefined, number>;
+  siblings: Map<string, Set<string>>;
+  /** How many more bytes of exchanges may be kept as evidence. */
+  room: number;
 }
 
 const MAX_ENTRIES = 2000;
 const MAX_PER_OPERATION = 200;
+const MAX_EVIDENCE_PER_ENTRY = 8;
+const EVIDENCE_BYTES = 32 * 1024 * 1024;
 const OTHER_ENDPOINTS = 'further undocumented endpoints';
 
 export function createLedger(api: Api): Ledger {
-  return { api, entries: new Map(), traffic: new Map(), exchanges: 0, unchecked: 0, dropped: 0, sizes: new Map() };
+  return {
+    api,
+    entries: new Map(),
+    traffic: new Map(),
+    exchanges: 0,
+    unchecked: 0,
+    dropped: 0,
+    sizes: new Map(),
+    siblings: new Map(),
+    room: EVIDENCE_BYTES,
+  };
 }
 
 /** What the spec does not mention is legal, so in live traffic it only warns. */
@@ -77,23 +94,47 @@ function sampleOf({ api, reading: { operation }, request, response }: Checked): 
   const scrub = scrubberFor(api, operation, request);
   const masked = maskRequest(api, operation, request);
   return {
-    request: { method: masked.method, url: masked.url, ...showMessage(masked, scrub) },
+    request: { method: masked.method, url: scrub(masked.url), ...showMessage(masked, scrub) },
     response: { status: response.status, ...showMessage(maskResponse(api, operation, response), scrub) },
   };
 }
 
-function identify(checked: Checked, finding: Finding): Pick<Drift, 'operation' | 'status' | 'name' | 'pointer'> {
+function identify(
+  { siblings }: Ledger,
+  checked: Checked,
+  finding: Finding,
+): Pick<Drift, 'operation' | 'status' | 'name' | 'pointer'> {
   const { api, reading, request, response, responseBody } = checked;
   const { operation } = reading;
   const schema = finding.in !== 'body' ? undefined : (finding.side === 'request' ? reading.body : responseBody)?.schema;
   return {
     operation: operation
       ? labelOf(operation)
-      : `${request.method} ${shorten(templateOf(splitUrl(maskUrl(api, operation, request.url)).path), 200)}`,
+      : `${request.method} ${shorten(templateOf(scrubberFor(api, operation, request)(splitUrl(request.url).path), siblings), 400)}`,
     status: finding.side === 'response' ? response.status : undefined,
     name: finding.code === 'undocumented-parameter' && looksLikeId(finding.name ?? '') ? '*' : finding.name,
     pointer: shorten(collapse(finding.pointer, schema), 300),
   };
+}
+
+function keepEvidence(ledger: Ledger, { evidence }: Entry, checked: Checked, finding: Finding): void {
+  const { api, reading, request, response } = checked;
+  const key = finding.spec?.pointer;
+  if (!evidence.has(key) && evidence.size < MAX_EVIDENCE_PER_ENTRY) {
+    const bytes = request.body.length + response.body.length;
+    const fits = bytes <= ledger.room / 4;
+    if (fits) ledger.room -= bytes;
+    evidence.set(key, createEvidence(checked, finding, fits));
+  }
+  const kept = evidence.get(key);
+  // These values may end up in an overlay.
+  const isQuoted = typeof finding.actual === 'string' && /^(enum|type)$/.test(finding.code);
+  if (kept)
+    addEvidence(
+      kept,
+      checked,
+      isQuoted ? scrubFinding(finding, scrubberFor(api, reading.operation, request)) : finding,
+    );
 }
 
 /** Folds an exchange's findings into the drifts, and gives those that are new. */
@@ -119,7 +160,7 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
     const { code, severity, side, in: place, spec } = finding;
     const size = ledger.sizes.get(operation) ?? 0;
     const isFull = size >= MAX_PER_OPERATION || ledger.entries.size >= MAX_ENTRIES;
-    const identity = identify(checked, finding);
+    const identity = identify(ledger, checked, finding);
     const keyOf = (): string =>
       [identity.operation, identity.status, place, identity.name, identity.pointer, code].join('\n');
     if (isFull && !operation && !ledger.entries.has(keyOf())) identity.operation = OTHER_ENDPOINTS;
@@ -141,7 +182,7 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
         count: 0,
         sample: sampleOf(checked),
       } as const;
-      entry = { drift, first: time, last: time, evidence: createEvidence(checked, finding) };
+      entry = { drift, first: time, last: time, operation, evidence: new Map() };
       ledger.entries.set(keyOf(), entry);
       ledger.sizes.set(operation, size + 1);
       fresh.push(entry);
@@ -150,12 +191,12 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
     if (!counted.has(entry)) entry.drift.count++;
     counted.add(entry);
     [entry.first, entry.last] = [Math.min(entry.first, time), Math.max(entry.last, time)];
-    if (identity.operation !== OTHER_ENDPOINTS) addEvidence(entry.evidence, checked, finding);
+    if (identity.operation !== OTHER_ENDPOINTS) keepEvidence(ledger, entry, checked, finding);
   }
   return fresh;
 }
 
-export function driftOf({ traffic }: Ledger, { drift, first, last, evidence: { operation } }: Entry): Drift {
+export function driftOf({ traffic }: Ledger, { drift, first, last, operation }: Entry): Drift {
   const total = [...((operation && traffic.get(operation)?.values()) ?? [drift.count])].reduce(
     (sum, count) => sum + count,
     0,

@@ -2,7 +2,7 @@ import { MASK } from '../check/secrets.js';
 import { branch } from '../spec/converted.js';
 import { splitPointer, valueAt } from '../support/pointer.js';
 import { type Fields, isRecord, own, toArray, unique } from '../support/values.js';
-import type { Entry } from './ledger.js';
+import type { Case } from './evidence.js';
 import { type Dialect, type Observed, schemaFor, typeKeywords } from './observed.js';
 
 /** A document that is being changed. Findings point into `original`, whose lists have not lost items yet. */
@@ -31,12 +31,17 @@ function allowValues(schema: Fields, { values }: Observed): void {
 }
 
 function allowTypes(schema: Fields, actual: Observed, dialect: Dialect, isParameter: boolean): void {
-  const { anyOf, ...keywords } = typeKeywords([...toArray(schema.type), ...actual.types], dialect);
+  // Another drift may have spread this schema's type over an anyOf already.
+  const spread = schema.type === undefined ? toArray(schema.anyOf).map((part) => own(part, 'type')) : [];
+  const { anyOf, ...keywords } = typeKeywords(
+    [...toArray(schema.type), ...spread, ...actual.types].filter(Boolean),
+    dialect,
+  );
   // A Swagger 2 parameter must have one type, and any value on the wire is text.
   if (dialect === '2.0' && isParameter) schema.type = 'string';
-  else {
+  else if (schema.type !== undefined || spread.length > 0) {
     delete schema.type;
-    Object.assign(schema, keywords, anyOf && !schema.anyOf ? { anyOf } : {});
+    Object.assign(schema, keywords, anyOf && (!schema.anyOf || spread.length > 0) ? { anyOf } : {});
   }
   allowValues(schema, actual);
 }
@@ -44,7 +49,7 @@ function allowTypes(schema: Fields, actual: Observed, dialect: Dialect, isParame
 /** Loosens the one keyword that a drift breaks, so that all of its traffic is allowed. */
 export function repairSchema(
   { original, document, dialect }: Draft,
-  { drift, evidence: { actual, finding } }: Entry,
+  { drift, evidence: { actual, finding } }: Case,
   pointer: string,
 ): void {
   const { code } = drift;

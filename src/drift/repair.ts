@@ -4,8 +4,7 @@ import { type Api, responseFor } from '../spec/model.js';
 import { basePathOf } from '../spec/servers.js';
 import { valueAt } from '../support/pointer.js';
 import { type Fields, isRecord, own, toArray, unique } from '../support/values.js';
-import type { Bodies, Evidence } from './evidence.js';
-import type { Entry } from './ledger.js';
+import type { Bodies, Case, Evidence } from './evidence.js';
 import { schemaFor } from './observed.js';
 import { type Draft, repairSchema } from './repair-schema.js';
 
@@ -75,9 +74,10 @@ function addTraffic(
   }
 }
 
-function addEndpoint(api: Api, draft: Draft, { drift, evidence }: Entry): void {
+function addEndpoint(api: Api, draft: Draft, { drift, evidence }: Case): void {
   const [method = '', seenPath = ''] = drift.operation.split(' ');
   const base = api.operations[0]?.servers.map(basePathOf).find((next) => next && seenPath.startsWith(`${next}/`)) ?? '';
+  if (!/^(GET|PUT|POST|DELETE|OPTIONS|HEAD|PATCH)$/.test(method)) return;
   const shapeOf = (path: string): string => path.replace(/\{[^{}]*\}/g, '{}');
   const paths = branch(draft.document, 'paths');
   const path =
@@ -92,10 +92,10 @@ function addEndpoint(api: Api, draft: Draft, { drift, evidence }: Entry): void {
 }
 
 /** Changes the draft so that a drift's traffic is allowed, where a spec can say so. */
-export function repair(api: Api, draft: Draft, entry: Entry): void {
+export function repair(api: Api, draft: Draft, entry: Case): void {
   const { drift, evidence } = entry;
   const { operation, finding } = evidence;
-  const { code, name = '', spec } = drift;
+  const [{ code, name = '' }, { spec }] = [drift, finding];
   // Where the provider refused what a client sent, the spec was right.
   if (finding.side === 'request' && !evidence.wasAccepted) return;
   if (!operation) {

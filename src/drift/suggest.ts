@@ -49,7 +49,9 @@ function dialectOf({ at, format }: Api): '2.0' | '3.0' | '3.1' {
 
 function recheck(api: Api, entries: Entry[]): Entry[] {
   const ledger = createLedger(api);
-  for (const exchange of new Set(entries.map(({ evidence }) => evidence.exchange))) {
+  for (const exchange of new Set(
+    entries.flatMap(({ evidence }) => [...evidence.values()].map(({ exchange }) => exchange)),
+  )) {
     const checked = exchange && check(api, exchange);
     if (checked) record(ledger, { ...checked, findings: [...checked.findings, ...findUndocumented(checked, true)] });
   }
@@ -62,7 +64,8 @@ export async function suggestOverlay({ api: given, entries }: Ledger): Promise<F
   let [api, open] = [given, all];
   for (let round = 0; round < MAX_ROUNDS && open.length > 0; round++) {
     const draft = { original: api.at.value, document: deepCopy(api.at.value) as Fields, dialect: dialectOf(api) };
-    for (const entry of open) repair(api, draft, entry);
+    for (const { drift, evidence } of open)
+      for (const each of evidence.values()) repair(api, draft, { drift, evidence: each });
     if (deepEqual(draft.document, draft.original)) break;
     api = await loadApi(draft.document, { standsFor: given.at.source });
     open = recheck(api, all);

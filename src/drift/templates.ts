@@ -3,20 +3,36 @@ import { propertyOf, shapeOf, typesOf } from '../schema/shape.js';
 import type { Schema } from '../spec/schema.js';
 import { joinPointer, splitPointer } from '../support/pointer.js';
 
-const MAX_SEGMENTS = 12;
+const MAX_SEGMENTS = 32;
+/** So many different words after one path are taken for names of things. */
+const MAX_SIBLINGS = 5;
+const MAX_PARENTS = 500;
 
-/** Numbers, dates, UUIDs, hashes, prefixed tokens, addresses and encoded text; but not `v2`, `oauth2` or `line1`. */
+/** Whether the name of a field is data: a number, a date, a UUID, a hash, a prefixed token or an address. */
 export function looksLikeId(text: string): boolean {
-  return /^-?\d[\d.:T-]*Z?$|\d{3}|\d\D+\d|[@%]|^.{41}/.test(text) || (/^[\da-f-]{8,}$/i.test(text) && /\d/.test(text));
+  return (
+    /^-?\d[\d.:T-]*Z?$|\d{5}|\d\D+\d+\D+\d|.@|^.{61}/.test(text) || (/^[\da-f-]{8,}$/i.test(text) && /\d/.test(text))
+  );
 }
 
-/** `/users/17/keys/9f2c41ab` as `/users/{id}/keys/{id2}`. */
-export function templateOf(path: string): string {
+/** In a path, also encoded text and shorter mixes of digits and letters; but not `v2`, `v1beta1` or `oauth2`. */
+function isIdSegment(text: string): boolean {
+  return (
+    !/^v\d[\w.]{0,8}$/.test(text) &&
+    (looksLikeId(text) || /\d{3}|[%{}#*]/.test(text) || (text.length >= 6 && /\d[a-z]/i.test(text)))
+  );
+}
+
+/** `/users/17/keys/9f2c41ab` as `/users/{id}/keys/{id2}`. `siblings` remembers the words that were seen after each path. */
+export function templateOf(path: string, siblings: Map<string, Set<string>>): string {
   let count = 0;
-  const segments = path.split('/', MAX_SEGMENTS + 1);
-  return segments
-    .map((text) => (looksLikeId(text) || /[{}#]/.test(text) ? `{id${++count > 1 ? count : ''}}` : text))
-    .join('/');
+  return path.split('/', MAX_SEGMENTS + 1).reduce((parent, text) => {
+    const words = siblings.get(parent) ?? new Set<string>();
+    const isOneOfMany = words.size >= MAX_SIBLINGS && !words.has(text) && !/^(\/(api|v\d[\w.]*))*$|\}$/.test(parent);
+    if (isOneOfMany || isIdSegment(text)) return `${parent}/{id${++count > 1 ? count : ''}}`;
+    if (words.size < MAX_SIBLINGS && siblings.size < MAX_PARENTS) siblings.set(parent, words.add(text));
+    return `${parent}/${text}`;
+  });
 }
 
 /** A pointer in which list indexes, and the keys of maps, are `*`. */

@@ -15,9 +15,13 @@ const OF_RESPONSES: ReadonlySet<string> = new Set(HOP_BY_HOP);
 const OF_REQUESTS: ReadonlySet<string> = new Set([...HOP_BY_HOP, 'host', 'expect']);
 
 /** The headers that go on, in their order and spelling. Names and values alternate. */
-export function endToEnd({ rawHeaders, headers: { connection = '' }, statusCode }: IncomingMessage): string[] {
+export function endToEnd(
+  { rawHeaders, headers: { connection = '' }, statusCode }: IncomingMessage,
+  dropsTrailer = false,
+): string[] {
   const dropped = statusCode ? OF_RESPONSES : OF_REQUESTS;
   const named = /^(keep-alive|close|)$/i.test(connection) ? [] : connection.toLowerCase().split(/\s*,\s*/);
+  if (dropsTrailer) named.push('trailer');
   const kept: string[] = [];
   for (let index = 0; index < rawHeaders.length; index += 2) {
     const [name = '', value = ''] = [rawHeaders[index], rawHeaders[index + 1]];
@@ -33,5 +37,11 @@ export function headText(start: string, headers: string[]): Buffer {
   return Buffer.from(
     `${start}\r\n${headers.map((text, index) => (index % 2 ? `${text}\r\n` : `${text}: `)).join('')}\r\n`,
     'latin1',
+  );
+}
+
+export function trailersOf({ rawTrailers }: IncomingMessage): [string, string][] {
+  return rawTrailers.flatMap((name, index): [string, string][] =>
+    index % 2 ? [] : [[name, rawTrailers[index + 1] ?? '']],
   );
 }

@@ -3,12 +3,12 @@ import type { Checked } from '../check/check.js';
 import { type Finding, isError } from '../check/finding.js';
 import { isStream } from '../http/body.js';
 import { kindOf } from '../http/media-type.js';
-import { type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
+import { type HttpRequest, type HttpResponse, mayHaveBody, NO_BODY } from '../http/message.js';
 import { corsHeaders } from '../server/cors.js';
 import { type Reply, sendSoon, soon } from '../server/exchange.js';
 import { problem, violationsHeader } from '../server/problem.js';
 import { violationsProblem } from '../server/refusals.js';
-import { endToEnd } from './headers.js';
+import { endToEnd, trailersOf } from './headers.js';
 import type { Monitor } from './monitor.js';
 import type { ProxyOptions } from './options.js';
 import { contentOf, type Tap, tap } from './tap.js';
@@ -19,6 +19,8 @@ export interface Passage {
   request(): HttpRequest;
   outgoing: ServerResponse;
   time: number;
+  /** The answer, when the upstream fell silent in the middle of a body that was being held. */
+  timedOut?: Reply;
 }
 
 /** The head waits this long for the body, so that `sl-violations` can speak of it. After that the body streams. */
@@ -65,7 +67,11 @@ export function relayResponse(
       duration: Date.now() - time,
     });
   const writeHead = (checked: Checked | undefined): boolean => {
-    const flat = endToEnd(answer);
+    // Node refuses to announce trailers where it cannot send them.
+    const flat = endToEnd(
+      answer,
+      !!headers.trailer && (outgoing.req.httpVersion === '1.0' || !mayHaveBody(outgoing.req.method ?? '', status)),
+    );
     const violations = checked?.findings.length
       ? asViolations(checked).filter(({ code }) => code !== 'unchecked' || !isStreaming)
       : [];
@@ -106,14 +112,15 @@ export function relayResponse(
       else
         replyItself(
           passage,
-          problem('UPSTREAM_UNREACHABLE', 'The upstream closed the connection in the middle of its answer.'),
+          passage.timedOut ??
+            problem('UPSTREAM_UNREACHABLE', 'The upstream closed the connection in the middle of its answer.'),
           options,
         );
     } else if (isStreaming || writeHead(checked)) {
-      if (answer.rawTrailers.length > 0) outgoing.addTrailers(answer.trailers);
+      if (answer.rawTrailers.length > 0) outgoing.addTrailers(trailersOf(answer));
       soon(() => outgoing.end(isStreaming ? undefined : content.body));
     }
-    if (checked) monitor.record(checked);
+    if (checked) soon(() => monitor.record(checked));
   };
   // Node refuses to write some heads that it will read, such as that of status 99.
   const guarded = (action: () => void) => (): void => {
@@ -124,10 +131,12 @@ export function relayResponse(
     }
   };
   const copy = tap(answer, monitor.limit, guarded(startStreaming));
-  answer.on('end', guarded(settle)).on('error', guarded(settle)).on('close', guarded(settle));
+  // One turn's checks run together, which is much quicker than between reads.
+  const settleSoon = (): unknown => isSettled || soon(guarded(settle));
+  answer.on('end', settleSoon).on('error', settleSoon).on('close', settleSoon);
   if (isStream(type)) guarded(startStreaming)();
   else if (!options.errors)
     soon(() => {
-      if (!isSettled) timer = setTimeout(guarded(startStreaming), HOLD_MS);
+      if (!isSettled && !copy.isEnded) timer = setTimeout(guarded(startStreaming), HOLD_MS);
     });
 }

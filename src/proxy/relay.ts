@@ -7,7 +7,7 @@ import { problem } from '../server/problem.js';
 import { ownRefusal, refuseRoute } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
 import { codeOf } from '../support/errors.js';
-import { endToEnd } from './headers.js';
+import { endToEnd, trailersOf } from './headers.js';
 import type { Monitor } from './monitor.js';
 import type { ProxyOptions } from './options.js';
 import { type Passage, relayResponse, replyItself } from './relay-response.js';
@@ -25,6 +25,14 @@ export interface Relay {
 }
 
 const NOTHING: Tap = { chunks: [], isOver: false, isEnded: true };
+
+/** With neither header, Node would send a POST that has no body as chunked. */
+function framingOf({ method = '', headers }: IncomingMessage): string[] {
+  if (headers['transfer-encoding'] !== undefined) return ['Transfer-Encoding', headers['transfer-encoding']];
+  return headers['content-length'] === undefined && !/^(GET|HEAD|DELETE|OPTIONS|TRACE)$/.test(method)
+    ? ['Content-Length', '0']
+    : [];
+}
 
 function operationsFor({ api }: Relay, { method, url }: HttpRequest): Operation[] {
   const routing = findRoutes(api, method, splitUrl(url).path);
@@ -53,7 +61,6 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
 
   const onResponse = (response: IncomingMessage, request: ClientRequest): void => {
     isAnswered = true;
-    request.setTimeout(0);
     if (response.statusCode !== 501 || operationsFor(context, passage.request()).length === 0) {
       relayResponse(passage, response, monitor, options);
       return;
@@ -63,11 +70,7 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     mock('mocked, because the upstream answered 501');
   };
   const forward = (): void => {
-    const request = upstream.open(
-      method,
-      url,
-      isChunked ? [...endToEnd(incoming), 'Transfer-Encoding', 'chunked'] : endToEnd(incoming),
-    );
+    const request = upstream.open(method, url, [...endToEnd(incoming), ...framingOf(incoming)]);
     const fail = (reply: Reply, why: string): void => {
       incoming.unpipe(request).resume();
       if (!isAnswered && !hasGone) answer(reply, why);
@@ -76,7 +79,14 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     request.on('response', (response) => onResponse(response, request));
     request.setTimeout(upstream.timeout, () => {
       const why = `The upstream ${upstream.origin} did not answer within ${upstream.timeout} ms. See --timeout.`;
-      fail(problem('UPSTREAM_TIMEOUT', why), why);
+      passage.timedOut = problem('UPSTREAM_TIMEOUT', why);
+      // A response that is streaming may pause for as long as it likes.
+      if (!outgoing.headersSent) fail(passage.timedOut, why);
+    });
+    request.on('upgrade', (_, socket) => {
+      const why = `The upstream ${upstream.origin} switched protocols unasked.`;
+      socket.destroy();
+      fail(problem('UPSTREAM_UNREACHABLE', why), why);
     });
     request.on('error', (error) => {
       // The upstream may close an idle connection just as it is used again.
@@ -88,9 +98,12 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     });
     outgoing.once('close', () => {
       hasGone = !outgoing.writableFinished;
-      if (hasGone) request.destroy();
+      // After an early answer the rest of an upload has nowhere to go, and the client may still be sending it.
+      if (!copy.isEnded) incoming.unpipe(request).resume();
+      if (hasGone || !copy.isEnded) request.destroy();
     });
     for (const chunk of copy.chunks) request.write(chunk);
+    if (isChunked) whenEnded(() => request.addTrailers(trailersOf(incoming)));
     if (copy.isEnded) request.end();
     else incoming.pipe(request);
   };

@@ -22,7 +22,8 @@ export function passUpgrades(server: Server, upstream: Upstream): () => void {
       url = '/',
       headers: { upgrade = '' },
     } = incoming;
-    if (/^h2c$/i.test(upgrade) || !url.startsWith('/') || /[^\x21-\xff]/.test(url))
+    const hasBody = incoming.headers['transfer-encoding'] || Number(incoming.headers['content-length']) > 0;
+    if (hasBody || /^h2c$/i.test(upgrade) || !url.startsWith('/') || /[^\x21-\xff]/.test(url))
       return serveAsPlain(server, incoming, socket, head);
     const request = upstream.open(method, url, [...endToEnd(incoming), 'Connection', 'Upgrade', 'Upgrade', upgrade]);
     const startOf = ({ statusCode, statusMessage }: IncomingMessage): string =>

@@ -74,12 +74,15 @@ function sendSafely(response: ServerResponse, reply: Reply): void {
   }
 }
 
-let ready: (() => void)[] = [];
+const ready: (() => void)[] = [];
 
+/** What an action adds is run in the same turn, after the others. */
 function runReady(): void {
-  const batch = ready;
-  ready = [];
-  for (const action of batch) action();
+  try {
+    for (const action of ready) action();
+  } finally {
+    ready.length = 0;
+  }
 }
 
 /** Writing all of one turn's replies together wakes a client on the same machine once, not once for each. */

@@ -40,8 +40,11 @@ export function readParameters(reader: Reader, places: Place[], unchecked: Unche
     const name = textAt(at, 'name');
     const location = textAt(at, 'in')?.trim().toLowerCase() ?? '';
     if (name && Object.hasOwn(STYLES, location)) {
-      // OpenAPI 3 says that these three are described elsewhere, and ignored here.
-      const ignored = reader.version === '2.0' ? /^(accept|content-type)$/i : /^(accept|content-type|authorization)$/i;
+      // OpenAPI 3 says that the last three are described elsewhere, and ignored here. The length is HTTP's own affair.
+      const ignored =
+        reader.version === '2.0'
+          ? /^(content-length|accept|content-type)$/i
+          : /^(content-length|accept|content-type|authorization)$/i;
       if (location === 'header' && ignored.test(name)) return [];
       return location === 'header' && !isHeaderName(reader, name, at)
         ? []

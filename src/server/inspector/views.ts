@@ -33,7 +33,7 @@ const rowOf = memoByObject(
     },
   }: JournalEntry): ExchangeRow => {
     const errors = findings.filter(isError).length;
-    const url = prefix + shorten(maskUrl(api, operation, request.url), 500);
+    const url = prefix + shorten(scrubberFor(api, operation, request)(maskUrl(api, operation, request.url)), 500);
     return {
       id,
       time,
@@ -129,9 +129,9 @@ export function detailOf(entry: JournalEntry, origin: string): ExchangeDetail {
   return {
     ...rowOf(entry),
     note: entry.note,
-    request: linesOf(`${sent.method} ${entry.prefix}${sent.url}`, sent, request.omitted, on('request'), scrub),
+    request: linesOf(`${sent.method} ${entry.prefix}${scrub(sent.url)}`, sent, request.omitted, on('request'), scrub),
     response: linesOf(String(received.status), received, response.omitted, on('response'), scrub),
-    curl: curlCommand(sent.method, origin + entry.prefix + sent.url, headers, sent.body),
+    curl: curlCommand(sent.method, origin + entry.prefix + scrub(sent.url), headers, sent.body),
   };
 }
 
