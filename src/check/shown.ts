@@ -1,5 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { fromHeaderText, type HeaderFields, type HttpRequest, headerOf, splitUrl } from '../http/message.js';
+import {
+  fromHeaderText,
+  type HeaderFields,
+  type HttpRequest,
+  type HttpResponse,
+  headerOf,
+  splitUrl,
+} from '../http/message.js';
 import { decodeFormText, parseCookies, parseQuery } from '../http/pairs.js';
 import type { Api, Operation } from '../spec/model.js';
 import { parseJson, stringifyJson } from '../support/json.js';
@@ -7,7 +14,9 @@ import { percentEncode } from '../support/percent.js';
 import { escapeRegExp } from '../support/regex.js';
 import { plural, shorten } from '../support/text.js';
 import { unique } from '../support/values.js';
+import type { Checked } from './check.js';
 import type { Finding } from './finding.js';
+import { maskRequest, maskResponse } from './masked.js';
 import { isSecretName, MASK } from './secrets.js';
 
 /** Headers and body as text, with credentials masked. */
@@ -90,4 +99,14 @@ export function showMessage(
       ? shorten(scrub(body.toString('utf8', 0, MAX_SHOWN_BODY * 4)), MAX_SHOWN_BODY)
       : `(${plural(body.length, 'byte')})`,
   };
+}
+
+/** Both messages with their credentials masked, and what hides those in any text that is made from them. */
+export function maskExchange({ api, reading: { operation }, request, response }: Checked): {
+  sent: HttpRequest;
+  received: HttpResponse;
+  scrub: Scrub;
+} {
+  const [scrub, sent] = [scrubberFor(api, operation, request), maskRequest(api, operation, request)];
+  return { sent: { ...sent, url: scrub(sent.url) }, received: maskResponse(api, operation, response), scrub };
 }

@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import type { Checked } from '../check/check.js';
-import { maskRequest, maskResponse } from '../check/masked.js';
-import { scrubberFor, showMessage } from '../check/shown.js';
+import { maskExchange, showMessage } from '../check/shown.js';
 import { type HttpRequest, type HttpResponse, NO_BODY, splitUrl } from '../http/message.js';
 import { decodeFormText, parseQuery } from '../http/pairs.js';
 import type { Fields } from '../support/values.js';
@@ -14,12 +13,9 @@ export const HAR_START = `{"log":{"version":"1.2","creator":${JSON.stringify({ n
 export const HAR_END = '\n]}}\n';
 
 /** One exchange as an entry of HAR 1.2, with credentials masked and bodies decompressed. */
-export function harEntry(
-  { api, reading: { operation }, request, response, time, duration }: Checked,
-  origin: string,
-): string {
-  const scrub = scrubberFor(api, operation, request);
-  const [sent, received] = [maskRequest(api, operation, request), maskResponse(api, operation, response)];
+export function harEntry(checked: Checked, origin: string): string {
+  const { request, response, time, duration } = checked;
+  const { sent, received, scrub } = maskExchange(checked);
   const common = (
     message: HttpRequest | HttpResponse,
     { omitted }: HttpRequest | HttpResponse,
@@ -53,7 +49,7 @@ export function harEntry(
     time: duration,
     request: {
       method: sent.method,
-      url: origin + scrub(sent.url),
+      url: origin + sent.url,
       ...requestHead,
       queryString,
       postData: sent.body.length > 0 || request.omitted ? postData : undefined,

@@ -1,7 +1,6 @@
 import type { Checked } from '../check/check.js';
 import type { Finding, FindingPlace } from '../check/finding.js';
-import { maskRequest, maskResponse } from '../check/masked.js';
-import { type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
+import { maskExchange, type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
 import { splitUrl } from '../http/message.js';
 import { type Api, labelOf, type Operation, responseFor } from '../spec/model.js';
 import type { SpecLocation } from '../spec/place.js';
@@ -90,12 +89,11 @@ export function asDrift(finding: Finding): Finding {
   return finding.code === 'status' ? { ...finding, code: 'undocumented-status', severity: 'warning' } : finding;
 }
 
-function sampleOf({ api, reading: { operation }, request, response }: Checked): Drift['sample'] {
-  const scrub = scrubberFor(api, operation, request);
-  const masked = maskRequest(api, operation, request);
+function sampleOf(checked: Checked): Drift['sample'] {
+  const { sent, received, scrub } = maskExchange(checked);
   return {
-    request: { method: masked.method, url: scrub(masked.url), ...showMessage(masked, scrub) },
-    response: { status: response.status, ...showMessage(maskResponse(api, operation, response), scrub) },
+    request: { method: sent.method, url: sent.url, ...showMessage(sent, scrub) },
+    response: { status: received.status, ...showMessage(received, scrub) },
   };
 }
 

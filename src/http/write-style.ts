@@ -12,7 +12,7 @@ export type Encode = (text: string) => string;
 
 const DELIMITERS: Partial<Record<Style, string>> = { spaceDelimited: ' ', pipeDelimited: '|', tabDelimited: '\t' };
 
-export function delimiterOf(style: Style): string {
+function delimiterOf(style: Style): string {
   return DELIMITERS[style] ?? ',';
 }
 

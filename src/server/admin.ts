@@ -12,7 +12,7 @@ import { createJournal, type Journal } from './journal.js';
 import type { ListenOptions } from './listen.js';
 import { problem } from './problem.js';
 
-export const ADMIN_PREFIX = '/__troth/';
+const ADMIN_PREFIX = '/__troth/';
 
 export interface AdminOptions extends ListenOptions {
   /** Opens `/__troth/`. On an address beyond loopback one is made up unless given. */

@@ -1,5 +1,5 @@
 /** Formats that are enforced. */
-export const CHECKED_FORMATS = [
+const CHECKED_FORMATS = [
   'byte',
   'base64url',
   'date',

@@ -6,7 +6,7 @@ import type { Schema, XmlHints } from './schema.js';
 const FLAGS = ['readOnly', 'writeOnly', 'deprecated'] as const;
 const NODE_TYPES = ['element', 'attribute', 'text', 'cdata', 'none'] as const;
 
-export const COLLECTION_DELIMITERS: ReadonlyMap<unknown, string> = new Map([
+const COLLECTION_DELIMITERS: ReadonlyMap<unknown, string> = new Map([
   ['csv', ','],
   ['ssv', ' '],
   ['tsv', '\t'],

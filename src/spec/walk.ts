@@ -2,7 +2,7 @@ import type { Api, Media, Operation, Parameter } from './model.js';
 import type { Schema } from './schema.js';
 
 /** The schemas that apply to the same value as `schema`, always or under a condition. */
-export function inPlaceSubschemas(schema: Schema): Schema[] {
+function inPlaceSubschemas(schema: Schema): Schema[] {
   const { ref, allOf = [], anyOf = [], oneOf = [], condition, dependentSchemas } = schema;
   const conditional = [condition?.test, condition?.met, condition?.unmet, ...(dependentSchemas?.values() ?? [])];
   return [ref?.(), ...allOf, ...anyOf, ...oneOf, ...conditional].filter((next) => next !== undefined);

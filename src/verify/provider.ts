@@ -25,7 +25,7 @@ export interface OpenProvider {
   close(): Promise<void>;
 }
 
-export function providerUrl(given: string | URL): URL {
+function providerUrl(given: string | URL): URL {
   const text = /^[a-z][a-z\d+.-]*:\/\//i.test(String(given)) ? String(given) : `http://${given}`;
   if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text);
   throw new TrothError('usage', `"${given}" is not the URL of a provider. Write it as http://127.0.0.1:3000.`);

@@ -73,7 +73,7 @@ export function fakerFor({ random, tuning }: Pick<Run, 'random' | 'tuning'>): Fa
 }
 
 /** Calls what an `x-faker` names. Throws when Faker has no such method or refuses the arguments. */
-export function callFaker(faker: Faker, extension: unknown): unknown {
+function callFaker(faker: Faker, extension: unknown): unknown {
   const [written, argument] = isRecord(extension) ? (Object.entries(extension)[0] ?? []) : [extension];
   const path = RENAMED.reduce((name, [old, now]) => name.replace(old, now), String(written));
   const [, group = '', method = ''] = /^([a-z]+)\.([a-z]\w*)$/.exec(path) ?? [];

@@ -1,6 +1,6 @@
 import { type Finding, isError, placeOf } from '../../check/finding.js';
-import { maskRequest, maskResponse, maskUrl } from '../../check/masked.js';
-import { type Scrub, scrubberFor, showMessage } from '../../check/shown.js';
+import { maskUrl } from '../../check/masked.js';
+import { maskExchange, type Scrub, scrubberFor, showMessage } from '../../check/shown.js';
 import type { HttpRequest, HttpResponse } from '../../http/message.js';
 import { curlCommand } from '../../report/curl.js';
 import { labelOf } from '../../spec/model.js';
@@ -115,23 +115,16 @@ function linesOf(
 }
 
 export function detailOf(entry: JournalEntry, origin: string): ExchangeDetail {
-  const {
-    api,
-    reading: { operation },
-    request,
-    response,
-    findings,
-  } = entry.checked;
-  const scrub = scrubberFor(api, operation, request);
-  const [sent, received] = [maskRequest(api, operation, request), maskResponse(api, operation, response)];
+  const { request, response, findings } = entry.checked;
+  const { sent, received, scrub } = maskExchange(entry.checked);
   const on = (side: string): Finding[] => findings.filter((finding) => finding.side === side);
   const { host: _, connection: __, ...headers } = showMessage(sent, scrub).headers;
   return {
     ...rowOf(entry),
     note: entry.note,
-    request: linesOf(`${sent.method} ${entry.prefix}${scrub(sent.url)}`, sent, request.omitted, on('request'), scrub),
+    request: linesOf(`${sent.method} ${entry.prefix}${sent.url}`, sent, request.omitted, on('request'), scrub),
     response: linesOf(String(received.status), received, response.omitted, on('response'), scrub),
-    curl: curlCommand(sent.method, origin + entry.prefix + scrub(sent.url), headers, sent.body),
+    curl: curlCommand(sent.method, origin + entry.prefix + sent.url, headers, sent.body),
   };
 }
 
