@@ -81,11 +81,13 @@ function createHandler(
       findings,
     };
     admin.journal.add(checked, prefix, note);
-    record(ledgerOf(api), checked);
     const url = prefix + maskUrl(api, operation, request.url);
     emit({ type: 'request', method: request.method, url, status: reply.status, operation, findings, seed, note });
-    if (operation?.callbacks.length && isSuccess(reply.status))
-      reply.onSent = () => fireCallbacks(api, request, answered);
+    // A new drift's sample takes time to mask, which the answer need not wait for.
+    reply.onSent = () => {
+      record(ledgerOf(api), checked);
+      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, answered);
+    };
     reply.delay = delayOf(options);
     return reply;
   };

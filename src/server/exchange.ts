@@ -51,7 +51,7 @@ function stream(response: ServerResponse, chunks: string[], index: number): void
   }
 }
 
-function send(response: ServerResponse, { status, headers, moreHeaders, body, chunks, onSent }: Reply): void {
+function send(response: ServerResponse, { status, headers, moreHeaders, body, chunks }: Reply): void {
   const flat = flatHeaders(headers, moreHeaders);
   const hasBody = status !== 204 && status !== 304 && status !== 205;
   if (chunks && hasBody) stream(response.writeHead(status, flat), chunks, 0);
@@ -62,7 +62,6 @@ function send(response: ServerResponse, { status, headers, moreHeaders, body, ch
     if (hasBody && body.length <= SMALL_BODY_BYTES) response.end(body.toString('latin1'), 'latin1');
     else response.end(hasBody ? body : undefined);
   }
-  onSent?.();
 }
 
 function sendSafely(response: ServerResponse, reply: Reply): void {
@@ -78,11 +77,15 @@ const ready: (() => void)[] = [];
 
 /** What an action adds is run in the same turn, after the others. */
 function runReady(): void {
-  try {
-    for (const action of ready) action();
-  } finally {
-    ready.length = 0;
+  for (const action of ready) {
+    try {
+      action();
+    } catch (error) {
+      // One exchange's bookkeeping must not stop the server, or the other replies.
+      process.emitWarning(`Troth could not finish an exchange: ${messageOf(error)}`);
+    }
   }
+  ready.length = 0;
 }
 
 /** Writing all of one turn's replies together wakes a client on the same machine once, not once for each. */
@@ -91,7 +94,10 @@ export function soon(action: () => void): void {
 }
 
 export function sendSoon(response: ServerResponse, reply: Reply): void {
-  const action = (): void => sendSafely(response, reply);
+  const action = (): void => {
+    sendSafely(response, reply);
+    if (reply.onSent) soon(reply.onSent);
+  };
   if (reply.delay) later(response, reply.delay, action);
   else soon(action);
 }

@@ -1,5 +1,8 @@
 import type { Checked } from '../check/check.js';
+import type { RequestReading } from '../check/request.js';
 import { type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
+import type { Operation } from '../spec/model.js';
+import { memoByObject } from '../support/memo.js';
 
 export interface JournalEntry {
   id: number;
@@ -28,17 +31,22 @@ function withoutLargeBody<T extends HttpRequest | HttpResponse>(message: T): T {
     : message;
 }
 
-function slimmed(checked: Checked): Checked {
-  const { request, response, findings, reading } = checked;
-  if (request.body.length + response.body.length <= MAX_BODY_BYTES && findings.length <= MAX_FINDINGS) return checked;
-  const kept = findings.slice(0, MAX_FINDINGS).map((finding) => ({ ...finding, actual: undefined }));
+const NO_READING: RequestReading = { query: [], parameters: new Map(), findings: [] };
+const bareReading = memoByObject((operation: Operation): RequestReading => ({ ...NO_READING, operation }));
+
+/** Parsed bodies are let go at once, because what outlives a few requests is costly to collect. */
+function slimmed({ api, request, response, findings, reading: { operation }, time, duration }: Checked): Checked {
   return {
-    ...checked,
+    api,
+    time,
+    duration,
     request: withoutLargeBody(request),
     response: withoutLargeBody(response),
-    reading: { ...reading, body: undefined, findings: [] },
-    responseBody: undefined,
-    findings: kept,
+    reading: operation ? bareReading(operation) : NO_READING,
+    findings:
+      findings.length === 0
+        ? findings
+        : findings.slice(0, MAX_FINDINGS).map((finding) => ({ ...finding, actual: undefined })),
   };
 }
 
