@@ -74,6 +74,18 @@ test('a listed id is read, but never deleted', async () => {
   ]);
 });
 
+test('a thing is deleted after what is under it, whatever else its delete refers to', async () => {
+  const heir = { name: 'teamId', in: 'query', schema: integer };
+  const { lines } = await run({
+    '/users': { post: create() },
+    '/teams': { post: create() },
+    '/teams/{id}': { get: item('id').get, parameters: item('id').parameters },
+    '/users/{id}': { parameters: [inPath('id'), heir], delete: ok },
+    '/users/{id}/avatar': { parameters: [inPath('id')], delete: ok },
+  });
+  expect(lines().slice(-2)).toEqual(['DELETE /users/41/avatar', 'DELETE /users/41']);
+});
+
 test('nothing is deleted when the create failed', async () => {
   const { lines, result } = await run({ '/things/{id}': item('id'), '/things': { post: create() } }, ({ method }) =>
     method === 'POST' ? [500] : undefined,

@@ -13,6 +13,24 @@ const isLogout = ({ method, path }: Operation): boolean =>
   /\/(log|sign)[_-]?o(ut|ff)\/?$/i.test(path) || (method === 'DELETE' && /\/sessions?(\/(current|me))?$/.test(path));
 const providersOf = ({ creators, listers }: Resource): Operation[] => (creators.length > 0 ? creators : listers);
 
+/** Keeps the order, except that a thing is deleted only after every other delete that needs its id. */
+function dependantsFirst(api: Api, deletes: Operation[]): Operation[] {
+  const { bySlot, neededBy } = resourcesOf(api);
+  const targetOf = (operation: Operation): Resource | undefined =>
+    bySlot.get(slotsOf(operation).find(({ isLast }) => isLast)?.key ?? '');
+  const [ordered, entered]: [Operation[], Set<Operation>] = [[], new Set()];
+  const place = (operation: Operation): void => {
+    if (entered.has(operation)) return;
+    entered.add(operation);
+    const target = targetOf(operation);
+    if (target)
+      deletes.filter((other) => neededBy(other).includes(target) && targetOf(other) !== target).forEach(place);
+    ordered.push(operation);
+  };
+  deletes.forEach(place);
+  return ordered;
+}
+
 /** Creates first, each after what it refers to; then reads; then changes; then deletes, dependants first; and logging out last. */
 export function lifecycleOrder(api: Api): Operation[] {
   const { offeredBy, neededBy, linkedTo } = resourcesOf(api);
@@ -47,7 +65,8 @@ export function lifecycleOrder(api: Api): Operation[] {
     );
   const depth = ({ path }: Operation): number => path.split('/').length;
   const deletes = others?.filter(({ method }) => method === 'DELETE') ?? [];
-  return [...ordered, ...deletes.sort((a, b) => age(b) - age(a) || depth(b) - depth(a)), ...(logouts ?? [])];
+  deletes.sort((a, b) => age(b) - age(a) || depth(b) - depth(a));
+  return [...ordered, ...dependantsFirst(api, deletes), ...(logouts ?? [])];
 }
 
 /** For each operation, a token that it shares with those that must run with it and in order. */
