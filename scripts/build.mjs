@@ -35,6 +35,13 @@ await build({
   footer: { js: notice },
   logLevel: 'warning',
 });
+// The client has no imports, so a page can load it as it is.
+for (const [format, outfile] of [
+  ['esm', 'dist/client.mjs'],
+  ['cjs', 'dist/client.js'],
+])
+  await build({ entryPoints: ['src/client.ts'], outfile, bundle: true, platform: 'browser', target: 'es2022', format });
+writeFileSync('dist/client.d.mts', "export * from './types/client.js';\n");
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 for (const entry of ['index', 'hooks']) {

@@ -1,11 +1,13 @@
 import { mockFallback } from './mock/answer.js';
-import { type Mock, startMock } from './mock/mock.js';
+import type { Mock } from './mock/controls.js';
+import { startMock } from './mock/mock.js';
 import type { SpecsByPrefix } from './mock/mounts.js';
 import type { MockOptions } from './mock/options.js';
 import type { ProxyOptions } from './proxy/options.js';
 import { type DriftProxy, startProxy } from './proxy/proxy.js';
 import type { VerifyResult } from './report/result.js';
-import type { Spec } from './spec/load.js';
+import type { Spec, SpecOptions } from './spec/load.js';
+import { createExchangeCheck, type ExchangeCheck } from './verify/assert-exchange.js';
 import type { VerifyOptions } from './verify/options.js';
 import type { Provider } from './verify/provider.js';
 import { runVerify } from './verify/verify.js';
@@ -14,17 +16,30 @@ export type { Finding } from './check/finding.js';
 export type { Drift } from './drift/ledger.js';
 export type { DriftReport } from './drift/report.js';
 export type { Coverage, TransactionResult } from './report/result.js';
+export type { Model } from './resources/model.js';
 export type { SpecWarning } from './spec/warnings.js';
 export { TrothError } from './support/errors.js';
+export type { Override } from './support/override-chain.js';
+export type { Call, Match, SavedState } from './support/test-api.js';
 export type { Hooks, Transaction } from './verify/hooks/types.js';
-export type { DriftProxy, Mock, MockOptions, Provider, ProxyOptions, Spec, VerifyOptions, VerifyResult };
+export type { DriftProxy, ExchangeCheck, Mock, MockOptions, Provider, ProxyOptions, Spec, VerifyOptions, VerifyResult };
 
 const ignore = (): void => undefined;
 
-/** Serves a spec, on a free loopback port unless one is given. It prints nothing. */
-export async function mock(spec: Spec | SpecsByPrefix, options: MockOptions = {}): Promise<Mock> {
-  const { url, close } = await startMock(spec, options, ignore);
-  return { url, close, [Symbol.asyncDispose]: close };
+/**
+ * Serves a spec, on a free loopback port unless one is given. It prints nothing. With openapi-typescript's `paths` and
+ * `operations` as type arguments, operations and bodies are typed.
+ */
+export async function mock<Paths = unknown, Ids = unknown>(
+  spec: Spec | SpecsByPrefix,
+  options: MockOptions = {},
+): Promise<Mock<Paths, Ids>> {
+  return (await startMock(spec, options, ignore)).mock as Mock<Paths, Ids>;
+}
+
+/** Gives a check for a provider's own tests: it takes a request and a response, and throws if they break the spec. */
+export function checker(spec: Spec, options: SpecOptions = {}): ExchangeCheck {
+  return createExchangeCheck(spec, options);
 }
 
 /** Tests a provider against one spec or several. A broken contract is `ok: false`; it rejects only if it could not run. */

@@ -76,7 +76,7 @@ test('require and import give the same few exports', async () => {
   const script =
     "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
   expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
-    'TrothError,mock,proxy,verify true\n',
+    'TrothError,checker,mock,proxy,verify true\n',
   );
 });
 

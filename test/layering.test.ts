@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 
 const ROWS = [
-  ['cli', 'index', 'hooks'],
+  ['cli', 'index', 'hooks', 'client'],
   ['mock', 'verify', 'proxy'],
   ['server'],
   ['report'],

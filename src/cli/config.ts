@@ -1,12 +1,8 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { parseSource } from '../spec/read-source.js';
-import { messageOf, TrothError } from '../support/errors.js';
-import { readNamedText } from '../support/files.js';
-import { importSource } from '../support/import-source.js';
+import { importDefault, isScript, readDataFile } from '../spec/data-file.js';
+import { TrothError } from '../support/errors.js';
 import { didYouMean, printable } from '../support/text.js';
-import { type Fields, isRecord, own, toArray } from '../support/values.js';
+import { type Fields, isRecord, toArray } from '../support/values.js';
 import type { CommandSpec } from './command.js';
 import { camel, kebab, parseSettings } from './settings.js';
 
@@ -20,16 +16,7 @@ const CONFIG_VERSION = 1;
 const CONFIG_FILES = ['ts', 'js', 'mjs', 'cjs', 'json', 'yaml', 'yml'].map((extension) => `troth.config.${extension}`);
 
 async function readFields(path: string): Promise<Fields> {
-  const text = readNamedText(path, '--config');
-  let content: unknown;
-  if (!/\.[cm]?[jt]s$/.test(path))
-    content = parseSource(text, pathToFileURL(resolve(path)), () => undefined).root ?? {};
-  else {
-    const exported = await importSource(resolve(path), {}).catch((error: unknown) => {
-      throw new TrothError('usage', `${path} does not load: ${messageOf(error)}`);
-    });
-    content = own(exported, 'default') ?? exported;
-  }
+  const content = isScript(path) ? await importDefault(path, '--config') : (readDataFile(path, '--config').root ?? {});
   if (isRecord(content)) return content;
   throw new TrothError('usage', `${path} must hold an object of options.`);
 }

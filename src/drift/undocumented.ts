@@ -54,10 +54,21 @@ function buildView(schemas: Schema[]): View {
 
 const soleView = memoByObject((schema: Schema) => buildView([schema]));
 
-function findFields(found: Finding[], side: Side, view: View, value: unknown, keys: (string | number)[]): void {
+/** Words a finding for a field, given the names that its object does have. Nothing lets the field pass. */
+type Describe = (name: string, listed: () => string[]) => string | undefined;
+
+function findFields(
+  found: Finding[],
+  side: Side,
+  view: View,
+  value: unknown,
+  keys: (string | number)[],
+  describe?: Describe,
+): void {
   if (keys.length > MAX_DEPTH) return;
   const descend = (key: string | number, member: unknown, inner: () => View): void => {
-    if (typeof member === 'object' && member !== null) findFields(found, side, inner(), member, [...keys, key]);
+    if (typeof member === 'object' && member !== null)
+      findFields(found, side, inner(), member, [...keys, key], describe);
   };
   if (Array.isArray(value)) for (let index = 0; index < value.length; index++) descend(index, value[index], view.item);
   if (!isRecord(value)) return;
@@ -65,9 +76,11 @@ function findFields(found: Finding[], side: Side, view: View, value: unknown, ke
     const member = view.members.get(name);
     if (member) descend(name, value[name], member);
     else if (view.home && found.length < MAX_FINDINGS) {
+      const message = describe ? describe(name, () => [...view.members.keys()]) : 'not in the spec';
+      if (message === undefined) continue;
       const pointer = [...keys, name].reduce<string>(joinPointer, '');
       found.push(
-        findingAt({ side, in: 'body', at: view.home }, 'undocumented-field', 'not in the spec', {
+        findingAt({ side, in: 'body', at: view.home }, 'undocumented-field', message, {
           severity: 'warning',
           pointer,
           actual: value[name],
@@ -75,6 +88,13 @@ function findFields(found: Finding[], side: Side, view: View, value: unknown, ke
       );
     }
   }
+}
+
+/** The fields of a value that its schema allows and does not list. */
+export function unlistedFields(schema: Schema, value: unknown, side: Side, describe: Describe): Finding[] {
+  const found: Finding[] = [];
+  findFields(found, side, soleView(schema), value, [], describe);
+  return found;
 }
 
 /** The names that an operation's query may have; nothing when it may have any. */

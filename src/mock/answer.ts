@@ -6,7 +6,7 @@ import { problem, violationsHeader } from '../server/problem.js';
 import { refuseRoute, violationsProblem } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
 import { messageOf } from '../support/errors.js';
-import { createRandom, freshSeed } from '../support/random.js';
+import { createRandom, freshSeed, type Random } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import { chooseResponse, type Selection } from './choose.js';
 import type { MockOptions } from './options.js';
@@ -22,7 +22,11 @@ export interface Answer {
   seed?: string;
   /** Whether the reply is one of the spec's, and not a problem of Troth's own. */
   isDocumented: boolean;
+  /** Why it is not the plain mock's answer, where no finding says so. */
+  note?: string;
 }
+
+const STATIC = {};
 
 function checkServer({ servers }: Operation, server: string): HttpResponse | undefined {
   const bare = (url: string): string => url.replace(/\/+$/, '').toLowerCase();
@@ -45,9 +49,24 @@ function decide(
   return chooseResponse(operation, reading, headerOf(request.headers, 'accept') ?? '', preferences);
 }
 
+/** Nothing for a static answer. */
+export function randomnessFor(
+  { method, url }: HttpRequest,
+  options: MockOptions,
+  preferences: Preferences = {},
+): { seed?: string; random?: Random } {
+  if (!(preferences.dynamic ?? options.dynamic)) return STATIC;
+  const seed = String(preferences.seed ?? options.seed ?? freshSeed());
+  return { seed, random: createRandom(`${seed} ${method} ${url.replace(/[?&]__\w+=[^&]*/g, '')}`) };
+}
+
 /** The mock itself: a function of the spec, the options and the request. */
-export function answer(api: Api, request: HttpRequest, options: MockOptions): Answer {
-  const reading = checkRequest(api, request);
+export function answer(
+  api: Api,
+  request: HttpRequest,
+  options: MockOptions,
+  reading = checkRequest(api, request),
+): Answer {
   const { operation } = reading;
   const own = (reply: Reply, findings = reading.findings): Answer => ({
     reply,
@@ -61,12 +80,7 @@ export function answer(api: Api, request: HttpRequest, options: MockOptions): An
   const selection = decide(operation, request, reading, preferences, options);
   if (!('response' in selection)) return own(selection);
 
-  const isDynamic = preferences.dynamic ?? options.dynamic;
-  const seed = isDynamic ? String(preferences.seed ?? options.seed ?? freshSeed()) : undefined;
-  const random =
-    seed === undefined
-      ? undefined
-      : createRandom(`${seed} ${request.method} ${request.url.replace(/[?&]__\w+=[^&]*/g, '')}`);
+  const { seed, random } = randomnessFor(request, options, preferences);
   const rendered = render({ api, operation, reading, options, random }, selection);
   const findings = rendered.findings.length > 0 ? [...reading.findings, ...rendered.findings] : reading.findings;
   const moreHeaders = findings.length > 0 ? ['sl-violations', violationsHeader(findings)] : [];

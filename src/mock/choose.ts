@@ -38,7 +38,7 @@ const representationOf = memoByObject(({ content }: Response) =>
 
 const usualOf = memoByObject(usualResponse);
 
-function exampleNames({ content }: Response): string[] {
+export function exampleNames({ content }: Response): string[] {
   return content.flatMap(({ examples }) => examples.flatMap(({ name }) => name ?? []));
 }
 

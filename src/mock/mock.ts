@@ -1,149 +1,97 @@
-import { maskUrl } from '../check/masked.js';
-import { createLedger, record } from '../drift/ledger.js';
-import { createClient } from '../http/client.js';
-import type { HttpRequest } from '../http/message.js';
-import { type Admin, createAdmin, isAdminUrl } from '../server/admin.js';
-import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
-import { type Handler, type Reply, serve } from '../server/exchange.js';
+import { setMaxListeners } from 'node:events';
+import { createAdmin } from '../server/admin.js';
+import { serve } from '../server/exchange.js';
 import { listen } from '../server/listen.js';
-import { problem } from '../server/problem.js';
 import type { Spec } from '../spec/load.js';
-import { type Api, isSuccess } from '../spec/model.js';
-import { messageOf } from '../support/errors.js';
-import { tryParseJson } from '../support/json.js';
-import { memoByObject, once } from '../support/memo.js';
-import { listOf } from '../support/text.js';
-import { own } from '../support/values.js';
-import { type Answer, answer } from './answer.js';
-import { sendCallback, sourceOf } from './callbacks.js';
-import { type Mount, mountFor, openMounts, type SpecsByPrefix } from './mounts.js';
+import { once } from '../support/memo.js';
+import { controlsFor, type Mock } from './controls.js';
+import { openFake } from './fake/fake.js';
+import { createHandler, ledgerOf } from './handler.js';
+import { type Mount, openMounts, type SpecsByPrefix } from './mounts.js';
 import type { MockEvent, MockOptions } from './options.js';
+import { openOverrides } from './overrides/file.js';
+import { checkTiming, readWholeRule } from './overrides/rule.js';
+import { controlRoutes, sandboxFor } from './routes.js';
+import { createSandboxes } from './sandbox.js';
+import type { Stage } from './visit.js';
 
-/** A running mock. */
-export interface Mock extends AsyncDisposable {
-  /** With no slash at its end. */
-  readonly url: string;
-  close(): Promise<void>;
+export interface RunningMock {
+  mock: Mock;
+  mounts: Mount[];
+  inspector: string;
+  /** What the fake has inferred, for up to `limit` collections. */
+  fakeLines(limit: number): string[];
 }
 
-type Emit = (event: MockEvent) => void;
+type Closable = { close(): unknown };
 
-const CALLBACK_TIMEOUT_MS = 10_000;
-
-function delayOf({ delay }: MockOptions): number | undefined {
-  return typeof delay === 'object' ? delay[0] + Math.random() * (delay[1] - delay[0]) : delay;
-}
-
-/** A reloaded spec starts with no drifts. */
-const ledgerOf = memoByObject(createLedger);
-
-function createHandler(
-  mounts: Mount[],
-  admin: Admin,
+async function openStage(
+  specs: Spec | SpecsByPrefix,
   options: MockOptions,
-  emit: Emit,
-): { handle: Handler; close(): void } {
-  const client = createClient({ timeout: CALLBACK_TIMEOUT_MS });
-  const fireCallbacks = (api: Api, request: HttpRequest, { reading, reply }: Answer): void => {
-    const source = sourceOf(api, reading, request, reply);
-    for (const callback of reading.operation?.callbacks ?? []) {
-      sendCallback(api, callback, source, client, options.callbackHost ?? [])
-        .catch((error: unknown) => ({
-          method: callback.method,
-          url: callback.path,
-          findings: [],
-          note: messageOf(error),
-        }))
-        .then((served) => emit({ type: 'callback', ...served }));
-    }
+  emit: Stage['emit'],
+  opened: Closable[],
+): Promise<Stage> {
+  checkTiming({ delay: options.delay, rate: options.errorRate }, 'errorRate');
+  let lastRuleId = 0;
+  const stage: Stage = {
+    mounts: [],
+    options,
+    sandboxes: createSandboxes(options),
+    emit,
+    nextRuleId: () => ++lastRuleId,
   };
-  const serveMount = ({ api, prefix }: Mount, whole: HttpRequest): Reply => {
-    const request = prefix ? { ...whole, url: whole.url.slice(prefix.length).replace(/^\/?/, '/') } : whole;
-    const answered = answer(api, request, options);
-    const {
-      reply,
-      findings,
-      seed,
-      isDocumented,
-      reading: { operation },
-    } = answered;
-    const note =
-      isDocumented || findings.length > 0
-        ? undefined
-        : String(own(tryParseJson(reply.body.toString())?.value, 'detail'));
-    const checked = {
-      request,
-      response: reply,
-      time: Date.now(),
-      duration: 0,
-      api,
-      reading: answered.reading,
-      findings,
-    };
-    admin.journal.add(checked, prefix, note);
-    const url = prefix + maskUrl(api, operation, request.url);
-    emit({ type: 'request', method: request.method, url, status: reply.status, operation, findings, seed, note });
-    // A new drift's sample takes time to mask, which the answer need not wait for.
-    reply.onSent = () => {
-      record(ledgerOf(api), checked);
-      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, answered);
-    };
-    reply.delay = delayOf(options);
-    return reply;
+  const onSpecEvent = (event: MockEvent): void => {
+    emit(event);
+    // What the old spec allowed, the new one may forbid.
+    if (event.type === 'reloaded') stage.file?.reload();
   };
-  const serveSpecs = (request: HttpRequest): Reply => {
-    const mount = mountFor(mounts, request.url);
-    let note = '';
-    try {
-      if (mount) return serveMount(mount, request);
-      note = `The path must start with ${listOf(mounts.map(({ prefix }) => prefix))}.`;
-    } catch (error) {
-      note = `Troth could not answer: ${messageOf(error)}`;
-    }
-    const reply = problem(mount ? 'UNKNOWN' : 'NO_PATH_MATCHED_ERROR', note);
-    emit({
-      type: 'request',
-      method: request.method,
-      url: request.url.split('?')[0] ?? '',
-      status: reply.status,
-      findings: [],
-      note,
-    });
-    return reply;
-  };
-  const handle: Handler = (request) => {
-    if (isAdminUrl(request.url)) return admin.reply(request);
-    if (options.cors === false) return serveSpecs(request);
-    const reply = isPreflight(request) ? preflightReply(request) : serveSpecs(request);
-    reply.moreHeaders = corsHeaders(request, reply).concat(reply.moreHeaders ?? []);
-    return reply;
-  };
-  return { handle, close: client.close };
+  const mounts = await openMounts(specs, options, onSpecEvent);
+  opened.push(stage.sandboxes, ...mounts);
+  stage.mounts = mounts;
+  if (options.overrides !== undefined) {
+    const read = (data: unknown): ReturnType<typeof readWholeRule> =>
+      readWholeRule(mounts, options, stage.nextRuleId(), data);
+    stage.file = await openOverrides(options.overrides, options.watch !== false, read, emit);
+    opened.push(stage.file);
+  }
+  stage.fake = await openFake(mounts, options, stage.sandboxes.main, emit);
+  return stage;
 }
 
 export async function startMock(
   specs: Spec | SpecsByPrefix,
   options: MockOptions,
-  emit: Emit,
-): Promise<Mock & { mounts: Mount[]; inspector: string }> {
-  const mounts = await openMounts(specs, options, emit);
-  const admin = createAdmin(options, () => mounts.map(({ api }) => ledgerOf(api)));
-  const handler = createHandler(mounts, admin, options, emit);
-  const release = (): void => {
-    for (const part of [handler, ...mounts]) part.close();
-  };
-  const listener = await listen(
-    (incoming, url, outgoing) => serve(handler.handle, incoming, url, outgoing),
-    options,
-  ).catch((error: unknown) => {
-    release();
+  emit: Stage['emit'],
+): Promise<RunningMock> {
+  const opened: Closable[] = [];
+  const release = (): Promise<unknown> => Promise.all(opened.map((part) => part.close()));
+  try {
+    const stage = await openStage(specs, options, emit, opened);
+    const { mounts, fake } = stage;
+    const admin = createAdmin(options, {
+      inspected: {
+        ledgers: () => mounts.map(({ api }) => ledgerOf(api)),
+        journalFor: (request, query) => sandboxFor(stage, request, query).journal,
+      },
+      controls: controlRoutes(stage),
+    });
+    const { handle, close: closeHandler } = createHandler(stage, admin);
+    const closing = new AbortController();
+    setMaxListeners(0, closing.signal);
+    opened.push({ close: closeHandler }, { close: () => closing.abort() });
+    const listener = await listen((incoming, url, outgoing) => serve(handle, incoming, url, outgoing), options);
+    opened.push(listener);
+    // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
+    Object.assign(listener.server, { httpAllowHalfOpen: true });
+    const close = once(() => release().then(() => fake?.close()));
+    return {
+      mock: controlsFor({ stage, url: listener.url, handle, closed: closing.signal }, close),
+      mounts,
+      inspector: listener.url + admin.path,
+      fakeLines: (limit) => fake?.lines(limit) ?? [],
+    };
+  } catch (error) {
+    await release();
     throw error;
-  });
-  // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
-  Object.assign(listener.server, { httpAllowHalfOpen: true });
-  const close = once(() => {
-    release();
-    return listener.close();
-  });
-  return { url: listener.url, close, [Symbol.asyncDispose]: close, mounts, inspector: listener.url + admin.path };
+  }
 }

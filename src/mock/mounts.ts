@@ -1,11 +1,12 @@
-import { unwatchFile, watchFile } from 'node:fs';
 import { loadApi, type Spec } from '../spec/load.js';
 import type { Api } from '../spec/model.js';
 import { formatLocation } from '../spec/place.js';
 import { readEverything } from '../spec/walk.js';
 import type { SpecWarning } from '../spec/warnings.js';
 import { messageOf, TrothError } from '../support/errors.js';
+import { plural } from '../support/text.js';
 import { isRecord } from '../support/values.js';
+import { createWatcher } from '../support/watch.js';
 import type { MockEvent, MockOptions } from './options.js';
 
 /** Several specs, each under a path prefix: `{ '/shop': 'shop.yaml' }`. */
@@ -17,10 +18,6 @@ export interface Mount {
   api: Api;
   close(): void;
 }
-
-/** Polling sees editors that replace a file, and files on a container's mounted folder. */
-const POLL_MS = 150;
-const SETTLE_MS = 40;
 
 /** A spec, and the references in it that have so far turned out to lead nowhere. */
 interface Loaded {
@@ -56,8 +53,6 @@ async function openMount(
   options: MockOptions,
   emit: (event: MockEvent) => void,
 ): Promise<Mount> {
-  const watched = new Set<string>();
-  let timer: NodeJS.Timeout | undefined;
   let [reloads, isClosed] = [0, false];
   const reload = async (): Promise<void> => {
     const turn = ++reloads;
@@ -67,26 +62,16 @@ async function openMount(
       refuseNewlyBroken(current, next);
       const { api } = next;
       [current, mount.api] = [next, api];
-      emit({ type: 'reloaded', name: api.at.source.name, operations: api.operations.length });
+      emit({ type: 'reloaded', name: api.at.source.name, content: plural(api.operations.length, 'operation') });
     } catch (error) {
-      emit({ type: 'reload-failed', message: messageOf(error) });
+      emit({ type: 'reload-failed', message: `${messageOf(error)}\n  The last good spec is still served.` });
     }
   };
-  const onChange = (now: { mtimeMs: number }, before: { mtimeMs: number }): void => {
-    // A file that is missing from the start is announced once.
-    if (now.mtimeMs === 0 && before.mtimeMs === 0) return;
-    clearTimeout(timer);
-    timer = setTimeout(reload, SETTLE_MS);
-  };
-  const watch = (path: string): void => {
-    if (!options.watch || isClosed || watched.has(path) || path.startsWith('/dev/')) return;
-    watched.add(path);
-    watchFile(path, { interval: POLL_MS, persistent: false }, onChange);
-  };
+  const watcher = createWatcher(reload);
+  const watch = (path: string): unknown => options.watch && watcher.add(path);
   const close = (): void => {
     isClosed = true;
-    clearTimeout(timer);
-    for (const path of watched) unwatchFile(path, onChange);
+    watcher.close();
   };
   let current = await loadServable(spec, options, watch).catch((error: unknown) => {
     close();

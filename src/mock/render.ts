@@ -87,7 +87,7 @@ function chooseExample(
   return media && !isAside ? (exampleNamed(media, example) ?? media.examples[0]) : undefined;
 }
 
-function withBody(rendered: Rendered, { representation }: Selection, value: unknown): Rendered {
+export function withBody(rendered: Rendered, { representation }: Selection, value: unknown): Rendered {
   if (!representation) return rendered;
   const format = { type: representation.type, media: representation.media, direction: 'response' } as const;
   const { type, body } = writeBody(value, format);

@@ -5,6 +5,7 @@ import { type HttpRequest, NO_BODY } from '../http/message.js';
 import { createAdmin, isAdminUrl } from '../server/admin.js';
 import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import { type Reply, sendSoon } from '../server/exchange.js';
+import { createJournal } from '../server/journal.js';
 import { listen, type RequestListener } from '../server/listen.js';
 import { loadApi, type Spec } from '../spec/load.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
@@ -62,12 +63,10 @@ export async function startProxy(
   const upstream = openUpstream(target, options);
   const api = await loadApi(spec, options);
   const ledger = createLedger(api);
-  const admin = createAdmin(options, () => [ledger]);
+  const journal = createJournal();
+  const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });
   let capture: Capture | undefined;
-  const monitor = createMonitor(
-    { ledger, journal: admin.journal, emit, capture: (checked) => capture?.add(checked) },
-    options,
-  );
+  const monitor = createMonitor({ ledger, journal, emit, capture: (checked) => capture?.add(checked) }, options);
   const context: Relay = {
     api,
     upstream,

@@ -1,94 +1,87 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import { HAR_END, HAR_START, harEntry } from '../drift/har-write.js';
-import type { Ledger } from '../drift/ledger.js';
-import { reportOf } from '../drift/report.js';
 import { type HttpRequest, headerOf, splitUrl } from '../http/message.js';
-import { stringifyJson } from '../support/json.js';
-import { isLoopback } from '../support/loopback.js';
+import { messageOf, TrothError } from '../support/errors.js';
+import { listOf } from '../support/text.js';
+import { own, unique } from '../support/values.js';
+import { type Command, jsonReply, type Route } from './commands.js';
+import { corsHeaders, isPreflight, preflightReply } from './cors.js';
 import type { Reply } from './exchange.js';
-import { inspectorPage } from './inspector/document.js';
-import { detailOf, listExchanges } from './inspector/views.js';
-import { createJournal, type Journal } from './journal.js';
-import type { ListenOptions } from './listen.js';
+import { type AdminOptions, createGuard } from './guard.js';
+import { type Inspected, inspectorRoutes } from './inspector/routes.js';
+import { ownDocument } from './own-api/document.js';
 import { problem } from './problem.js';
+
+export type { AdminOptions };
 
 const ADMIN_PREFIX = '/__troth/';
 
-export interface AdminOptions extends ListenOptions {
-  /** Opens `/__troth/`. On an address beyond loopback one is made up unless given. */
-  token?: string;
-}
-
 export interface Admin {
-  journal: Journal;
   /** The inspector's path, with the token if there is one. */
   path: string;
-  reply(request: HttpRequest): Reply;
+  token?: string;
+  reply(request: HttpRequest): Reply | Promise<Reply>;
 }
 
-const GUARDS = {
-  'cache-control': 'no-store',
-  'x-content-type-options': 'nosniff',
-  'cross-origin-resource-policy': 'same-origin',
-  'referrer-policy': 'no-referrer',
-};
+export interface AdminParts {
+  inspected?: Inspected;
+  /** What tests call, from a browser too, by method and name: `DELETE overrides/{id}`. */
+  controls?: Record<string, Route>;
+}
 
 export const isAdminUrl = (url: string): boolean => url.startsWith('/__troth') && /^\/__troth([/?]|$)/.test(url);
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+const nameIn = (key: string): string => key.slice(key.indexOf(' ') + 1);
 
-function ok(type: string, text: string, headers?: Record<string, string>): Reply {
-  return { status: 200, headers: { 'content-type': type, ...GUARDS, ...headers }, body: Buffer.from(text) };
+async function run(route: Route, command: Command): Promise<Reply> {
+  try {
+    return await route(command);
+  } catch (error) {
+    if (!(error instanceof TrothError)) return problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`);
+    return problem('BAD_COMMAND', error.message, { code: error.code, findings: own(error, 'findings') });
+  }
 }
 
-/** A page from elsewhere shows in Origin; one whose name was pointed at this machine shows in Host. */
-function isFromElsewhere({ headers }: HttpRequest, boundHost: string): boolean {
-  const [origin, host = ''] = [headerOf(headers, 'origin'), headerOf(headers, 'host')];
-  const isRebound = isLoopback(boundHost) && host !== '' && !isLoopback(host.replace(/:\d+$/, ''));
-  return isRebound || (origin !== undefined && origin.replace(/^https?:\/\//, '') !== host);
-}
-
-/** Troth's own routes: health, and the inspector with the data behind it. */
-export function createAdmin({ host = '127.0.0.1', token: given, tls }: AdminOptions, ledgers: () => Ledger[]): Admin {
-  const journal = createJournal();
-  const token = given || (isLoopback(host) ? undefined : randomBytes(16).toString('hex'));
-  const json = (value: unknown): Reply => ok('application/json', stringifyJson(value));
-  const route = (name: string, query: URLSearchParams, origin: string): Reply | undefined => {
-    if (name === '')
-      return ok('text/html; charset=utf-8', inspectorPage().html, {
-        'content-security-policy': inspectorPage().policy,
-      });
-    if (name === 'drifts') return json(reportOf(ledgers()));
-    if (name === 'exchanges') return json(listExchanges(journal.entries(), query.get('search') ?? ''));
-    if (name === 'har') {
-      const entries = journal.entries().map(({ checked, prefix }) => harEntry(checked, origin + prefix));
-      return ok('application/json', HAR_START + entries.join(',\n') + HAR_END, {
-        'content-disposition': 'attachment; filename="troth.har"',
-      });
-    }
-    const entry = journal.entries().find(({ id }) => name === `exchanges/${id}`);
-    return entry && json(detailOf(entry, origin));
+/** Troth's own routes, behind their guard. */
+export function createAdmin(options: AdminOptions, { inspected, controls = {} }: AdminParts): Admin {
+  const { token, isFromElsewhere, hasToken } = createGuard(options);
+  const routes: Record<string, Route> = {
+    'GET health': () => jsonReply({ status: 'ok' }),
+    'GET openapi.json': () => jsonReply(ownDocument(Object.keys(routes), token !== undefined)),
+    ...(inspected && inspectorRoutes(inspected)),
+    ...controls,
   };
-  const reply: Admin['reply'] = (request) => {
-    const { path, query } = splitUrl(request.url);
-    const [name, parameters] = [path.slice(ADMIN_PREFIX.length), new URLSearchParams(query)];
-    if (isFromElsewhere(request, host))
-      return problem('FORBIDDEN', `${ADMIN_PREFIX} answers only to its own Host and Origin.`);
-    if (!/^(GET|HEAD)$/.test(request.method))
-      return { ...problem('NO_METHOD_MATCHED_ERROR', 'Use GET.'), moreHeaders: ['allow', 'GET, HEAD'] };
+  const dispatch = (request: HttpRequest, name: string, id: string, query: URLSearchParams): Reply | Promise<Reply> => {
     // Health tells nothing of the traffic, and a container's probe has no token.
-    if (name === 'health') return json({ status: 'ok' });
-    const presented =
-      parameters.get('token') ?? headerOf(request.headers, 'authorization')?.replace(/^Bearer +/i, '') ?? '';
-    if (token && !timingSafeEqual(digest(presented), digest(token)))
+    if (name !== 'health' && !hasToken(request, query))
       return problem('UNAUTHORIZED', 'Add ?token= with the token that Troth printed at its start.');
-    const origin = `${tls ? 'https' : 'http'}://${headerOf(request.headers, 'host') ?? host}`;
-    return (
-      route(name, parameters, origin) ??
-      problem(
-        'NO_PATH_MATCHED_ERROR',
-        `${ADMIN_PREFIX} has health, exchanges, drifts and har. An exchange may have left the journal.`,
-      )
+    const route = routes[`${request.method.replace('HEAD', 'GET')} ${name}`];
+    const origin = `${options.tls ? 'https' : 'http'}://${headerOf(request.headers, 'host') ?? options.host}`;
+    if (route) return run(route, { request, query, id, origin });
+    const keys = Object.keys(routes);
+    const allowed = keys
+      .filter((key) => nameIn(key) === name)
+      .map((key) => key.replace(/ .*/, '').replace('GET', 'GET, HEAD'));
+    if (allowed.length > 0)
+      return {
+        ...problem('NO_METHOD_MATCHED_ERROR', `Use ${listOf(allowed)}.`),
+        moreHeaders: ['allow', allowed.join(', ')],
+      };
+    return problem(
+      'NO_PATH_MATCHED_ERROR',
+      `${ADMIN_PREFIX} has ${listOf(unique(keys.map(nameIn).filter(Boolean)), 'and', 20)}.`,
     );
   };
-  return { journal, reply, path: token ? `${ADMIN_PREFIX}?token=${encodeURIComponent(token)}` : ADMIN_PREFIX };
+  const reply: Admin['reply'] = async (request) => {
+    const { path, query } = splitUrl(request.url);
+    const [first = '', ...rest] = path.slice(ADMIN_PREFIX.length).split('/');
+    const name = rest.length > 0 ? `${first}/{id}` : first;
+    const isShared = Object.keys(controls).some((key) => nameIn(key) === name);
+    if (isFromElsewhere(request, isShared))
+      return problem('FORBIDDEN', `${ADMIN_PREFIX} answers only to its own Host and Origin.`);
+    const answer = isPreflight(request)
+      ? preflightReply(request)
+      : await dispatch(request, name, rest.join('/'), new URLSearchParams(query));
+    if (isShared && request.headers.origin)
+      answer.moreHeaders = [...corsHeaders(request, answer), ...(answer.moreHeaders ?? [])];
+    return answer;
+  };
+  return { reply, token, path: token ? `${ADMIN_PREFIX}?token=${encodeURIComponent(token)}` : ADMIN_PREFIX };
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:h
 import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from '../http/content-encoding.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import { messageOf } from '../support/errors.js';
+import { later, sendFaulty, type WireFault } from './faults.js';
 import { problem } from './problem.js';
 
 /** A response, and how it is to be sent. */
@@ -12,11 +13,12 @@ export interface Reply extends HttpResponse {
   chunks?: string[];
   /** Milliseconds to wait first. */
   delay?: number;
+  fault?: WireFault;
   onSent?(): void;
 }
 
-/** It must not throw. */
-export type Handler = (request: HttpRequest) => Reply;
+/** It must neither throw nor reject. */
+export type Handler = (request: HttpRequest) => Reply | Promise<Reply>;
 
 const SMALL_BODY_BYTES = 8192;
 const CHUNK_INTERVAL_MS = 100;
@@ -32,15 +34,6 @@ function flatHeaders(headers: HeaderFields, more: string[] = []): OutgoingHttpHe
   return flat;
 }
 
-function later(response: ServerResponse, ms: number, action: () => void): void {
-  const cancel = (): void => clearTimeout(timer);
-  const timer = setTimeout(() => {
-    response.off('close', cancel);
-    action();
-  }, ms);
-  response.once('close', cancel);
-}
-
 function stream(response: ServerResponse, chunks: string[], index: number): void {
   if (index >= chunks.length - 1) response.end(chunks[index]);
   else {
@@ -51,10 +44,11 @@ function stream(response: ServerResponse, chunks: string[], index: number): void
   }
 }
 
-function send(response: ServerResponse, { status, headers, moreHeaders, body, chunks }: Reply): void {
+function send(response: ServerResponse, { status, headers, moreHeaders, body, chunks, fault }: Reply): void {
   const flat = flatHeaders(headers, moreHeaders);
   const hasBody = status !== 204 && status !== 304 && status !== 205;
-  if (chunks && hasBody) stream(response.writeHead(status, flat), chunks, 0);
+  if (fault) sendFaulty(response, status, flat, hasBody ? body : undefined, fault);
+  else if (chunks && hasBody) stream(response.writeHead(status, flat), chunks, 0);
   else {
     if (status !== 204 && status !== 304) flat.push('content-length', hasBody ? body.length : 0);
     response.writeHead(status, flat);
@@ -93,7 +87,11 @@ export function soon(action: () => void): void {
   if (ready.push(action) === 1) setImmediate(runReady);
 }
 
-export function sendSoon(response: ServerResponse, reply: Reply): void {
+export function sendSoon(response: ServerResponse, reply: Reply | Promise<Reply>): void {
+  if ('then' in reply) {
+    reply.then((made) => sendSoon(response, made));
+    return;
+  }
   const action = (): void => {
     sendSafely(response, reply);
     if (reply.onSent) soon(reply.onSent);

@@ -3,6 +3,7 @@ import type { RequestReading } from '../check/request.js';
 import { type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import type { Operation } from '../spec/model.js';
 import { memoByObject } from '../support/memo.js';
+import type { Fault } from '../support/test-api.js';
 
 export interface JournalEntry {
   id: number;
@@ -11,22 +12,28 @@ export interface JournalEntry {
   prefix: string;
   /** Why the answer is Troth's own. */
   note?: string;
+  /** The overrides that shaped the answer, and the fault that they made. */
+  staged?: { overrides: number[]; fault?: Fault };
   bytes: number;
 }
 
 /** The latest exchanges, as they were. They are masked when they are read, which most never are. */
 export interface Journal {
-  add(checked: Checked, prefix: string, note?: string): void;
+  add(checked: Checked, prefix: string, note?: string, staged?: JournalEntry['staged']): JournalEntry;
   entries(): JournalEntry[];
+  /** How many it has ever had. */
+  count(): number;
 }
 
-const MAX_ENTRIES = 500;
-const MAX_BYTES = 8 * 1024 * 1024;
-const MAX_BODY_BYTES = 512 * 1024;
+export const JOURNAL_SIZE = 500;
+/** The room that a journal has, and how much of all of it one body may take. */
+const BYTES_PER_ENTRY = 16 * 1024;
+const MIN_BYTES = 8 * 1024 * 1024;
+const BODY_SHARE = 1 / 16;
 const MAX_FINDINGS = 100;
 
-function withoutLargeBody<T extends HttpRequest | HttpResponse>(message: T): T {
-  return message.body.length > MAX_BODY_BYTES
+function withoutLargeBody<T extends HttpRequest | HttpResponse>(message: T, limit: number): T {
+  return message.body.length > limit
     ? { ...message, body: NO_BODY, omitted: 'the body is too large to keep' }
     : message;
 }
@@ -35,13 +42,16 @@ const NO_READING: RequestReading = { query: [], parameters: new Map(), findings:
 const bareReading = memoByObject((operation: Operation): RequestReading => ({ ...NO_READING, operation }));
 
 /** Parsed bodies are let go at once, because what outlives a few requests is costly to collect. */
-function slimmed({ api, request, response, findings, reading: { operation }, time, duration }: Checked): Checked {
+function slimmed(
+  { api, request, response, findings, reading: { operation }, time, duration }: Checked,
+  limit: number,
+): Checked {
   return {
     api,
     time,
     duration,
-    request: withoutLargeBody(request),
-    response: withoutLargeBody(response),
+    request: withoutLargeBody(request, limit),
+    response: withoutLargeBody(response, limit),
     reading: operation ? bareReading(operation) : NO_READING,
     findings:
       findings.length === 0
@@ -50,19 +60,23 @@ function slimmed({ api, request, response, findings, reading: { operation }, tim
   };
 }
 
-export function createJournal(): Journal {
-  const ring: (JournalEntry | undefined)[] = Array(MAX_ENTRIES);
-  let [oldest, next, total] = [1, 1, 0];
+export function createJournal(size = JOURNAL_SIZE): Journal {
+  const ring: (JournalEntry | undefined)[] = [];
+  const room = Math.max(MIN_BYTES, size * BYTES_PER_ENTRY);
+  let [oldest, next, total] = [0, 0, 0];
   return {
-    add(whole, prefix, note) {
-      const checked = slimmed(whole);
+    add(whole, prefix, note, staged) {
+      const checked = slimmed(whole, room * BODY_SHARE);
       const bytes = checked.request.url.length + checked.request.body.length + checked.response.body.length;
-      for (total += bytes; next - oldest >= MAX_ENTRIES || total > MAX_BYTES; oldest++) {
-        total -= ring[oldest % MAX_ENTRIES]?.bytes ?? 0;
-        ring[oldest % MAX_ENTRIES] = undefined;
+      for (total += bytes; next - oldest >= size || total > room; oldest++) {
+        total -= ring[oldest % size]?.bytes ?? 0;
+        ring[oldest % size] = undefined;
       }
-      ring[next % MAX_ENTRIES] = { id: next++, checked, prefix, note, bytes };
+      const entry = { id: next + 1, checked, prefix, note, staged, bytes };
+      ring[next++ % size] = entry;
+      return entry;
     },
     entries: () => ring.filter((entry) => entry !== undefined).sort((a, b) => a.id - b.id),
+    count: () => next,
   };
 }

@@ -9,12 +9,14 @@ import type { Fields } from '../support/values.js';
 /** The names are Prism's where it has one, because clients match on them. */
 const PROBLEMS = {
   MALFORMED_URL: [400, 'The URL is malformed'],
+  BAD_COMMAND: [400, 'The command cannot be carried out'],
   UNAUTHORIZED: [401, 'Credentials are missing or malformed'],
   FORBIDDEN: [403, 'This route is not open to other sites'],
   NO_PATH_MATCHED_ERROR: [404, 'No path of the spec matches'],
   NO_SERVER_MATCHED_ERROR: [404, 'No server of the spec matches'],
   NO_SERVER_CONFIGURATION_PROVIDED_ERROR: [404, 'The spec names no server'],
   NOT_FOUND: [404, 'The spec has no such response'],
+  NO_SUCH_RECORD: [404, 'There is no such record'],
   NO_METHOD_MATCHED_ERROR: [405, 'The path does not have this method'],
   NOT_ACCEPTABLE: [406, 'No documented media type is acceptable'],
   PAYLOAD_TOO_LARGE: [413, 'The body is too large'],
@@ -24,6 +26,7 @@ const PROBLEMS = {
   NO_RESPONSE_RESPONSE_DEFINED: [500, 'The operation documents no response'],
   NO_COMPLEX_OBJECT_TEXT: [500, 'An object cannot be written as text'],
   UNKNOWN: [500, 'Internal error'],
+  INJECTED_ERROR: [503, 'An error was asked for'],
   UPSTREAM_UNREACHABLE: [502, 'The upstream gave no answer'],
   UPSTREAM_TIMEOUT: [504, 'The upstream was too slow'],
 } as const;

@@ -1,6 +1,7 @@
-export type ErrorCode = 'usage' | 'spec-unreadable' | 'listen-failed' | 'provider-unreachable' | 'hooks-failed';
+export type ErrorCode =
+  'usage' | 'spec-unreadable' | 'listen-failed' | 'provider-unreachable' | 'hooks-failed' | 'contract' | 'expectation';
 
-/** A reason why Troth could not run. The message names the cause, the place and the next step. */
+/** A reason why Troth could not run, or an assertion that failed. The message names the cause, the place and the next step. */
 export class TrothError extends Error {
   override readonly name = 'TrothError';
   readonly code: ErrorCode;

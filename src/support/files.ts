@@ -25,7 +25,7 @@ export function writeAtomically(path: string, text: string): void {
     // A device or a pipe, such as /dev/stdout, must be written to and not replaced.
     const isSpecial = path.startsWith('/dev/') || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(isSpecial ? path : temporary, text);
+    writeFileSync(isSpecial ? path : temporary, text, { flush: !isSpecial });
     if (!isSpecial) renameSync(temporary, path);
   } catch (error) {
     if (codeOf(error) !== 'ENOTDIR') rmSync(temporary, { force: true });

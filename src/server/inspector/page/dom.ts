@@ -26,8 +26,8 @@ export function table(headings: string[], rows: Child[][]): HTMLElement {
 }
 
 export function routeUrl(name: string, query: Record<string, string> = {}): string {
-  const token = new URLSearchParams(location.search).get('token');
-  return `/__troth/${name}?${new URLSearchParams({ ...query, ...(token && { token }) })}`;
+  const ofPage = Object.fromEntries(new URLSearchParams(location.search));
+  return `/__troth/${name}?${new URLSearchParams({ ...ofPage, ...query })}`;
 }
 
 /** The text of a route; nothing when it has none or the server is gone. */

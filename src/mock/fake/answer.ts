@@ -1,0 +1,61 @@
+import { crudStep } from '../../resources/crud/crud.js';
+import { recordsIn } from '../../resources/crud/records.js';
+import { runStep } from '../../resources/model.js';
+import { isSafeMethod } from '../../resources/order.js';
+import type { Reply } from '../../server/exchange.js';
+import { problem } from '../../server/problem.js';
+import { labelOf, responseFor } from '../../spec/model.js';
+import { messageOf } from '../../support/errors.js';
+import { compose } from '../compose.js';
+import { checkedReply, readReply } from '../overrides/checked-reply.js';
+import type { Visit } from '../visit.js';
+import type { Fake } from './fake.js';
+import { type FakeState, storeOf } from './state.js';
+
+/** A reply, and why it is a refusal. */
+export type FakeAnswer = { reply: Reply; note?: string };
+
+function fromModel(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | undefined {
+  const { api, operation, prefix, accept } = visit;
+  const step = fake.stepFor(api, operation);
+  if (!step) return undefined;
+  let result: ReturnType<typeof runStep>;
+  try {
+    result = runStep(
+      step,
+      state.model,
+      visit.seen(),
+      recordsIn(api, fake.isStateful ? storeOf(state, prefix) : undefined),
+    );
+  } catch (error) {
+    throw new Error(`The model failed on ${labelOf(operation)}: ${messageOf(error)}`);
+  }
+  const composed = result && checkedReply(visit, accept, readReply(result.response ?? {}), 'answer of the model');
+  if (result?.state !== undefined) state.model = result.state;
+  fake.onChange(visit.sandbox);
+  return composed;
+}
+
+function fromCollections(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | undefined {
+  const { api, operation, prefix, accept, options, request } = visit;
+  const origin = `${options.tls ? 'https' : 'http'}://${request.headers.host ?? 'localhost'}`;
+  const response = crudStep(api, operation, storeOf(state, prefix), visit.seen(), { time: fake.timeIn(state), origin });
+  if (!response) return undefined;
+  const { status, headers, body, note } = response;
+  if (!isSafeMethod(operation.method)) fake.onChange(visit.sandbox);
+  if (status >= 400 && !responseFor(operation, status)) return { reply: problem('NO_SUCH_RECORD', note ?? ''), note };
+  const whole = compose(visit, accept, { status, headers, body, exact: body !== undefined });
+  if (whole.errors.length === 0) return { reply: whole.reply, note };
+  // The spec has the last word: what it forbids gives way to what the plain mock would send.
+  const isBodyWrong = whole.errors.some((finding) => finding.in !== 'header');
+  const isHeaderWrong = whole.errors.some((finding) => finding.in === 'header');
+  const kept = { status, headers: isHeaderWrong ? undefined : headers, body: isBodyWrong ? undefined : body };
+  return { reply: compose(visit, accept, { ...kept, exact: kept.body !== undefined }).reply, note };
+}
+
+/** The model's answer, else that of the inferred collections; nothing when neither has one. It throws if the model is at fault. */
+export function fakeAnswer(fake: Fake, visit: Visit): FakeAnswer | undefined {
+  const state = fake.stateOf(visit.sandbox);
+  if (!isSafeMethod(visit.operation.method)) state.writes++;
+  return fromModel(fake, state, visit) ?? (fake.isStateful ? fromCollections(fake, state, visit) : undefined);
+}

@@ -1,0 +1,138 @@
+import { isError } from '../check/finding.js';
+import { maskUrl } from '../check/masked.js';
+import { checkRequest } from '../check/request.js';
+import { createLedger, record } from '../drift/ledger.js';
+import { createClient } from '../http/client.js';
+import type { HttpRequest } from '../http/message.js';
+import { type Admin, isAdminUrl } from '../server/admin.js';
+import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
+import type { Handler, Reply } from '../server/exchange.js';
+import { problem } from '../server/problem.js';
+import { type Api, isSuccess } from '../spec/model.js';
+import { messageOf } from '../support/errors.js';
+import { tryParseJson } from '../support/json.js';
+import { memoByObject } from '../support/memo.js';
+import { listOf } from '../support/text.js';
+import { own } from '../support/values.js';
+import { type Answer, answer } from './answer.js';
+import { sendCallback, sourceOf } from './callbacks.js';
+import { type Mount, mountFor } from './mounts.js';
+import type { Sandbox } from './sandbox.js';
+import { delayOf, SETUP_FAILED, type StagedAnswer, stagedAnswer } from './staged-answer.js';
+import type { Stage } from './visit.js';
+
+const CALLBACK_TIMEOUT_MS = 10_000;
+const MAX_BREACHES = 20;
+
+/** A reloaded spec starts with no drifts. */
+export const ledgerOf = memoByObject(createLedger);
+
+function noteOf({ note, isDocumented, findings, reply }: Answer): string | undefined {
+  return (
+    note ??
+    (isDocumented || findings.length > 0
+      ? undefined
+      : String(own(tryParseJson(reply.body.toString())?.value, 'detail')))
+  );
+}
+
+function withCors(request: HttpRequest, reply: Reply): Reply {
+  reply.moreHeaders = corsHeaders(request, reply).concat(reply.moreHeaders ?? []);
+  return reply;
+}
+
+/** The whole mock as a function from request to reply. */
+export function createHandler(stage: Stage, admin: Admin): { handle: Handler; close(): void } {
+  const { mounts, options, sandboxes, emit } = stage;
+  const client = createClient({ timeout: CALLBACK_TIMEOUT_MS });
+  const isAlwaysStaged = !!(stage.fake ?? stage.file ?? options.errorRate);
+  const fireCallbacks = (api: Api, request: HttpRequest, { reading, reply }: Answer): void => {
+    const source = sourceOf(api, reading, request, reply);
+    for (const callback of reading.operation?.callbacks ?? []) {
+      sendCallback(api, callback, source, client, options.callbackHost ?? [])
+        .catch((error: unknown) => ({
+          method: callback.method,
+          url: callback.path,
+          findings: [],
+          note: messageOf(error),
+        }))
+        .then((served) => emit({ type: 'callback', ...served }));
+    }
+  };
+  const finish = ({ api, prefix }: Mount, sandbox: Sandbox, request: HttpRequest, answered: StagedAnswer): Reply => {
+    const { reply, findings, seed, reading } = answered;
+    const [{ operation }, note] = [reading, noteOf(answered)];
+    const checked = { request, response: reply, time: Date.now(), duration: 0, api, reading, findings };
+    const entry = sandbox.journal.add(checked, prefix, note, answered.staged);
+    const isBreach =
+      findings.length > 0 &&
+      findings.some((found) => found.code === SETUP_FAILED || (found.side === 'request' && isError(found)));
+    if (isBreach && sandbox.breachCount++ < MAX_BREACHES) sandbox.breaches.push(entry);
+    if (sandbox.waiters.size > 0) for (const wake of sandbox.waiters) wake(entry);
+    const url = prefix + maskUrl(api, operation, request.url);
+    emit({
+      type: 'request',
+      method: request.method,
+      url,
+      status: reply.status || undefined,
+      operation,
+      findings,
+      seed,
+      note,
+    });
+    // A new drift's sample takes time to mask, which the answer need not wait for.
+    reply.onSent = () => {
+      if (reply.status > 0) record(ledgerOf(api), checked);
+      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, answered);
+    };
+    reply.delay ??= delayOf(options.delay, sandbox.random);
+    return reply;
+  };
+  const serveMount = (mount: Mount, whole: HttpRequest): Reply | Promise<Reply> => {
+    const { api, prefix } = mount;
+    const request = prefix ? { ...whole, url: whole.url.slice(prefix.length).replace(/^\/?/, '/') } : whole;
+    const [sandbox, reading] = [sandboxes.of(request.headers), checkRequest(api, request)];
+    const answered =
+      reading.operation && (isAlwaysStaged || sandbox.rules.length > 0)
+        ? stagedAnswer(stage, mount, sandbox, request, reading, reading.operation)
+        : answer(api, request, options, reading);
+    if (!('then' in answered)) return finish(mount, sandbox, request, answered);
+    return answered
+      .then((ready) => finish(mount, sandbox, request, ready))
+      .catch((error: unknown) => failure(whole, error));
+  };
+  const refuse = ({ method, url }: HttpRequest, reply: Reply, note: string): Reply => {
+    emit({ type: 'request', method, url: url.split('?')[0] ?? '', status: reply.status, findings: [], note });
+    return reply;
+  };
+  const failure = (request: HttpRequest, error: unknown): Reply => {
+    const note = `Troth could not answer: ${messageOf(error)}`;
+    return refuse(request, problem('UNKNOWN', note), note);
+  };
+  const serveSpecs = (request: HttpRequest): Reply | Promise<Reply> => {
+    const mount = mountFor(mounts, request.url);
+    try {
+      if (mount) return serveMount(mount, request);
+    } catch (error) {
+      return failure(request, error);
+    }
+    const note = `The path must start with ${listOf(mounts.map(({ prefix }) => prefix))}.`;
+    const findings = [
+      { code: 'path', severity: 'error', side: 'request', in: 'route', pointer: '', message: note } as const,
+    ];
+    const reading = { query: [], parameters: new Map(), findings };
+    return finish({ ...(mounts[0] as Mount), prefix: '' }, sandboxes.of(request.headers), request, {
+      reply: problem('NO_PATH_MATCHED_ERROR', note),
+      reading,
+      findings,
+      isDocumented: false,
+    });
+  };
+  const handle: Handler = (request) => {
+    if (isAdminUrl(request.url)) return admin.reply(request);
+    if (options.cors === false) return serveSpecs(request);
+    const reply = isPreflight(request) ? preflightReply(request) : serveSpecs(request);
+    return 'then' in reply ? reply.then((ready) => withCors(request, ready)) : withCors(request, reply);
+  };
+  return { handle, close: client.close };
+}

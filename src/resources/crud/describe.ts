@@ -1,0 +1,20 @@
+import { type Api, labelOf } from '../../spec/model.js';
+import { collectionsOf, isWritable } from './collections.js';
+import { recordView } from './views.js';
+
+/** What was inferred, for people. `isSeeded` says whether a collection has been given records. */
+export function inferenceLines(api: Api, isSeeded: (path: string) => boolean, limit: number): string[] {
+  const collections = [...collectionsOf(api).byPath.values()];
+  const lines = collections.slice(0, limit).flatMap((collection) => {
+    const { path, roles } = collection;
+    if (!isWritable(collection) && !isSeeded(path))
+      return [`${path}: nothing creates these, so they stay generated until --data or --records fills them`];
+    const { idField = collection.idField } = recordView(collection);
+    return [
+      `${path}: kept${idField === undefined ? '' : ` by "${idField}"`}`,
+      ...roles.map(({ action, operation }) => `  ${action.padEnd(8)}${labelOf(operation)}`),
+    ];
+  });
+  if (collections.length > limit) lines.push(`and ${collections.length - limit} more; -v debug lists them all`);
+  return collections.length > 0 ? lines : ['no collection was found; x-troth-resource can name one'];
+}

@@ -1,0 +1,41 @@
+import { textOf } from '../../http/pairs.js';
+import type { Api } from '../../spec/model.js';
+import { TrothError } from '../../support/errors.js';
+import type { Records } from '../model.js';
+import { mergePatch } from './patch.js';
+import { findRow, isUnder, keyFields } from './rows.js';
+import { findCollection, unknownCollection } from './seed.js';
+import { type Row, removeRow, type Store } from './store.js';
+import { recordView } from './views.js';
+
+/** How a user's model reaches the inferred collections. It gets copies, because rows share their fields. */
+export function recordsIn(api: Api, store: Store | undefined): (name: string) => Records {
+  return (name) => {
+    if (!store) throw new TrothError('usage', 'there are no records without --stateful');
+    const found = findCollection(api, name);
+    if (!found) throw unknownCollection([api], name, '');
+    const { collection, parents } = found;
+    const rowOf = (id: unknown): Row | undefined =>
+      findRow(collection, store.get(collection.path), textOf(id), parents);
+    return {
+      all: () =>
+        [...(store.get(collection.path)?.rows ?? [])]
+          .filter((row) => isUnder(collection, row, parents))
+          .map(({ fields }) => structuredClone(fields)),
+      get: (id) => structuredClone(rowOf(id)?.fields),
+      update(id, changes) {
+        const [row, { record }] = [rowOf(id), recordView(collection)];
+        if (!row) return undefined;
+        const patch = structuredClone(changes);
+        row.fields = { ...mergePatch(row.fields, patch, record, true), ...keyFields(collection, row, row.fields) };
+        row.given = mergePatch(row.given, patch, record, true);
+        return structuredClone(row.fields);
+      },
+      delete(id) {
+        const row = rowOf(id);
+        if (row) removeRow(store, collection.path, row);
+        return row !== undefined;
+      },
+    };
+  };
+}

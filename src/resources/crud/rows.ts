@@ -1,0 +1,118 @@
+import { textOf } from '../../http/pairs.js';
+import { fromText } from '../../schema/coerce.js';
+import { isIdName, wordsOf } from '../../schema/generate/names.js';
+import { propertiesOf } from '../../schema/layout.js';
+import { accepts } from '../../schema/validate.js';
+import { memoByObject } from '../../support/memo.js';
+import { type Fields, own } from '../../support/values.js';
+import { isId } from '../ids.js';
+import type { Collection } from './collections.js';
+import { isUsableId, newId } from './new-id.js';
+import { type Schemas, withServerFields } from './server-fields.js';
+import { typedId } from './show.js';
+import { addRow, type Row, type Table } from './store.js';
+import { idFieldAmong, recordView } from './views.js';
+
+export type Parents = Row['parents'];
+
+/** The field of a record that repeats the id of each parent, as `userId` does under `/users/{userId}`. */
+const parentFieldsOf = memoByObject((collection: Collection): Map<string, string> => {
+  const { record, idField } = recordView(collection);
+  const names = [...(record ? propertiesOf(record).keys() : [])].filter(
+    (name) => name !== idField && wordsOf(name) !== 'id',
+  );
+  const pairs = collection.roles.flatMap(({ parents }) =>
+    parents.flatMap(([path, parameter]): [string, string][] => {
+      const wanted = [
+        wordsOf(parameter),
+        `${wordsOf(path.replace(/.*\//, '')).replace(/ies$/, 'y').replace(/s$/, '')}_id`,
+      ];
+      const name = names.find((next) => wanted.includes(wordsOf(next)));
+      return name === undefined ? [] : [[path, name]];
+    }),
+  );
+  return new Map(pairs);
+});
+
+/** Whether a record is under these parents. One that was made elsewhere is placed by its own fields. */
+export function isUnder(collection: Collection, row: Row, parents: Parents): boolean {
+  for (const path in parents) {
+    const field = parentFieldsOf(collection).get(path);
+    const id = row.parents[path] ?? (field === undefined ? undefined : own(row.fields, field));
+    if (id !== undefined && textOf(id) !== parents[path]) return false;
+  }
+  return true;
+}
+
+export function findRow(
+  collection: Collection,
+  table: Table | undefined,
+  id: string,
+  parents: Parents,
+): Row | undefined {
+  return table?.byId.get(id)?.find((row) => isUnder(collection, row, parents));
+}
+
+/** The field that holds the id, in the record's schema or else in these fields. */
+export function idFieldIn(collection: Collection, fields: Fields): string | undefined {
+  return recordView(collection).idField ?? idFieldAmong(Object.keys(fields), collection);
+}
+
+/** The id that some fields state, if a path can spell it. */
+export function statedId(collection: Collection, fields: Fields): string | undefined {
+  const name = idFieldIn(collection, fields);
+  const value = name === undefined ? undefined : own(fields, name);
+  return isId(value) && isUsableId(collection, textOf(value)) ? textOf(value) : undefined;
+}
+
+/** Whether the id means something, as a name does, so that no other will do. */
+export const hasNaturalKey = (collection: Collection, fields: Fields): boolean =>
+  !isIdName(idFieldIn(collection, fields) ?? 'id');
+
+/** The fields that the path decides: the id, and those of the parents. */
+export function keyFields(
+  collection: Collection,
+  { id, parents }: Pick<Row, 'id' | 'parents'>,
+  fields: Fields,
+): Fields {
+  const { record } = recordView(collection);
+  const idField = idFieldIn(collection, fields) ?? collection.idField ?? 'id';
+  const ofParents = [...parentFieldsOf(collection)].flatMap(([path, name]) => {
+    const schema = record && propertiesOf(record).get(name);
+    const value = schema && parents[path] !== undefined ? fromText(schema, parents[path], 'response') : undefined;
+    return schema && value !== undefined && accepts(schema, value, 'response') ? [[name, value]] : [];
+  });
+  return { [idField]: typedId(record, idField, id, fields), ...Object.fromEntries(ofParents) };
+}
+
+export function without(fields: Fields, keys: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(keys, name)));
+}
+
+export interface NewRow {
+  /** A new one unless given. */
+  id?: string;
+  parents: Parents;
+  stated: Fields;
+  sent?: Schemas['sent'];
+  time: number;
+}
+
+export function insertRow(
+  collection: Collection,
+  table: Table,
+  { id: chosen, parents, stated, sent, time }: NewRow,
+): Row {
+  const id = chosen ?? newId(collection, table);
+  if (chosen !== undefined && !/^\d{1,9}$/.test(id)) table.lastId++;
+  const keys = keyFields(collection, { id, parents }, stated);
+  const moment = { time, count: table.lastId, noun: collection.noun };
+  const fields = withServerFields(
+    { shown: recordView(collection).record, sent },
+    { ...stated, ...keys },
+    moment,
+  ) as Fields;
+  const row = { id, parents, fields, given: without(stated, keys) };
+  addRow(table, row);
+  return row;
+}

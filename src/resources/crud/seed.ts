@@ -1,0 +1,109 @@
+import { decodeLeniently } from '../../http/pairs.js';
+import { complete } from '../../schema/complete.js';
+import { singular, wordsOf } from '../../schema/generate/names.js';
+import { valuePhrase } from '../../schema/phrases.js';
+import { sampleOf } from '../../schema/sample.js';
+import { validate } from '../../schema/validate.js';
+import type { Api } from '../../spec/model.js';
+import { formatLocation, locate } from '../../spec/place.js';
+import { TrothError } from '../../support/errors.js';
+import { didYouMean, listOf } from '../../support/text.js';
+import { type Fields, isRecord, own } from '../../support/values.js';
+import { type Collection, collectionsOf } from './collections.js';
+import { collectionPath } from './correction.js';
+import { findRow, hasNaturalKey, idFieldIn, insertRow, type Parents, statedId } from './rows.js';
+import { type Store, tableOf } from './store.js';
+import { recordView } from './views.js';
+
+const parentPathsOf = ({ roles }: Collection): string[] =>
+  (roles.find(({ action }) => action === 'create') ?? roles[0])?.parents.map(([path]) => path) ?? [];
+
+/** A collection by its name, its template or a path with its parents' ids: `orders`, `/users/7/orders`. */
+export function findCollection(api: Api, name: string): { collection: Collection; parents: Parents } | undefined {
+  const all = [...collectionsOf(api).byPath.values()];
+  const segments = collectionPath(name).split('/');
+  for (const collection of all) {
+    const template = collection.path.split('/');
+    if (
+      template.length !== segments.length ||
+      template.some((part, index) => part !== '{}' && part !== segments[index])
+    )
+      continue;
+    const ids = segments.filter((_, index) => template[index] === '{}');
+    const parents = parentPathsOf(collection).map((path, index) => [path, decodeLeniently(ids[index] ?? '{}')]);
+    return { collection, parents: Object.fromEntries(parents.filter(([, id]) => id !== '{}')) };
+  }
+  const [collection] = all
+    .filter(({ noun }) => noun === singular(wordsOf(name)))
+    .sort((a, b) => a.path.length - b.path.length);
+  return collection && !name.includes('/') ? { collection, parents: {} } : undefined;
+}
+
+export function unknownCollection(apis: Api[], name: string, where: string): TrothError {
+  const paths = apis.flatMap((api) => [...collectionsOf(api).byPath.keys()]);
+  const hint =
+    didYouMean(name, paths) || (paths.length > 0 ? ` There are ${listOf(paths, 'and')}.` : ' The spec has none.');
+  return new TrothError('usage', `${where}"${name}" is no collection.${hint}`);
+}
+
+/** Adds records that a user wrote. Each states what it cares about, and must not break the spec. */
+export function addRecords(
+  store: Store,
+  { collection, parents }: { collection: Collection; parents: Parents },
+  records: unknown[],
+  time: number,
+  where: (index: number, pointer?: string) => string,
+): void {
+  const table = tableOf(store, collection.path);
+  const { record: schema } = recordView(collection);
+  const checked = records.map((stated, index) => {
+    if (!isRecord(stated)) throw new TrothError('usage', `${where(index)}: a record must be an object.`);
+    const whole = schema ? complete(schema, stated, undefined, collection.noun) : stated;
+    const flaw =
+      schema &&
+      validate(schema, whole, 'response').find(({ severity, code }) => severity === 'error' && code !== 'writeOnly');
+    const id = statedId(collection, stated);
+    if (flaw) {
+      const cause = flaw.message ?? `expected ${flaw.expected}, got ${flaw.got ?? valuePhrase(flaw.value)}`;
+      throw new TrothError(
+        'usage',
+        `${where(index, flaw.pointer)}: ${cause} (${formatLocation(locate(flaw.at))}). Correct the record.`,
+      );
+    }
+    if (id === undefined && own(stated, idFieldIn(collection, stated) ?? 'id') !== undefined)
+      throw new TrothError(
+        'usage',
+        `${where(index)}: its id does not fit the path parameter. Correct it, or leave it out.`,
+      );
+    // New ids start above all that the file has, wherever those stand in it.
+    if (id !== undefined && /^\d{1,9}$/.test(id)) table.lastId = Math.max(table.lastId, Number(id));
+    return { stated, id };
+  });
+  for (const [index, { stated, id }] of checked.entries()) {
+    if (id !== undefined && findRow(collection, table, id, parents))
+      throw new TrothError('usage', `${where(index)}: the id ${id} is used twice. Give each record its own.`);
+    // As if a client had sent it, so that an optional field that it leaves out stays out.
+    const sent = collection.roles.find(({ action }) => action === 'create') ? schema : undefined;
+    insertRow(collection, table, { id, parents, stated, sent, time });
+  }
+}
+
+/** Gives each collection that has no table yet some generated records, dealt out to the records that it is under. */
+export function generateRecords(api: Api, store: Store, count: number, time: number): void {
+  const byDepth = [...collectionsOf(api).byPath.values()].sort((a, b) => a.path.length - b.path.length);
+  for (const collection of byDepth.filter(({ path }) => !store.has(path))) {
+    const table = tableOf(store, collection.path);
+    const { record } = recordView(collection);
+    const parentPath = parentPathsOf(collection).findLast((path) => store.get(path)?.rows.size) ?? '';
+    const owners = [...(store.get(parentPath)?.rows ?? [])];
+    for (let index = 0; index < count; index++) {
+      const sample = record && sampleOf(record, collection.noun, index);
+      const stated: Fields = isRecord(sample) ? sample : {};
+      const owner = owners[index % owners.length];
+      const parents = owner ? { ...owner.parents, [parentPath]: owner.id } : {};
+      const name = hasNaturalKey(collection, stated) ? statedId(collection, stated) : undefined;
+      const id = name !== undefined && !table.byId.has(name) ? name : undefined;
+      insertRow(collection, table, { id, parents, stated, sent: record, time });
+    }
+  }
+}

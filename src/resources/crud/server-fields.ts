@@ -1,0 +1,115 @@
+import { wordsOf } from '../../schema/generate/names.js';
+import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
+import { likelyShapes, sampleOf, schemaOf } from '../../schema/sample.js';
+import { annotation, shapeOf } from '../../schema/shape.js';
+import { isWithheld } from '../../schema/structure.js';
+import { accepts } from '../../schema/validate.js';
+import type { Schema } from '../../spec/schema.js';
+import { type Fields, isRecord, own, setOwn } from '../../support/values.js';
+import { distinctValue } from './new-id.js';
+
+/** One write. */
+export interface Moment {
+  time: number;
+  /** The number of the record in its collection. */
+  count: number;
+  noun: string;
+}
+
+/** A record's schema in responses, and in the request that states it. */
+export interface Schemas {
+  shown?: Schema;
+  sent?: Schema;
+}
+
+const CREATED = /(^|_)(created?|creation|inserted|added)(_(at|on|date|time|timestamp|date_?time))?$/;
+const UPDATED = /(^|_)(updated?|modified|changed|edited)(_(at|on|date|time|timestamp|date_?time))?$/;
+/** What has not happened to a new record. */
+const LATER =
+  /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended)(_|$)/;
+
+const memberOf = (schema: Schema | undefined, name: string): Schema | undefined =>
+  schema && propertiesOf(schema).get(name);
+
+function timeValue(schema: Schema, sample: unknown, time: number): unknown {
+  const text = new Date(time).toISOString();
+  const forms =
+    typeof sample === 'number' ? [sample > 1e11 ? time : Math.floor(time / 1000)] : [text, text.slice(0, 10)];
+  const isTime = typeof sample === 'number' ? sample > 1e8 : /^\d{4}-\d\d/.test(String(sample));
+  return (isTime && forms.find((form) => accepts(schema, form, 'response'))) || sample;
+}
+
+/** What a client sent, without what is the server's to say, what may never be shown, and files. */
+export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {
+  if (Array.isArray(value)) {
+    const schemas = { shown: shown && itemSchemaOf(shown), sent: sent && itemSchemaOf(sent) };
+    return value.map((item) => statedPart(schemas, item)).filter((item) => item !== undefined);
+  }
+  if (!isRecord(value)) return ArrayBuffer.isView(value) ? undefined : value;
+  const fields: Fields = {};
+  for (const name in value) {
+    const schemas = { shown: memberOf(shown, name), sent: memberOf(sent, name) };
+    const ruling = schemas.sent ?? schemas.shown;
+    if (ruling && (isWithheld(ruling, 'request') || isWithheld(schemas.shown ?? ruling, 'response'))) continue;
+    const member = statedPart(schemas, value[name]);
+    if (member !== undefined) setOwn<unknown>(fields, name, member);
+  }
+  return fields;
+}
+
+function serverValue(name: string, member: Schema, sample: unknown, isRequired: boolean, moment: Moment): unknown {
+  const words = wordsOf(name);
+  if (sample === undefined) return undefined;
+  if (/^(id|uuid|guid)$/.test(words)) return distinctValue(member, name, moment.noun, moment.count) ?? sample;
+  if (CREATED.test(words) || UPDATED.test(words)) return timeValue(member, sample, moment.time);
+  if (!LATER.test(words)) return sample;
+  const empty = [false, null, []].find((value) => accepts(member, value, 'response'));
+  return empty === undefined && isRequired ? sample : empty;
+}
+
+/**
+ * Adds what a server would: the fields that a client cannot send, defaults, and whatever else is required. What a client
+ * could have sent and left out stays out. `earlier` is the record that this one replaces.
+ */
+export function withServerFields(
+  { shown, sent }: Schemas,
+  stated: unknown,
+  moment: Moment,
+  earlier?: unknown,
+): unknown {
+  if (!shown) return stated;
+  if (Array.isArray(stated)) {
+    const schemas = { shown: itemSchemaOf(shown), sent: sent && itemSchemaOf(sent) };
+    return stated.map((item, index) =>
+      withServerFields(schemas, item, { ...moment, count: moment.count * 100 + index }, own(earlier, index)),
+    );
+  }
+  const [shape] = isRecord(stated) ? likelyShapes(shown, stated) : [];
+  if (!shape || !isRecord(stated)) return stated;
+  const sample = sampleOf(schemaOf(shape), moment.noun);
+  const fields: Fields = {};
+  for (const [name, member] of shape.properties) {
+    const [offered, isRequired, before] = [memberOf(sent, name), shape.required.has(name), own(earlier, name)];
+    const isClients = offered && !isWithheld(offered, 'request') && !CREATED.test(wordsOf(name));
+    const fallback = [offered, member]
+      .map((next) => next && annotation(shapeOf(next), 'default'))
+      .find((next) => next !== undefined);
+    let value: unknown;
+    if (Object.hasOwn(stated, name))
+      value = withServerFields({ shown: member, sent: offered }, stated[name], moment, before);
+    else if (isClients && fallback !== undefined) value = fallback;
+    else if (!isClients || isRequired || UPDATED.test(wordsOf(name)))
+      value = before === undefined ? serverValue(name, member, own(sample, name), isRequired, moment) : before;
+    if (value !== undefined) setOwn<unknown>(fields, name, value);
+  }
+  return { ...fields, ...stated, ...fields };
+}
+
+/** Moves `updatedAt` and its kin to now. */
+export function touched(shown: Schema | undefined, fields: Fields, stated: Fields, time: number): Fields {
+  const times = Object.entries(fields).flatMap(([name, value]) => {
+    const member = UPDATED.test(wordsOf(name)) && !Object.hasOwn(stated, name) && memberOf(shown, name);
+    return member ? [[name, timeValue(member, value, time)]] : [];
+  });
+  return { ...fields, ...Object.fromEntries(times) };
+}
