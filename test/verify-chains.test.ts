@@ -225,3 +225,14 @@ test.each([
   };
   expect((await run(paths, undefined, options)).lines()).toEqual(expected);
 });
+
+test('what was created under a made-up account is read under the same one', async () => {
+  const [account, note] = [inPath('account', string), json(object({ id: integer }))];
+  const spec = openapi({
+    '/{account}/notes': { post: { parameters: [account], responses: { 201: note } } },
+    '/{account}/notes/{id}': { get: { parameters: [account, inPath('id')], responses: { 200: note } } },
+  });
+  const { url, seen } = await provider(({ method }) => [method === 'POST' ? 201 : 200, { id: 5 }]);
+  await verify(spec, url);
+  expect(seen[1].url).toBe(`${seen[0].url}/5`);
+});

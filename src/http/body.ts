@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Media } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
 import { isKnownCharset } from '../support/charset.js';
+import { isStackOverflow } from '../support/errors.js';
 import { formCodec } from './codecs/form.js';
 import { multipartCodec } from './codecs/multipart.js';
 import { binaryCodec, jsonCodec, textCodec, yamlCodec } from './codecs/plain.js';
@@ -38,7 +39,7 @@ export function readBody(body: Buffer, format: BodyFormat): Decoded {
   try {
     return CODECS[kind].read(body, format);
   } catch (error) {
-    if (error instanceof RangeError) return { fault: 'nested too deeply to be read' };
+    if (isStackOverflow(error)) return { fault: 'nested too deeply to be read' };
     throw error;
   }
 }

@@ -1,5 +1,6 @@
 import type * as AjvPackage from 'ajv';
-import { lazyPackage } from '../support/memo.js';
+import type { Source } from '../spec/place.js';
+import { getOrCreate, lazyPackage, memoByObject } from '../support/memo.js';
 import { compilePattern } from '../support/regex.js';
 import type { Fields } from '../support/values.js';
 import { stringFormatTest } from './formats.js';
@@ -8,9 +9,8 @@ export type Test = (value: unknown) => boolean;
 export type Compiled = AjvPackage.ValidateFunction;
 
 const ajvPackage = lazyPackage<typeof AjvPackage>('ajv');
-/** An Ajv instance keeps all that it compiled. Replacing it now and then lets the schemas of a reloaded spec go. */
-const COMPILES_PER_INSTANCE = 500;
-const instances = new Map<boolean, { ajv: AjvPackage.Ajv; compiles: number }>();
+/** An Ajv instance keeps all that it compiled, so each file of a spec has its own, which goes when the spec does. */
+const instancesFor = memoByObject((_: Source) => new Map<boolean, AjvPackage.Ajv>());
 
 function createAjv(allErrors: boolean): AjvPackage.Ajv {
   const { Ajv, _ } = ajvPackage();
@@ -38,12 +38,6 @@ function createAjv(allErrors: boolean): AjvPackage.Ajv {
 }
 
 /** Compiles draft-07 keywords, and `passes`, whose value is a function. */
-export function compile(keywords: Fields, allErrors: boolean): Compiled {
-  let instance = instances.get(allErrors);
-  if (!instance || instance.compiles >= COMPILES_PER_INSTANCE) {
-    instance = { ajv: createAjv(allErrors), compiles: 0 };
-    instances.set(allErrors, instance);
-  }
-  instance.compiles++;
-  return instance.ajv.compile(keywords);
+export function compile(keywords: Fields, allErrors: boolean, source: Source): Compiled {
+  return getOrCreate(instancesFor(source), allErrors, () => createAjv(allErrors)).compile(keywords);
 }

@@ -8,6 +8,7 @@ import { isWithheld } from './structure.js';
 import { accepts } from './validate.js';
 
 const MAX_SHAPES_TRIED = 8;
+const KEY_NAMES = ['id', 'gid', 'uuid', 'slug', 'key', 'name'];
 
 function projectFields(schema: Schema, shape: Shape, value: Fields): Fields {
   const listed = propertiesOf(schema);
@@ -52,7 +53,10 @@ export function project(schema: Schema | undefined, value: unknown, name = ''): 
   if (!Array.isArray(value)) {
     if (accepts(schema, value, 'response')) return value;
     const retyped = value === null ? undefined : fromText(schema, String(value), 'response');
-    return retyped !== undefined && accepts(schema, retyped, 'response') ? retyped : undefined;
+    if (retyped !== undefined && accepts(schema, retyped, 'response')) return retyped;
+    // Many APIs take the id of a thing, and show the thing.
+    const key = value !== null && KEY_NAMES.find((next) => propertiesOf(schema).has(next));
+    return key ? projectObject(schema, { [key]: value }, name) : undefined;
   }
   for (const shape of shapesOfType(schema, 'array')) {
     const items = value

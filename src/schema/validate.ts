@@ -1,4 +1,5 @@
 import type { Schema } from '../spec/schema.js';
+import { isStackOverflow } from '../support/errors.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
 import { compile, type Test } from './ajv.js';
 import { fromAjvErrors } from './ajv-errors.js';
@@ -22,7 +23,7 @@ function createTest(judge: Judge, schema: Schema): Test {
   let uses = 0;
   return (value) => {
     if (uses++ < USES_BEFORE_COMPILING) return interpret(keywords, value);
-    compiled ??= compile(keywords, (schema.properties?.size ?? 0) > MAX_NESTED_PROPERTIES);
+    compiled ??= compile(keywords, (schema.properties?.size ?? 0) > MAX_NESTED_PROPERTIES, schema.at.source);
     return compiled(value);
   };
 }
@@ -34,7 +35,7 @@ function createJudge(direction: Direction): Judge & { reset(): void } {
     const test = createTest(judge, schema);
     return schema.nullable ? (value) => value === null || test(value) : test;
   });
-  const explainerOf = memoByObject((schema: Schema) => compile(translate(judge, schema, true), true));
+  const explainerOf = memoByObject((schema: Schema) => compile(translate(judge, schema, true), true, schema.at.source));
   const explanations = new Map<unknown, Map<Schema, Violation[]>>();
   const explain = (schema: Schema, value: unknown): Violation[] => {
     const explainer = explainerOf(schema);
@@ -85,7 +86,7 @@ export function validate(schema: Schema, value: unknown, direction: Direction): 
     if (judge.holds(schema, value) && judge.notices === 0) return [];
     return withoutEchoes(judge.explain(schema, value));
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    if (!isStackOverflow(error)) throw error;
     return [violation(schema, 'too-deep', { message: 'nested too deeply to be checked' })];
   } finally {
     judge.reset();
@@ -99,7 +100,7 @@ export function accepts(schema: Schema, value: unknown, direction: Direction): b
     if (!judge.holds(schema, value)) return false;
     return judge.notices === 0 || judge.explain(schema, value).every(({ code }) => code === 'unchecked');
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    if (!isStackOverflow(error)) throw error;
     return false;
   } finally {
     judge.reset();

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { decodeText, detectCharset } from '../support/charset.js';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
 import { readJsonSource } from './json-source.js';
@@ -53,7 +54,7 @@ export async function fetchBytes(url: URL, mayFetch: (url: URL) => boolean): Pro
     throw refuse('it redirects in a loop. Check the URL.');
   } catch (error) {
     if (error instanceof TrothError) throw error;
-    const cause = messageOf((error instanceof Error && error.cause) || error);
+    const cause = messageOf((types.isNativeError(error) && error.cause) || error);
     throw refuse(`could not be fetched (${cause}). Check the URL, and that its server is up.`);
   }
 }

@@ -26,3 +26,5 @@ export function codeOf(error: unknown): string | undefined {
   const code = fieldOf(error, 'code');
   return typeof code === 'string' ? code : undefined;
 }
+
+export const isStackOverflow = (error: unknown): boolean => fieldOf(error, 'name') === 'RangeError';

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { runInThisContext } from 'node:vm';
 
 export function once<T>(compute: () => T): () => T {
   let box: { value: T } | undefined;
@@ -8,9 +8,14 @@ export function once<T>(compute: () => T): () => T {
   };
 }
 
+/** Node's own `require`. Jest puts in its place one that cannot load an ES module. */
+const nativeRequire = once(() =>
+  (runInThisContext('process') as NodeJS.Process).getBuiltinModule('node:module').createRequire(import.meta.url),
+);
+
 /** Loads a package on first use, so that start-up pays only for what a run needs. */
 export function lazyPackage<T>(name: string): () => T {
-  return once(() => createRequire(import.meta.url)(name) as T);
+  return once(() => nativeRequire()(name) as T);
 }
 
 /** Caches a result for as long as its argument lives. */

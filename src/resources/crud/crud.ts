@@ -230,7 +230,10 @@ function missingParent(api: Api, { store, role, parents }: Turn): CrudResponse |
   for (const [path, id] of Object.entries(parents)) {
     const parent = collectionsOf(api).byPath.get(path);
     const isKept =
-      parent && parent !== role.collection && parent.idNames.length > 0 && (has(parent, 'create') || store.has(path));
+      parent &&
+      parent !== role.collection &&
+      parent.idNames.length > 0 &&
+      (has(parent, 'create') || (!isWritable(parent) && store.has(path)));
     if (isKept && !findRow(parent, store.get(path), id, parents)) return notFound(role, parent.noun, id);
   }
   return undefined;

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Faker } from '@faker-js/faker';
 import type { Schema } from '../../spec/schema.js';
 import { lazyPackage, memoByText } from '../../support/memo.js';
@@ -87,7 +88,7 @@ function callFaker(faker: Faker, extension: unknown): unknown {
     owner,
     isPositional ? [Object.fromEntries(given.map((each, index) => [names[index], each]))] : given,
   );
-  return value instanceof Date ? value.toISOString() : value;
+  return types.isDate(value) ? value.toISOString() : value;
 }
 
 /** The value that `x-faker` asks for, where the schema allows it. */

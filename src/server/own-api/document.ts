@@ -30,7 +30,7 @@ const COMMON_ROUTES: Described = {
     operationId: 'getDrifts',
     summary: 'Report where the traffic has differed from the spec.',
     responses: {
-      200: json('The report.', object({ version: whole(1), drifts: listOf(object({})) }, ['version', 'drifts'])),
+      200: json('The report.', object({ drifts: listOf(object({})) }, ['drifts'])),
     },
   },
   'GET har': {

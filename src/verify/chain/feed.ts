@@ -112,7 +112,10 @@ export function feed(chain: Chain, step: Step, overrule = false): string | undef
     const created = operation.method === 'DELETE' && slot?.isLast ? stock?.created.at(-1) : stock?.created[0];
     const link = chain.linked.get(operation)?.get(parameter);
     const own = [...(isSafe ? [link, created] : [created, link]), slot && lookUpField(chain, step, parameter)];
-    const others = !written || overrule ? [stock?.written, harmless ? stock?.listed : undefined] : [];
+    const others =
+      !written || overrule
+        ? [slot?.isLast === false ? stock?.scope : undefined, stock?.written, harmless ? stock?.listed : undefined]
+        : [];
     const [ownFit, otherFit] = [own, others].map((ids) =>
       ids.map((id) => fitted(parameter.schema, id)).find((id) => id !== undefined),
     );

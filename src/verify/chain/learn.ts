@@ -68,6 +68,16 @@ function learnCreated(chain: Chain, step: Step, source: ExpressionSource, sentId
   if (resource && id !== undefined && !offered.includes(resource)) stockOf(chain, resource).created.push(id);
 }
 
+/** What was created under a made-up parent can be read only under the same one. */
+function learnScopes(chain: Chain, { plan: { api, operation } }: Step, { parameters }: ExpressionSource): void {
+  const { bySlot, referredBy, offeredBy } = resourcesOf(api);
+  for (const { key, name, isLast } of offeredBy(operation).length > 0 ? slotsOf(operation) : []) {
+    const id = [...parameters].find(([parameter]) => parameter.in === 'path' && parameter.name === name)?.[1];
+    for (const resource of [bySlot.get(key), referredBy(name)])
+      if (resource && !isLast && isId(id)) stockOf(chain, resource).scope ??= id;
+  }
+}
+
 /** Notes the ids in a successful exchange. */
 export function learn(chain: Chain, step: Step, source: ExpressionSource): void {
   const { api, operation } = step.plan;
@@ -92,6 +102,7 @@ export function learn(chain: Chain, step: Step, source: ExpressionSource): void 
     // A slug may change with the title.
     stock.created[at] = namedIdIn(source.responseBody, resource) ?? (sentId as Id);
   }
+  if (!isSafeMethod(operation.method)) learnScopes(chain, step, source);
   followLinks(chain, step, source);
 }
 

@@ -12,6 +12,8 @@ export interface Stock {
   listed?: Id;
   /** One that a PUT wrote to, whether or not it existed before. */
   written?: Id;
+  /** One under which the run has created something, such as an account or a region. */
+  scope?: Id;
   /** Why the run has nothing of its own to change, although it tried to. */
   lack?: string;
 }

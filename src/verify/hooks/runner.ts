@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Finding } from '../../check/finding.js';
 import { labelOf } from '../../spec/model.js';
 import { messageOf } from '../../support/errors.js';
@@ -52,7 +53,7 @@ function call(
       clearTimeout(timer);
       waiting.delete(reject);
     };
-    const returned = hook(subject as never, (error) => (error instanceof Error ? reject(error) : resolve()));
+    const returned = hook(subject as never, (error) => (types.isNativeError(error) ? reject(error) : resolve()));
     Promise.resolve(returned).then(() => takesDone || resolve(), reject);
   });
   return ended.finally(() => release());

@@ -1,0 +1,1 @@
+export function shopClient(url: string, send?: typeof fetch): { isPaid(id: number): Promise<boolean> };
