@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { connect } from '../src/client.js';
 import { checker, mock, verify } from '../src/index.js';
 import {
   empty,
@@ -13,6 +14,7 @@ import {
   object,
   openapi,
   SHOP,
+  send,
   string,
   troth,
   trothMock,
@@ -386,5 +388,129 @@ describe('a model', () => {
     await expect(mock(SHOP, { model: { initial: 0, operations: { listProduct() {} } } })).rejects.toThrow(
       'Did you mean "listProducts"',
     );
+  });
+});
+
+describe('what a client could trip over', () => {
+  const NOTE = object(
+    {
+      id: own(integer),
+      text: string,
+      rank: { ...integer, nullable: true },
+      state: { enum: ['open', 'done'] },
+      updatedAt: { type: 'string', format: 'date-time' },
+    },
+    ['id', 'text'],
+  );
+  const link = { ...string, nullable: true };
+  const paths = crud('/notes', NOTE, {
+    list: json(
+      object({
+        data: array(NOTE),
+        total: integer,
+        hasMore: { type: 'boolean' },
+        links: object({ self: link, last: link }),
+      }),
+    ),
+    query: {
+      limit: integer,
+      page: integer,
+      starting_after: integer,
+      sort: string,
+      state: { enum: ['open', 'done', 'all'], default: 'open' },
+    },
+  });
+  paths['/notes/{id}'].put.requestBody = body(object({ text: string }));
+  const notes = [3, 1, 3, 2, 1].map((rank, index) => ({ text: `n${index + 1}`, rank, state: 'open' }));
+  async function start(options = {}) {
+    const api = await mock(openapi(paths), { data: { notes }, ...options });
+    onTestFinished(api.close);
+    const call = (path, init) => send(api.url, path, init);
+    const patch = (type, sent) =>
+      call('/notes/1', { method: 'PATCH', headers: { 'content-type': `application/${type}-patch+json` }, body: sent });
+    return { api, call, patch, ids: async (query) => (await call(`/notes?${query}`)).json.data.map(({ id }) => id) };
+  }
+
+  test('a cursor goes on after records that were deleted meanwhile', async () => {
+    const { call, ids } = await start();
+    for (const id of await ids('limit=2')) await call(`/notes/${id}`, { method: 'DELETE' });
+    expect(await ids('limit=2&starting_after=2')).toEqual([3, 4]);
+  });
+
+  test('filters have defaults and wildcards, sorts have several keys, and links are true', async () => {
+    const { call, patch, ids } = await start();
+    await patch('merge', { state: 'done' });
+    expect(await ids('')).toEqual([2, 3, 4, 5]);
+    expect(await ids('state=all&sort=-rank,-text')).toEqual([3, 1, 4, 5, 2]);
+    const { links } = (await call('/notes?limit=3')).json;
+    expect(links).toEqual({
+      self: expect.stringMatching(/\/notes\?limit=3$/),
+      last: expect.stringMatching(/limit=3&page=2$/),
+    });
+  });
+
+  test('a patch keeps a null, and one that would spoil the record changes nothing', async () => {
+    const { call, patch } = await start();
+    expect((await patch('json', [{ op: 'replace', path: '/rank', value: null }])).json.rank).toBe(null);
+    for (const step of [
+      { op: 'remove', path: '/text' },
+      { op: 'replace', path: '/rank', value: 'x' },
+    ])
+      expect((await patch('json', [step])).status).toBe(409);
+    expect((await call('/notes/1')).json).toMatchObject({ text: 'n1', rank: null });
+  });
+
+  test("a client cannot set the server's times", async () => {
+    const { call } = await start();
+    const { json: note } = await call('/notes/1', {
+      method: 'PUT',
+      body: { text: 'a', updatedAt: '1999-01-01T00:00:00Z' },
+    });
+    expect(Date.now() - Date.parse(note.updatedAt)).toBeLessThan(60_000);
+  });
+
+  test('an override is laid over the stored record, and a stated list is all there is', async () => {
+    const { api, call } = await start();
+    api.on('GET /notes/{id}').reply(200, { state: 'done' });
+    api.on('GET /notes').reply(200, { data: [{}] });
+    expect((await call('/notes/4')).json).toMatchObject({ text: 'n4', rank: 2, state: 'done' });
+    expect((await call('/notes?limit=2')).json).toMatchObject({ total: 1, hasMore: false });
+  });
+
+  test("a model's failed step is undone", async () => {
+    const step = (_state, _request, records) => {
+      records('notes').update(1, { text: 'changed' });
+      records('notes').delete(2);
+      throw new Error('midway');
+    };
+    const { call } = await start({ model: { initial: 0, operations: { 'POST /notes': step } } });
+    expect((await call('/notes', { body: { text: 'a' } })).status).toBe(500);
+    expect((await call('/notes')).json.data).toMatchObject(notes);
+  });
+
+  test('slips in data and options are refused', async () => {
+    await expect(start({ data: { notes: [{ txet: 'a' }] } })).rejects.toThrow(/Did you mean "text"/);
+    await expect(start({ statefull: true })).rejects.toThrow(/no option "statefull". Did you mean "stateful"/);
+    const { api } = await start();
+    expect(() => api.on('GET /notes/1').reply(200, Promise.resolve({}))).toThrow(/holds a Promise/);
+    await expect(api.waitForCall('*', undefined, { timout: 1 })).rejects.toThrow(/Did you mean "timeout"/);
+  });
+
+  test('a reply that forgets the envelope is refused', async () => {
+    const api = await mock(BLOG);
+    onTestFinished(api.close);
+    expect(() => api.on('POST /users/{userId}/posts').reply(201, { title: 'a' })).toThrow(/belongs inside "data"/);
+  });
+
+  test('undefined means absent through the client too', async () => {
+    const { api, call } = await start();
+    const remote = connect(api.url);
+    await remote
+      .on('GET /notes/1', { query: { v: undefined } })
+      .reply(200, { text: 'plain', rank: undefined }, { headers: new Headers({ 'x-a': 'b' }) });
+    const plain = await call('/notes/1');
+    expect([plain.json.text, 'rank' in plain.json, plain.headers['x-a']]).toEqual(['plain', false, 'b']);
+    expect((await call('/notes/1?v=2')).json.text).toBe('n1');
+    expect(await remote.calls('*', { query: { v: undefined } })).toHaveLength(1);
   });
 });

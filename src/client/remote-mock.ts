@@ -58,7 +58,7 @@ export function remoteMock(url: string, options: ConnectOptions): RemoteMock<unk
     match: Match | undefined,
     more: object,
   ): Promise<{ calls: Call[]; message?: string }> =>
-    send('GET', `calls?${new URLSearchParams({ operation, ...(match && { match: toJson(match) }), ...more })}`);
+    send('GET', `calls?${new URLSearchParams({ operation, ...(match && { match: toJson(match, 2) }), ...more })}`);
   const assert = async (route: string): Promise<void> => {
     const verdict = await send<Refusal & { ok: boolean; message: string }>('GET', route);
     if (!verdict.ok) throw errorFrom(verdict.message, verdict);
@@ -86,7 +86,10 @@ export function remoteMock(url: string, options: ConnectOptions): RemoteMock<unk
       );
     },
     calls: async (operation = '*', match?: Match) => (await findCalls(operation, match, {})).calls,
-    async waitForCall(operation: string, match?: Match, { timeout = WAIT_MS, count = 1 }: WaitOptions = {}) {
+    async waitForCall(operation: string, match?: Match, options: WaitOptions = {}) {
+      const { timeout = WAIT_MS, count = 1, ...others } = options;
+      if (Object.keys(others).length > 0)
+        throw errorFrom(`waitForCall has no "${Object.keys(others)[0]}". It takes timeout and count.`, {});
       const { calls, message = '' } = await findCalls(operation, match, { wait: timeout, count });
       if (calls.length < count) throw errorFrom(message, { code: 'expectation' });
       return calls[count - 1];
@@ -94,7 +97,11 @@ export function remoteMock(url: string, options: ConnectOptions): RemoteMock<unk
     assertConforms: () => assert('conformance'),
     assertUsed: () => assert('usage'),
     reset: () => send<void>('POST', 'reset'),
-    save: () => send<SavedState>('GET', 'state'),
+    async save(path?: unknown) {
+      if (path !== undefined)
+        throw errorFrom('A client writes no files. Write what save() gives, or start the mock with --state.', {});
+      return send<SavedState>('GET', 'state');
+    },
     restore: (state: object) => send<void>('PUT', 'state', state),
     sandbox: (sandbox = randomName()) => remoteMock(url, { ...options, sandbox }),
     close: async () => (options.sandbox ? send<void>('POST', 'reset') : undefined),

@@ -1,5 +1,5 @@
 import { type ErrorCode, messageOf, TrothError } from '../support/errors.js';
-import { SANDBOX_HEADER } from '../support/test-api.js';
+import { ABSENT, SANDBOX_HEADER } from '../support/test-api.js';
 
 export interface ConnectOptions {
   /** What the server printed, when it is bound beyond loopback. */
@@ -16,14 +16,21 @@ export function errorFrom(message: string, { code = 'usage', findings }: Refusal
   return Object.assign(new TrothError(code, message), findings ? { findings } : {});
 }
 
-/** JSON would drop these without a word. */
-export function toJson(value: unknown): string {
-  return JSON.stringify(value, (key, member: unknown) => {
-    if (typeof member !== 'function' && Object.prototype.toString.call(member) !== '[object RegExp]') return member;
-    throw new TrothError(
-      'usage',
-      `${key ? `"${key}"` : 'The match'} is a function or a RegExp, which cannot be sent to another process. Give a value.`,
-    );
+const UNSENDABLE = /^\[object (\w*Function|RegExp|Promise|Map|Set)\]$/;
+
+/** JSON would drop some values without a word. From `absentDepth` down, `undefined` means something, and is spelled out. */
+export function toJson(value: unknown, absentDepth = Infinity): string {
+  const depths = new Map<unknown, number>();
+  return JSON.stringify(value, function spell(this: unknown, key, member: unknown) {
+    const [depth, tag] = [(depths.get(this) ?? -1) + 1, Object.prototype.toString.call(member)];
+    if (UNSENDABLE.test(tag))
+      throw new TrothError(
+        'usage',
+        `${key ? `"${key}"` : 'The match'} is a function or a RegExp, or something else that cannot be sent to another process. Give a value.`,
+      );
+    const sent = tag === '[object Headers]' ? Object.fromEntries(member as Headers) : member;
+    depths.set(sent, depth);
+    return sent === undefined && depth >= absentDepth && !Array.isArray(this) ? ABSENT : sent;
   });
 }
 
@@ -40,7 +47,11 @@ export async function command<Answer>(
     ...(sandbox && { [SANDBOX_HEADER]: sandbox }),
     ...(body !== undefined && { 'content-type': 'application/json' }),
   };
-  const init = { method, headers, body: body === undefined ? undefined : toJson(body) };
+  const init = {
+    method,
+    headers,
+    body: body === undefined ? undefined : toJson(body, route === 'overrides' ? 3 : Infinity),
+  };
   const response = await fetch(`${url}/__troth/${route}`, init).catch((error: unknown) => {
     const cause = messageOf((error as Error).cause ?? error);
     throw new TrothError(

@@ -9,6 +9,7 @@ import { type HeaderFields, mayHaveBody, NO_BODY, toHeaderText } from '../http/m
 import { concreteType, negotiate, preferredRepresentation, type Representation } from '../http/negotiate.js';
 import { textOf } from '../http/pairs.js';
 import { writeHeader } from '../http/parameters.js';
+import { asWholeList } from '../resources/crud/page-facts.js';
 import { complete } from '../schema/complete.js';
 import { sampleOf } from '../schema/sample.js';
 import type { Reply } from '../server/exchange.js';
@@ -78,7 +79,8 @@ function composeAs(
     representation &&
     (bodySchema(representation.media, representation.type) ?? schemaFromExamples(representation.media));
   if (body !== undefined) {
-    const base = isWhole ? undefined : checkResponse(api, operation, rendered).body?.value;
+    const stored = example === undefined && occasion.stored?.status === status ? occasion.stored.body : undefined;
+    const base = isWhole ? undefined : (stored ?? checkResponse(api, operation, rendered).body?.value);
     const type =
       typeof body === 'string'
         ? 'text/plain; charset=utf-8'
@@ -86,7 +88,7 @@ function composeAs(
           ? 'application/octet-stream'
           : 'application/json';
     const media = { type, examples: [], encoding: new Map(), at: response.at };
-    const value = isWhole || !schema ? body : complete(schema, body, base);
+    const value = isWhole || !schema ? body : complete(schema, body, asWholeList(schema, base, body));
     rendered = withBody(rendered, { ...selection, representation: representation ?? { media, type } }, value);
   } else if (schema && example === undefined && rendered.findings.some(isError) && !exact) {
     // The spec's own example is broken, which is no fault of the test.

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Handler } from '../server/exchange.js';
 import { TrothError } from '../support/errors.js';
 import { writeAtomically } from '../support/files.js';
+import { refuseUnknownKeys } from '../support/keys.js';
 import { type CallOf, chainFor, type MatchFor, type Override } from '../support/override-chain.js';
 import {
   type Data,
@@ -103,6 +104,7 @@ export function controlsFor(served: Served, close: () => Promise<void>, name?: s
     calls: (operation = '*', match?: unknown) =>
       entriesFor(own(), readTarget(mounts, operation, match)).map((entry) => callOf(entry)),
     async waitForCall(operation: string, match?: unknown, options: WaitOptions = {}) {
+      refuseUnknownKeys(options, ['timeout', 'count'], 'waitForCall');
       const [sandbox, target, { count = 1 }] = [own(), readTarget(mounts, operation, match), options];
       const entries = await waitForEntries(sandbox, target, options);
       const entry = entries[count - 1];

@@ -47,6 +47,36 @@ export interface MockOptions extends AdminOptions, SpecOptions {
   maxCalls?: number;
 }
 
+export const MOCK_OPTIONS = [
+  'dynamic',
+  'seed',
+  'ignoreExamples',
+  'fillProperties',
+  'errors',
+  'rejectInvalid',
+  'cors',
+  'delay',
+  'watch',
+  'callbackHost',
+  'errorRate',
+  'overrides',
+  'strict',
+  'stateful',
+  'data',
+  'records',
+  'state',
+  'model',
+  'sandboxTtl',
+  'maxCalls',
+  'port',
+  'host',
+  'tls',
+  'token',
+  'overlay',
+  'allowOrigin',
+  'onWarning',
+] satisfies (keyof MockOptions)[];
+
 export type MockEvent =
   | ({ type: 'request' | 'callback' } & Served)
   | { type: 'reloaded'; name: string; content: string }

@@ -28,6 +28,8 @@ import { tuningOf } from './tuning.js';
 
 /** One request that is being answered. */
 export interface Occasion {
+  /** What the stateful mock would answer. */
+  stored?: { status: number; body?: unknown };
   api: Api;
   operation: Operation;
   reading: RequestReading;

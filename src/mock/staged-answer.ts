@@ -13,7 +13,7 @@ import type { Random } from '../support/random.js';
 import { own } from '../support/values.js';
 import { type Answer, answer, randomnessFor } from './answer.js';
 import { compose } from './compose.js';
-import { fakeAnswer } from './fake/answer.js';
+import { fakeAnswer, storedAnswer } from './fake/answer.js';
 import type { Mount } from './mounts.js';
 import type { MockOptions } from './options.js';
 import { checkedReply, readReply } from './overrides/checked-reply.js';
@@ -34,6 +34,14 @@ export function delayOf(delay: MockOptions['delay'], random: Random): number | u
 
 const endsTheExchange = ({ fail }: Rule): boolean => fail === 'reset' || fail === 'hang';
 
+function isMet({ target }: Rule, { seen }: Visit): boolean {
+  try {
+    return missesOf(target, seen).length === 0;
+  } catch (error) {
+    throw new Error(`The match of the override of ${target.name} failed: ${messageOf(error)}`);
+  }
+}
+
 /** From the newest back to the first that answers. One that only delays or mangles lets the search go on. */
 function applyingRules({ file }: Stage, visit: Visit, isRefused: boolean): Rule[] {
   const { sandbox, prefix, operation } = visit;
@@ -41,7 +49,7 @@ function applyingRules({ file }: Stage, visit: Visit, isRefused: boolean): Rule[
   for (const rule of [...sandbox.rules, ...(file?.rules ?? [])]) {
     if (!isFor(rule.target, prefix, operation) || (isRefused && !rule.isForAnyRequest)) continue;
     const uses = getOrCreate(sandbox.uses, rule.id, () => ({ matched: 0, applied: 0 }));
-    if (uses.applied >= (rule.times ?? Infinity) || missesOf(rule.target, visit.seen).length > 0) continue;
+    if (uses.applied >= (rule.times ?? Infinity) || !isMet(rule, visit)) continue;
     uses.matched++;
     if (rule.rate !== undefined && sandbox.random.next() >= rule.rate) continue;
     uses.applied++;
@@ -141,7 +149,7 @@ export function stagedAnswer(
     if (last && endsTheExchange(last))
       return withRules(answerOf(visit, { status: 0, headers: {}, body: NO_BODY }), rules, visit);
     if (!last?.reply) return withRules(unstagedAnswer(stage, visit, isRefused), rules, visit);
-    return replyOf(visit, last.reply).then(
+    return replyOf({ ...visit, stored: stage.fake && storedAnswer(stage.fake, visit) }, last.reply).then(
       (reply) => withRules(answerOf(visit, reply), rules, visit),
       (error: unknown) => setupFailure(visit, own(error, 'findings') ? error : `The reply failed: ${messageOf(error)}`),
     );

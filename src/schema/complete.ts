@@ -1,5 +1,6 @@
 import type { Schema } from '../spec/schema.js';
 import { type Fields, isRecord, own, setOwn } from '../support/values.js';
+import { isIdName } from './generate/names.js';
 import { likelyShapes, sampleOf, schemaOf, shapesOfType } from './sample.js';
 import { itemOf, propertyOf, type Shape, variantsOf } from './shape.js';
 import { accepts } from './validate.js';
@@ -20,6 +21,11 @@ function completeObject(shape: Shape, stated: Fields, under: Backdrop, isSure: b
   // A map's invented entries would only be noise beside the stated ones.
   const filler = isRecord(sample) && (shape.properties.size > 0 || shape.required.size > 0) ? sample : {};
   const full = { ...filler };
+  // Another branch is still the same thing, so it keeps the id that the path gave it.
+  for (const [name, member] of fits ? [] : shape.properties) {
+    const id = isIdName(name) ? own(under.value, name) : undefined;
+    if (id !== undefined && accepts(member, id, 'response')) setOwn(full, name, id);
+  }
   for (const [name, value] of Object.entries(stated)) {
     if (value === undefined) delete full[name];
     else setOwn(full, name, completeIn(propertyOf(shape, name), value, { ...under, value: own(filler, name), name }));

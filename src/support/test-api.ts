@@ -101,3 +101,8 @@ export interface WaitOptions {
 }
 
 export const SANDBOX_HEADER = 'Troth-Sandbox';
+
+/** How JSON and YAML say `undefined`: absent in a match, and taken out in a reply. */
+export const ABSENT = { $absent: true } as const;
+export const isAbsent = (value: unknown): boolean =>
+  value === undefined || (typeof value === 'object' && value !== null && Reflect.get(value, '$absent') === true);

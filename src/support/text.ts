@@ -7,6 +7,13 @@ export function editDistance(a: string, b: string): number {
   return levenshtein().distance(a.toLowerCase().slice(0, 200), b.toLowerCase().slice(0, 200));
 }
 
+/** Whether a name looks like a typing error for another: a letter or two off, or two letters swapped. */
+export function isSlipFor(name: string, other: string): boolean {
+  const distance = editDistance(name, other);
+  const isSwap = distance === 2 && name.length > 3 && [...name].sort().join() === [...other].sort().join();
+  return isSwap || distance <= (name.length > 5 ? 2 : name.length > 3 ? 1 : 0);
+}
+
 /** A sentence that offers the most similar name, or nothing when none is close. */
 export function didYouMean(name: string, known: Iterable<string>): string {
   const [best] = [...known]

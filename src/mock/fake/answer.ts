@@ -1,4 +1,4 @@
-import { crudStep } from '../../resources/crud/crud.js';
+import { type CrudResponse, crudStep } from '../../resources/crud/crud.js';
 import { recordsIn } from '../../resources/crud/records.js';
 import { runStep } from '../../resources/model.js';
 import { isSafeMethod } from '../../resources/order.js';
@@ -19,31 +19,54 @@ function fromModel(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | und
   const { api, operation, prefix, accept } = visit;
   const step = fake.stepFor(api, operation);
   if (!step) return undefined;
-  let result: ReturnType<typeof runStep>;
+  const undo: (() => void)[] = [];
+  const run = (): ReturnType<typeof runStep> => {
+    try {
+      return runStep(
+        step,
+        state.model,
+        visit.seen(),
+        recordsIn(api, fake.isStateful ? storeOf(state, prefix) : undefined, undo),
+      );
+    } catch (error) {
+      throw new Error(`The model failed on ${labelOf(operation)}: ${messageOf(error)}`);
+    }
+  };
   try {
-    result = runStep(
-      step,
-      state.model,
-      visit.seen(),
-      recordsIn(api, fake.isStateful ? storeOf(state, prefix) : undefined),
-    );
+    const result = run();
+    const composed = result && checkedReply(visit, accept, readReply(result.response ?? {}), 'answer of the model');
+    if (result?.state !== undefined) state.model = result.state;
+    fake.onChange(visit.sandbox);
+    return composed;
   } catch (error) {
-    throw new Error(`The model failed on ${labelOf(operation)}: ${messageOf(error)}`);
+    for (const revert of undo.reverse()) revert();
+    throw error;
   }
-  const composed = result && checkedReply(visit, accept, readReply(result.response ?? {}), 'answer of the model');
-  if (result?.state !== undefined) state.model = result.state;
-  fake.onChange(visit.sandbox);
-  return composed;
+}
+
+function crudAnswer(
+  fake: Fake,
+  state: FakeState,
+  { api, operation, prefix, options, request, seen }: Visit,
+): CrudResponse | undefined {
+  const origin = `${options.tls ? 'https' : 'http'}://${request.headers.host ?? 'localhost'}`;
+  return crudStep(api, operation, storeOf(state, prefix), seen(), { time: fake.timeIn(state), origin });
+}
+
+/** What a read would show, for an override to be laid over. */
+export function storedAnswer(fake: Fake, visit: Visit): CrudResponse | undefined {
+  const isRead = fake.isStateful && isSafeMethod(visit.operation.method);
+  return isRead ? crudAnswer(fake, fake.stateOf(visit.sandbox), visit) : undefined;
 }
 
 function fromCollections(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | undefined {
-  const { api, operation, prefix, accept, options, request } = visit;
-  const origin = `${options.tls ? 'https' : 'http'}://${request.headers.host ?? 'localhost'}`;
-  const response = crudStep(api, operation, storeOf(state, prefix), visit.seen(), { time: fake.timeIn(state), origin });
+  const { operation, accept } = visit;
+  const response = crudAnswer(fake, state, visit);
   if (!response) return undefined;
   const { status, headers, body, note } = response;
   if (!isSafeMethod(operation.method)) fake.onChange(visit.sandbox);
-  if (status >= 400 && !responseFor(operation, status)) return { reply: problem('NO_SUCH_RECORD', note ?? ''), note };
+  if (status >= 400 && !responseFor(operation, status))
+    return { reply: problem(status === 404 ? 'NO_SUCH_RECORD' : 'UNPROCESSABLE_ENTITY', note ?? ''), note };
   const whole = compose(visit, accept, { status, headers, body, exact: body !== undefined });
   if (whole.errors.length === 0) return { reply: whole.reply, note };
   // The spec has the last word: what it forbids gives way to what the plain mock would send.

@@ -55,7 +55,7 @@ export function stateText({ stores, model }: FakeState): string {
 /** A copy that shares nothing with the state. */
 export const savedState = (state: FakeState): SavedState => parseJson(stateText(state)) as SavedState;
 
-/** A collection that the spec no longer has is kept, and saved again. */
+/** A collection that the spec lacks is kept, and saved again. */
 function restoreTables(mounts: Mount[], stores: FakeState['stores'], collections: Fields, name: string): void {
   for (const [path, saved] of Object.entries(collections)) {
     const prefix = mountFor(mounts, path)?.prefix ?? '';

@@ -1,16 +1,14 @@
 import { validateHeaderName } from 'node:http';
-import type { Finding } from '../../check/finding.js';
-import { unlistedFields } from '../../drift/undocumented.js';
+import { strayFields } from '../../check/stray-fields.js';
 import { breachLines, contractError } from '../../report/contract-error.js';
-import { wordsOf } from '../../schema/generate/names.js';
 import { labelOf } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
-import type { StatedReply } from '../../support/test-api.js';
-import { didYouMean, editDistance, printable } from '../../support/text.js';
+import { refuseUnknownKeys } from '../../support/keys.js';
+import { isAbsent, type StatedReply } from '../../support/test-api.js';
+import { printable } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
 import { type Composed, compose } from '../compose.js';
 import type { Occasion } from '../render.js';
-import { refuseUnknownKeys } from './keys.js';
 
 const REPLY_KEYS = ['status', 'body', 'headers', 'example', 'exact', 'unchecked'];
 const MAX_DEPTH = 200;
@@ -23,7 +21,12 @@ function plain(value: unknown, depth = 0): unknown {
     throw new TrothError('usage', 'The reply holds a function. Make the whole body a function of the request.');
   if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
   if (Array.isArray(value)) return value.map((item) => plain(item, depth + 1));
+  if (isAbsent(value)) return undefined;
   if (!isRecord(value)) return value;
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  if (kind === 'Headers') return Object.fromEntries(value as unknown as Headers);
+  if (/^(Promise|Map|Set)$/.test(kind))
+    throw new TrothError('usage', `The reply holds a ${kind}. Give plain data, or an async function that gives it.`);
   if (typeof value.toJSON === 'function') return plain(value.toJSON(), depth + 1);
   return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, plain(member, depth + 1)]));
 }
@@ -35,7 +38,8 @@ export function readReply(given: unknown): StatedReply {
     throw new TrothError('usage', `The status must be a number from 200 to 599, not ${JSON.stringify(status)}.`);
   if (headers !== undefined && !isRecord(headers))
     throw new TrothError('usage', 'The headers must be an object of names and values.');
-  for (const name of Object.keys(headers ?? {})) {
+  const plainHeaders = plain(headers);
+  for (const name of Object.keys(plainHeaders ?? {})) {
     try {
       validateHeaderName(name);
     } catch {
@@ -45,34 +49,20 @@ export function readReply(given: unknown): StatedReply {
   return {
     ...rest,
     status,
-    headers: plain(headers),
+    headers: plainHeaders,
     body: typeof body === 'function' ? body : plain(body),
   } as StatedReply;
-}
-
-const squeezed = (name: string): string => wordsOf(name).replaceAll('_', '');
-
-/** An open schema allows any field, but one that is nearly a documented one is a slip, or was renamed. */
-function strayFields({ body }: Composed, stated: StatedReply, isStrict: boolean): Finding[] {
-  const describe = (name: string, listed: () => string[]): string | undefined => {
-    const isNear = (other: string): boolean =>
-      squeezed(other) === squeezed(name) ||
-      editDistance(name, other) <= (name.length > 5 ? 2 : name.length > 3 ? 1 : 0);
-    const near = listed().filter(isNear);
-    return near.length > 0 || isStrict
-      ? `not in the spec.${didYouMean(name, near.length > 0 ? near : listed())}`
-      : undefined;
-  };
-  const found = body?.media.schema && body.schema ? unlistedFields(body.schema, stated.body, 'response', describe) : [];
-  return found.map((finding) => ({ ...finding, severity: 'error' }));
 }
 
 /** The response for a reply. It throws if the spec forbids that. */
 export function checkedReply(occasion: Occasion, accept: string, stated: StatedReply, author = 'reply'): Composed {
   const composed = compose(occasion, accept, stated);
   if (stated.unchecked) return composed;
+  const schema = composed.body?.media.schema && composed.body.schema;
   const errors =
-    composed.errors.length > 0 ? composed.errors : strayFields(composed, stated, !!occasion.options.strict);
+    composed.errors.length > 0 || !schema
+      ? composed.errors
+      : strayFields(schema, stated.body, !!occasion.options.strict);
   if (errors.length === 0) return composed;
   const headline = `The spec forbids this ${author} for ${printable(labelOf(occasion.operation))} → ${composed.reply.status}:`;
   const advice = author === 'reply' ? ['Correct it, or add { unchecked: true } to send it anyway.'] : [];

@@ -1,9 +1,9 @@
 import { importDefault, isScript, readDataFile } from '../../spec/data-file.js';
 import { messageOf, TrothError } from '../../support/errors.js';
+import { refuseUnknownKeys } from '../../support/keys.js';
 import { plural } from '../../support/text.js';
 import { createWatcher } from '../../support/watch.js';
 import type { MockEvent } from '../options.js';
-import { refuseUnknownKeys } from './keys.js';
 import type { Rule } from './rule.js';
 
 const VERSION = 1;

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { textOf } from '../../http/pairs.js';
 import { stringifyJson } from '../../support/json.js';
 import { joinPointer } from '../../support/pointer.js';
-import type { Match, SeenRequest } from '../../support/test-api.js';
+import { isAbsent, type Match, type SeenRequest } from '../../support/test-api.js';
 import { shorten } from '../../support/text.js';
 import { deepEqual, isRecord, own } from '../../support/values.js';
 
@@ -22,6 +22,7 @@ export const shown = (value: unknown): string => (value === undefined ? 'nothing
 /** Outside a body everything is text, so there `7` and `'7'` are the same. */
 function missesOf(part: keyof Match, pointer: string, wanted: unknown, got: unknown): Miss[] {
   const unless = (isMet: unknown, phrase: string): Miss[] => (isMet ? [] : [{ part, pointer, wanted: phrase }]);
+  if (isAbsent(wanted)) return unless(got === undefined, shown(undefined));
   if (typeof wanted === 'function') return unless(wanted(got), 'what its function accepts');
   if (types.isRegExp(wanted))
     return unless(got !== undefined && textOf(got).search(wanted) >= 0, `a match for ${wanted}`);
@@ -42,7 +43,6 @@ function missesOf(part: keyof Match, pointer: string, wanted: unknown, got: unkn
   }
   const isSameText =
     part !== 'body' &&
-    wanted !== undefined &&
     got !== undefined &&
     textOf(wanted) === textOf(Array.isArray(got) && got.length === 1 ? got[0] : got);
   return unless(deepEqual(wanted, got) || isSameText, shown(wanted));

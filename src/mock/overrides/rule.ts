@@ -1,11 +1,11 @@
 import { TrothError } from '../../support/errors.js';
+import { refuseUnknownKeys } from '../../support/keys.js';
 import { FAULTS, type OverrideData, type SeenRequest, type StatedReply } from '../../support/test-api.js';
 import { didYouMean, listOf } from '../../support/text.js';
 import { toArray } from '../../support/values.js';
 import type { Mount } from '../mounts.js';
 import type { MockOptions } from '../options.js';
 import { checkedReply, readReply } from './checked-reply.js';
-import { refuseUnknownKeys } from './keys.js';
 import { readTarget, type Target } from './target.js';
 
 /** An override that is in force. */
@@ -76,7 +76,17 @@ export function readRule(mounts: Mount[], options: MockOptions, id: number, give
           { ...reply, body: typeof reply.body === 'function' ? undefined : reply.body },
         );
   }
-  return { id, target, times, delay, rate, fail, duration, reply, isForAnyRequest: !reply || (status ?? 0) >= 400 };
+  return {
+    id,
+    target,
+    times,
+    delay,
+    rate,
+    fail,
+    duration,
+    reply,
+    isForAnyRequest: !reply || fail !== undefined || (status ?? 0) >= 400,
+  };
 }
 
 export const hasEffect = ({ reply, fail, delay }: Rule): boolean =>

@@ -1,11 +1,11 @@
 import { findOperation, type NamedOperation, unknownOperation } from '../../http/find-operation.js';
 import { labelOf, type Operation } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
+import { refuseUnknownKeys } from '../../support/keys.js';
 import type { Match, SeenRequest } from '../../support/test-api.js';
 import { didYouMean, editDistance, listOf } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
 import type { Mount } from '../mounts.js';
-import { refuseUnknownKeys } from './keys.js';
 import { MATCH_PARTS, type Matcher, type Miss, missesFor } from './match.js';
 
 /** The requests that a test speaks of. It holds names, so that it outlives a reload of the spec. */

@@ -6,14 +6,14 @@ import { accepts } from '../../schema/validate.js';
 import { type Api, type Operation, type Response, responseFor, statusOf } from '../../spec/model.js';
 import { percentEncode } from '../../support/percent.js';
 import type { SeenRequest } from '../../support/test-api.js';
-import { deepEqual, type Fields, isRecord, own, toArray } from '../../support/values.js';
+import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import { isId } from '../ids.js';
 import type { ModelResponse } from '../model.js';
 import { type Collection, collectionsOf, has, isWritable, type Role } from './collections.js';
 import { isUsableId } from './new-id.js';
 import { pageHeaders, withPageFacts } from './page-facts.js';
 import { pageOf } from './paging.js';
-import { applyJsonPatch, isJsonPatch, mergePatch } from './patch.js';
+import { byJsonPatch, byMerge, isJsonPatch } from './patch.js';
 import { findRow, hasNaturalKey, insertRow, isUnder, keyFields, type Parents, statedId, without } from './rows.js';
 import { statedPart, touched, withServerFields } from './server-fields.js';
 import { knownOf, showRows } from './show.js';
@@ -155,7 +155,9 @@ function list(
   if (!view || response.content.length === 0) return undefined;
   const all = [...(store.get(collection.path)?.rows ?? [])].filter((row) => isUnder(collection, row, parents));
   const { minItems = 0, maxItems = Infinity } = view.list ? shapeOf(view.list) : {};
-  const page = pageOf(role, all, request.query, maxItems);
+  const recall = (id: string): Row | undefined =>
+    all.find((row) => row.id === id) ?? store.get(collection.path)?.gone.get(id);
+  const page = pageOf(role, all, request.query, maxItems, recall);
   const whenEmpty =
     page.rows.length === 0 && minItems > 0 && [204, 404].find((status) => isListed(role.operation, status));
   if (whenEmpty) return { status: whenEmpty };
@@ -171,27 +173,16 @@ function list(
 
 function update(turn: Turn, row: Row): CrudResponse {
   const { role, collection, request, time } = turn;
-  const shown = recordView(collection).record;
+  const schemas = { shown: recordView(collection).record, sent: requestView(role).record };
+  const isMergePatch = /merge-patch/i.test(request.headers['content-type'] ?? '');
+  const patched = isJsonPatch(request.body)
+    ? byJsonPatch(row, request.body, schemas.shown)
+    : byMerge(row, statedIn(turn)[0] ?? {}, schemas, !isMergePatch);
+  if (typeof patched === 'string')
+    return { status: [409, 422, 400].find((status) => responseFor(role.operation, status)) ?? 422, note: patched };
   const keys = keyFields(collection, row, row.fields);
-  let [stated = {}] = statedIn(turn);
-  let keepsNull = !/merge-patch/i.test(request.headers['content-type'] ?? '');
-  if (isJsonPatch(request.body)) {
-    const patched = applyJsonPatch(row.fields, request.body);
-    const refusal = [409, 422, 400].find((status) => responseFor(role.operation, status));
-    if (!patched) return refusal ? { status: refusal, note: 'The patch does not apply.' } : respond(turn, [row]);
-    const changed = Object.keys({ ...row.fields, ...patched }).filter(
-      (name) => !deepEqual(own(patched, name), own(row.fields, name)),
-    );
-    stated = statedPart(
-      { shown },
-      Object.fromEntries(changed.map((name) => [name, own(patched, name) ?? null])),
-    ) as Fields;
-    [row.fields, row.given] = [without(row.fields, stated), without(row.given ?? {}, stated)];
-    keepsNull = false;
-  }
-  const merged = { ...mergePatch(row.fields, stated, shown, keepsNull), ...keys };
-  row.fields = touched(shown, merged, stated, time);
-  row.given = without(mergePatch(row.given, stated, shown, keepsNull), keys);
+  row.fields = touched(schemas.shown, { ...patched.fields, ...keys }, patched.stated, time);
+  row.given = without(patched.given, keys);
   return respond(turn, [row]);
 }
 

@@ -3,20 +3,22 @@ import { splitUrl } from '../../http/message.js';
 import { textOf } from '../../http/pairs.js';
 import { fromText } from '../../schema/coerce.js';
 import { wordsOf } from '../../schema/generate/names.js';
-import { propertiesOf } from '../../schema/layout.js';
+import { layoutOf, propertiesOf } from '../../schema/layout.js';
 import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Response } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
-import { type Fields, isRecord, setOwn } from '../../support/values.js';
+import { type Fields, isRecord, own, setOwn } from '../../support/values.js';
 import type { Page } from './paging.js';
 
+type PageFacts = Omit<Page, 'rows'> & { rows: unknown[] };
+
 /** The values that a fact may take, the best first. With none, there is no such page. */
-type Fact = (page: Page, urlOf: (query?: Fields) => string[]) => unknown[];
+type Fact = (page: PageFacts, urlOf: (query?: Fields) => string[]) => unknown[];
 
 const TOTAL =
   /^(total|total_?(count|items|results?|elements|records|entries|size|hits|rows)|(item|record|result)s?_total|num_found|odata_count)$/;
-const hasNext = ({ offset, rows, total }: Page): boolean => offset + rows.length < total;
+const hasNext = ({ offset, rows, total }: PageFacts): boolean => offset + rows.length < total;
 const present = (value: unknown): unknown[] => (value === undefined ? [] : [value]);
 const numberIn = (query: Fields | undefined): unknown[] =>
   Object.values(query ?? {}).filter((value) => typeof value === 'number');
@@ -45,21 +47,24 @@ const FACTS: [RegExp, Fact][] = [
     /^(prev|previous)(_page)?(_(url|link|uri|href))?$/,
     ({ previous }, urlOf) => [...urlOf(previous), ...numberIn(previous)],
   ],
+  [/^first(_page)?(_(url|link|uri|href))?$/, ({ first }, urlOf) => urlOf(first)],
+  [/^last(_(page_)?(url|link|uri|href))?$/, ({ last }, urlOf) => urlOf(last)],
+  [/^self$/, (_, urlOf) => urlOf({})],
   [/^(prev|previous|before)(_page)?(_(cursor|token))?$/, () => []],
 ];
 
 function urlsFor(url: string): (query?: Fields) => string[] {
   return (query) => {
-    if (!query) return [];
+    if (!query || !url) return [];
     const { path, query: asked } = splitUrl(url);
     const search = new URLSearchParams(asked);
     for (const [name, value] of Object.entries(query)) search.set(name, textOf(value));
-    return [`${path}?${search}`];
+    return [search.size > 0 ? `${path}?${search}` : path];
   };
 }
 
 /** A box, which is empty when the member should be left out. */
-function factFor(name: string, schema: Schema, page: Page, url: string, hasTotal: boolean): unknown[] | undefined {
+function factFor(name: string, schema: Schema, page: PageFacts, url: string, hasTotal: boolean): unknown[] | undefined {
   const words = wordsOf(name);
   if (/^(first|last)$/.test(words) && shapeOf(schema).types.includes('boolean'))
     return [words === 'first' ? page.offset === 0 : !hasNext(page)];
@@ -79,7 +84,7 @@ export function withPageFacts(
   schema: Schema,
   envelope: unknown,
   listPath: string[],
-  page: Page,
+  page: PageFacts,
   url: string,
   depth = 0,
 ): unknown {
@@ -109,7 +114,7 @@ export function withPageFacts(
 }
 
 /** The documented headers that describe a page. `undefined` takes one out. */
-export function pageHeaders({ headers }: Response, page: Page, url: string): Fields {
+export function pageHeaders({ headers }: Response, page: PageFacts, url: string): Fields {
   const entries = headers.flatMap(({ name, schema, required }): [string, unknown][] => {
     if (/^link$/i.test(name)) {
       const pages = Object.entries({ next: page.next, prev: page.previous });
@@ -120,4 +125,13 @@ export function pageHeaders({ headers }: Response, page: Page, url: string): Fie
     return fact && (fact.length > 0 || !required) ? [[name, fact[0]]] : [];
   });
   return Object.fromEntries(entries);
+}
+
+/** Where a test states a list and nothing beside it, the envelope says that this is all there is. */
+export function asWholeList(schema: Schema, envelope: unknown, stated: unknown): unknown {
+  const name = layoutOf(schema).list?.name;
+  const rows = name !== undefined && isRecord(stated) && Object.keys(stated).length === 1 && own(stated, name);
+  if (name === undefined || !Array.isArray(rows)) return envelope;
+  const page = { rows, total: rows.length, offset: 0, size: Math.max(rows.length, 1), number: 1 };
+  return withPageFacts(schema, envelope, [name], page, '');
 }

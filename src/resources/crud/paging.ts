@@ -6,7 +6,7 @@ import type { Parameter } from '../../spec/model.js';
 import { memoByObject } from '../../support/memo.js';
 import { type Fields, isNumeric, isRecord, own, toArray } from '../../support/values.js';
 import type { Role } from './collections.js';
-import type { Row } from './store.js';
+import { byCreation, type Row } from './store.js';
 import { recordView } from './views.js';
 
 /** The part of a list that a request asks for. */
@@ -20,6 +20,8 @@ export interface Page {
   /** The query parameters that ask for the neighbouring pages. */
   next?: Fields;
   previous?: Fields;
+  first?: Fields;
+  last?: Fields;
   /** What a client sends back to get the next page. */
   cursor?: string;
 }
@@ -44,7 +46,7 @@ interface Key {
   schema: Parameter['schema'];
 }
 
-const planOf = memoByObject(({ operation, collection }: Role) => {
+export const planOf = memoByObject(({ operation, collection }: Role) => {
   const keys = operation.parameters
     .filter((parameter) => parameter.in === 'query')
     .flatMap(({ name, schema }): Key[] => {
@@ -77,12 +79,16 @@ function fieldNamed(fields: Fields, words: string[]): { value: unknown } | undef
 function filtered(role: Role, rows: Row[], query: Fields): Row[] {
   const { record } = recordView(role.collection);
   return planOf(role).filters.reduce((left, key) => {
-    const wanted = toArray(sentFor(query, key)).map(textOf);
+    const wanted = toArray(sentFor(query, key) ?? annotation(shapeOf(key.schema), 'default') ?? undefined).map(textOf);
     if (wanted.length === 0) return left;
     const bare = key.words.replace(/^(filters?|where)_/, '');
     const words = [bare, bare.replace(/e?s$/, ''), bare.replace(/s$/, ''), `${bare}s`];
     const declared = Object.fromEntries(record ? propertiesOf(record) : []);
     if (!fieldNamed(declared, words) && !left.some(({ fields }) => fieldNamed(fields, words))) return left;
+    const field = fieldNamed(declared, words)?.value as Parameter['schema'] | undefined;
+    const isWildcard = (text: string): boolean =>
+      /^(all|any|\*|)$/i.test(text) && !(field && shapeOf(field).enum?.includes(text));
+    if (wanted.some(isWildcard)) return left;
     const texts = (value: unknown): string[] => (isRecord(value) ? Object.values(value) : [value]).map(textOf);
     return left.filter(({ fields }) =>
       toArray(fieldNamed(fields, words)?.value).some((value) => texts(value).some((text) => wanted.includes(text))),
@@ -91,16 +97,23 @@ function filtered(role: Role, rows: Row[], query: Fields): Row[] {
 }
 
 function sorted(rows: Row[], sort: unknown, order: unknown): Row[] {
-  const [, minus, name = '', suffix] =
-    /^([-+ ]?)([\w.]+?)(?:[ :,_.](asc|desc))?(?:,|$)/i.exec(toArray(sort).join()) ?? [];
-  const sign = minus === '-' || /^desc/i.test(suffix ?? String(order)) ? -1 : 1;
-  const words = [wordsOf(name), `${wordsOf(name)}_at`];
+  const signOf = (direction: unknown): number => (/^(desc|-$)/i.test(String(direction)) ? -1 : 1);
+  const keys = [
+    ...toArray(sort)
+      .join()
+      .matchAll(/([-+ ]?)([\w.]+?)(?:[ :,_.](asc|desc))?(?:,|$)/gi),
+  ].map(([, minus, name = '', suffix]) => ({
+    words: [wordsOf(name), `${wordsOf(name)}_at`],
+    sign: signOf(minus === '-' ? minus : (suffix ?? order)),
+  }));
   const compare = (a: unknown, b: unknown): number =>
     isNumeric(a) && isNumeric(b) ? Number(a > b) - Number(a < b) : textOf(a ?? '').localeCompare(textOf(b ?? ''), 'en');
-  if (!name) return sign < 0 ? rows.toReversed() : rows;
+  if (keys.length === 0) return signOf(order) < 0 ? rows.toReversed() : rows;
   return rows
-    .map((row) => ({ row, key: fieldNamed(row.fields, words)?.value }))
-    .sort((a, b) => sign * compare(a.key, b.key))
+    .map((row) => ({ row, values: keys.map(({ words }) => fieldNamed(row.fields, words)?.value) }))
+    .sort((a, b) =>
+      keys.reduce((verdict, { sign }, index) => verdict || sign * compare(a.values[index], b.values[index]), 0),
+    )
     .map(({ row }) => row);
 }
 
@@ -109,10 +122,17 @@ function countOf(query: Fields, key: Key | undefined): number | undefined {
   return Number.isSafeInteger(number) && number >= 0 ? number : undefined;
 }
 
-/** Filters, sorts and cuts a list as the query says. */
-export function pageOf(role: Role, all: Row[], query: Fields, maxItems: number): Page {
+/** Filters, sorts and cuts a list as the query says. `recall` finds a record that has left the list. */
+export function pageOf(
+  role: Role,
+  all: Row[],
+  query: Fields,
+  maxItems: number,
+  recall: (id: string) => Row | undefined,
+): Page {
   const { size: sizeKey, number: numberKey, offset: offsetKey, cursor: cursorKey, sort, order } = planOf(role).controls;
-  const rows = sorted(filtered(role, all, query), sentFor(query, sort), sentFor(query, order));
+  const arranged = (some: Row[]): Row[] => sorted(some, sentFor(query, sort), sentFor(query, order));
+  const rows = arranged(filtered(role, all, query));
   const isNumbered = sentFor(query, numberKey) !== undefined;
   const asked = countOf(query, sizeKey);
   const size = Math.min(
@@ -123,10 +143,13 @@ export function pageOf(role: Role, all: Row[], query: Fields, maxItems: number):
   const lowest = numbering && (annotation(numbering, 'default') ?? numbering.low?.value);
   const first = lowest === 0 ? 0 : 1;
   const cursor = sentFor(query, cursorKey);
-  // A cursor is the id of the last record seen, with its position for when that record is gone.
+  // A cursor is the id of the last record seen, with its position for when that record is long forgotten.
   const [, lastId = textOf(cursor ?? ''), position] = /^(.*)~(\d+)$/s.exec(textOf(cursor ?? '')) ?? [];
   const afterLast = cursor === undefined ? 0 : rows.findIndex(({ id }) => id === lastId) + 1;
-  let offset = afterLast || Math.max(0, Number(position ?? 0) - 1) || (countOf(query, offsetKey) ?? 0);
+  const left = cursor === undefined || afterLast ? undefined : recall(lastId);
+  let offset = left
+    ? arranged([...rows, left].sort(byCreation)).indexOf(left)
+    : afterLast || Math.max(0, Number(position ?? 0) - 1) || (countOf(query, offsetKey) ?? 0);
   if (isNumbered) offset = Math.max(0, (countOf(query, numberKey) ?? first) - first) * size;
   const shown = rows.slice(offset, offset + size);
   const end = offset + shown.length;
@@ -135,7 +158,7 @@ export function pageOf(role: Role, all: Row[], query: Fields, maxItems: number):
   const nextCursor = hasNext ? `${shown.at(-1)?.id}${isById ? '' : `~${end}`}` : undefined;
   const number = first + (size > 0 ? Math.floor(offset / size) : 0);
   const step = (by: number): Fields | undefined => {
-    if (offsetKey && !isNumbered) return { [spelling(offsetKey)]: Math.max(0, offset + by * size) };
+    if (offsetKey && !isNumbered) return { [spelling(offsetKey)]: Math.max(0, offset + (by && by * size)) };
     if (numberKey) return { [spelling(numberKey)]: number + by };
     return cursorKey && by > 0 ? { [spelling(cursorKey)]: nextCursor } : undefined;
   };
@@ -147,6 +170,8 @@ export function pageOf(role: Role, all: Row[], query: Fields, maxItems: number):
     number,
     next: hasNext ? step(1) : undefined,
     previous: offset > 0 ? step(-1) : undefined,
+    first: step(-Math.ceil(offset / (size || 1))),
+    last: offsetKey || numberKey ? step(Math.max(0, Math.ceil((rows.length - end) / (size || 1)))) : undefined,
     cursor: nextCursor,
   };
 }

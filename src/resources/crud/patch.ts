@@ -1,9 +1,12 @@
 import type * as JsonPatch from 'fast-json-patch';
 import { propertiesOf } from '../../schema/layout.js';
+import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Schema } from '../../spec/schema.js';
 import { lazyPackage } from '../../support/memo.js';
-import { type Fields, isRecord, own, setOwn } from '../../support/values.js';
+import { deepEqual, type Fields, isRecord, own, setOwn } from '../../support/values.js';
+import { type Schemas, statedPart } from './server-fields.js';
+import type { Row } from './store.js';
 
 const jsonPatch = lazyPackage<typeof JsonPatch>('fast-json-patch');
 
@@ -23,7 +26,7 @@ export function isJsonPatch(body: unknown): body is JsonPatch.Operation[] {
 }
 
 /** RFC 6902. Nothing when a step cannot be applied. */
-export function applyJsonPatch(target: Fields, steps: JsonPatch.Operation[]): Fields | undefined {
+function applyJsonPatch(target: Fields, steps: JsonPatch.Operation[]): Fields | undefined {
   // Clients replace a field that the record happens to lack, and servers let them.
   const lenient = steps.map((step) =>
     step.op === 'replace' && /^\/[^/]+$/.test(step.path) ? { ...step, op: 'add' as const } : step,
@@ -34,4 +37,43 @@ export function applyJsonPatch(target: Fields, steps: JsonPatch.Operation[]): Fi
   } catch {
     return undefined;
   }
+}
+
+/** A record after a patch, or why the patch is refused. */
+type Patched = { fields: Fields; given: Fields; stated: Fields } | string;
+
+/** A field that the request's own schema describes has been checked already. Any other must fit the record's. */
+function unlessSpoilt({ shown, sent }: Schemas, patched: Exclude<Patched, string>): Patched {
+  const spoilt = Object.keys(patched.stated).find((name) => {
+    const [member, value] = [shown && propertiesOf(shown).get(name), own(patched.fields, name)];
+    if (!shown || !member || (sent && propertiesOf(sent).has(name))) return false;
+    return value === undefined ? shapeOf(shown).required.has(name) : !accepts(member, value, 'response');
+  });
+  return spoilt === undefined ? patched : `The patch would make "${spoilt}" break the spec.`;
+}
+
+export function byMerge(row: Row, stated: Fields, schemas: Schemas, keepsNull: boolean): Patched {
+  const merged = (target: unknown): Fields => mergePatch(target, stated, schemas.shown, keepsNull);
+  const patched = { fields: merged(row.fields), given: merged(row.given), stated };
+  // In plain JSON an unlisted field is one that the server may ignore.
+  return keepsNull && schemas.sent ? patched : unlessSpoilt(schemas, patched);
+}
+
+export function byJsonPatch(row: Row, steps: JsonPatch.Operation[], shown: Schema | undefined): Patched {
+  const result = applyJsonPatch(row.fields, steps);
+  if (!result) return 'The patch does not apply.';
+  const changed = Object.keys({ ...row.fields, ...result }).filter(
+    (name) => !deepEqual(own(result, name), own(row.fields, name)),
+  );
+  const stated = statedPart(
+    { shown },
+    Object.fromEntries(changed.map((name) => [name, own(result, name) ?? null])),
+  ) as Fields;
+  const applied = (target: Fields = {}): Fields =>
+    Object.fromEntries(
+      Object.entries({ ...target, ...stated }).filter(
+        ([name]) => !Object.hasOwn(stated, name) || Object.hasOwn(result, name),
+      ),
+    );
+  return unlessSpoilt({ shown }, { fields: applied(row.fields), given: applied(row.given), stated });
 }

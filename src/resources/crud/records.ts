@@ -5,11 +5,11 @@ import type { Records } from '../model.js';
 import { mergePatch } from './patch.js';
 import { findRow, isUnder, keyFields } from './rows.js';
 import { findCollection, unknownCollection } from './seed.js';
-import { type Row, removeRow, type Store } from './store.js';
+import { putBack, type Row, removeRow, type Store } from './store.js';
 import { recordView } from './views.js';
 
 /** How a user's model reaches the inferred collections. It gets copies, because rows share their fields. */
-export function recordsIn(api: Api, store: Store | undefined): (name: string) => Records {
+export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)[] = []): (name: string) => Records {
   return (name) => {
     if (!store) throw new TrothError('usage', 'there are no records without --stateful');
     const found = findCollection(api, name);
@@ -26,14 +26,16 @@ export function recordsIn(api: Api, store: Store | undefined): (name: string) =>
       update(id, changes) {
         const [row, { record }] = [rowOf(id), recordView(collection)];
         if (!row) return undefined;
-        const patch = structuredClone(changes);
+        const [patch, before] = [structuredClone(changes), { ...row }];
+        undo.push(() => Object.assign(row, before));
         row.fields = { ...mergePatch(row.fields, patch, record, true), ...keyFields(collection, row, row.fields) };
         row.given = mergePatch(row.given, patch, record, true);
         return structuredClone(row.fields);
       },
       delete(id) {
         const row = rowOf(id);
-        if (row) removeRow(store, collection.path, row);
+        const removed = row ? removeRow(store, collection.path, row) : [];
+        undo.push(() => putBack(store, removed));
         return row !== undefined;
       },
     };

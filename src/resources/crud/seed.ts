@@ -1,3 +1,4 @@
+import { strayFields } from '../../check/stray-fields.js';
 import { decodeLeniently } from '../../http/pairs.js';
 import { complete } from '../../schema/complete.js';
 import { singular, wordsOf } from '../../schema/generate/names.js';
@@ -70,6 +71,8 @@ export function addRecords(
         `${where(index, flaw.pointer)}: ${cause} (${formatLocation(locate(flaw.at))}). Correct the record.`,
       );
     }
+    const [stray] = schema ? strayFields(schema, stated, false) : [];
+    if (stray) throw new TrothError('usage', `${where(index, stray.pointer)}: ${stray.message} Correct the record.`);
     if (id === undefined && own(stated, idFieldIn(collection, stated) ?? 'id') !== undefined)
       throw new TrothError(
         'usage',

@@ -51,7 +51,9 @@ export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {
     const schemas = { shown: memberOf(shown, name), sent: memberOf(sent, name) };
     const ruling = schemas.sent ?? schemas.shown;
     if (ruling && (isWithheld(ruling, 'request') || isWithheld(schemas.shown ?? ruling, 'response'))) continue;
-    const member = statedPart(schemas, value[name]);
+    const isServersTime =
+      !schemas.sent && schemas.shown && sent && [CREATED, UPDATED].some((kind) => kind.test(wordsOf(name)));
+    const member = isServersTime ? undefined : statedPart(schemas, value[name]);
     if (member !== undefined) setOwn<unknown>(fields, name, member);
   }
   return fields;

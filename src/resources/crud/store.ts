@@ -10,6 +10,8 @@ export interface Row {
   fields: Fields;
   /** What clients have stated of it. The rest was made up. */
   given?: Fields;
+  /** Its place in the order of creation. */
+  ordinal?: number;
 }
 
 export interface Table {
@@ -18,33 +20,50 @@ export interface Table {
   rows: Set<Row>;
   /** Records under different parents may share an id. */
   byId: Map<string, Row[]>;
+  /** The latest removed records, because a cursor may still name one. */
+  gone: Map<string, Row>;
 }
 
 /** Tables by the path of their collection. It names nothing of a spec, so it outlives a reload. */
 export type Store = Map<string, Table>;
 
-const emptyTable = (lastId = 0): Table => ({ lastId, rows: new Set(), byId: new Map() });
+const emptyTable = (lastId = 0): Table => ({ lastId, rows: new Set(), byId: new Map(), gone: new Map() });
+const MAX_GONE = 1000;
+let lastOrdinal = 0;
+
+export const byCreation = (a: Row, b: Row): number => (a.ordinal ?? 0) - (b.ordinal ?? 0);
 
 export const tableOf = (store: Store, path: string): Table => getOrCreate(store, path, emptyTable);
 
 export function addRow(table: Table, row: Row): void {
+  row.ordinal ??= ++lastOrdinal;
   table.rows.add(row);
   getOrCreate(table.byId, row.id, () => []).push(row);
   // An id that a client chose must not come up again.
   if (/^\d{1,9}$/.test(row.id)) table.lastId = Math.max(table.lastId, Number(row.id));
 }
 
-/** Removes a record, and all that is under it. */
-export function removeRow(store: Store, path: string, row: Row): void {
+/** Removes a record, and all that is under it. Gives all that it removed. */
+export function removeRow(store: Store, path: string, row: Row): [path: string, row: Row][] {
   const table = tableOf(store, path);
-  if (!table.rows.delete(row)) return;
+  if (!table.rows.delete(row)) return [];
+  table.gone.set(row.id, row);
+  if (table.gone.size > MAX_GONE) table.gone.delete(table.gone.keys().next().value ?? '');
   const namesakes = table.byId.get(row.id)?.filter((other) => other !== row) ?? [];
   if (namesakes.length > 0) table.byId.set(row.id, namesakes);
   else table.byId.delete(row.id);
   const isUnder = ({ parents }: Row): boolean =>
     parents[path] === row.id && Object.entries(row.parents).every(([key, id]) => (parents[key] ?? id) === id);
-  for (const [other, { rows }] of store)
-    if (other.startsWith(`${path}/{}/`)) for (const child of rows) if (isUnder(child)) removeRow(store, other, child);
+  const children = [...store].flatMap(([other, { rows }]) =>
+    other.startsWith(`${path}/{}/`) ? [...rows].filter(isUnder).flatMap((child) => removeRow(store, other, child)) : [],
+  );
+  return [[path, row], ...children];
+}
+
+export function putBack(store: Store, removed: [path: string, row: Row][]): void {
+  for (const [path, row] of removed) addRow(tableOf(store, path), row);
+  for (const table of new Set(removed.map(([path]) => tableOf(store, path))))
+    table.rows = new Set([...table.rows].sort(byCreation));
 }
 
 export function copyStore(store: Store): Store {
