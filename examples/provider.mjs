@@ -12,21 +12,29 @@ export function drift({ body }, { method, url }) {
   body.lines = body.lines.map(({ productId, quantity }) => ({ productId, qty: quantity }));
 }
 
-function parseBody(source) {
+/** Nothing for what is not JSON. */
+function parseBody(source, type = '') {
   try {
-    return JSON.parse(source) ?? {};
+    return /^application\/json/i.test(type) ? JSON.parse(source) : undefined;
   } catch {
-    return {};
+    return undefined;
   }
 }
 
-/** `tamper` may change each response before it is sent. */
-export function createProvider({ tamper, ...options } = {}) {
-  const shop = createShop(options);
+/** `wrap` may put other logic around the shop's, and `tamper` may change each response before it is sent. */
+export function createProvider({ tamper, wrap = (inner) => inner, ...options } = {}) {
+  const shop = wrap(createShop(options));
   return createServer(async (incoming, outgoing) => {
     const { method, headers } = incoming;
     const url = new URL(`http://shop${incoming.url}`);
-    const request = { method, url, token: headers['x-token'], body: parseBody(await text(incoming).catch(() => '')) };
+    const source = await text(incoming).catch(() => '');
+    const request = {
+      method,
+      url,
+      token: headers['x-token'],
+      source,
+      body: parseBody(source, headers['content-type']),
+    };
     const response = { headers: {}, ...shop(request) };
     if (response.body) response.headers['content-type'] = 'application/json';
     tamper?.(response, request);

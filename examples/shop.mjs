@@ -1,17 +1,17 @@
 // The logic of the sample provider for specs/shop.yaml: a function from a request to a response.
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { isLogin, isNewOrder, isOrderChange, isStatus, isWholeText } from './shop-rules.mjs';
 
 const PRODUCTS = [
   { id: 11, name: 'Rye loaf', sku: 'BRD-1001', price: 4.5, inStock: true },
   { id: 12, name: 'Smoked tea', sku: 'TEA-2040', price: 6.25, inStock: true },
   { id: 13, name: 'Quince jam', sku: 'JAM-3300', price: 5.99, inStock: false },
 ];
-const STATUSES = ['placed', 'paid', 'shipped'];
 
 const refuse = (status, code, message) => ({ status, body: { code, message } });
 const productOf = (line) => PRODUCTS.find(({ id }) => id === line?.productId);
-const isNote = (note) => note === undefined || note === null || (typeof note === 'string' && note.length <= 200);
+const invalid = (message) => refuse(400, 'invalid', message);
 
 /** The tables, in memory or in a JSON file that tests may fill with fixtures. */
 function openDatabase(path) {
@@ -26,13 +26,10 @@ function openDatabase(path) {
   };
 }
 
-function placeOrder(tables, { customer, lines, note = null }) {
-  const isLine = (line) =>
-    productOf(line) && Number.isInteger(line.quantity) && line.quantity >= 1 && line.quantity <= 99;
-  if (!customer?.name || !/.@./.test(customer.email) || !isNote(note))
-    return refuse(400, 'invalid', 'An order needs a customer.');
-  if (!Array.isArray(lines) || lines.length === 0 || !lines.every(isLine))
-    return refuse(400, 'invalid', 'Each line needs a known product and a quantity.');
+function placeOrder(tables, body) {
+  if (!isNewOrder(body)) return invalid('An order needs a customer, and lines with a product and a quantity.');
+  const { customer, lines, note = null } = body;
+  if (!lines.every(productOf)) return invalid('There is no such product.');
   const cents = lines.reduce((sum, line) => sum + Math.round(productOf(line).price * 100) * line.quantity, 0);
   const order = {
     id: ++tables.lastId,
@@ -47,41 +44,53 @@ function placeOrder(tables, { customer, lines, note = null }) {
   return { status: 201, headers: { location: `/orders/${order.id}` }, body: order };
 }
 
-function onOrder(tables, method, id, { status, note, ...unknown }) {
-  const order = tables.orders.find((next) => next.id === id);
+function onOrder(tables, method, id, body) {
+  if (!isWholeText(id, 1)) return invalid('The id of an order is a whole number.');
+  const order = tables.orders.find((next) => next.id === Number(id));
   if (!order) return refuse(404, 'not_found', 'There is no such order.');
   if (method === 'DELETE') {
     tables.orders.splice(tables.orders.indexOf(order), 1);
     return { status: 204 };
   }
   if (method === 'PATCH') {
-    if (Object.keys(unknown).length > 0 || !isNote(note) || !STATUSES.includes(status ?? order.status))
-      return refuse(400, 'invalid', 'Only the status and the note can change.');
-    Object.assign(order, { status: status ?? order.status, note: note === undefined ? order.note : note });
+    if (!isOrderChange(body)) return invalid('Only the status and the note can change.');
+    Object.assign(order, body);
   }
   return { status: 200, body: order };
 }
 
-/** With `requireLogin`, only a token from POST /sessions is accepted; without it, any token is. */
+/**
+ * With `requireLogin`, only a token from POST /sessions is accepted. Without it any token is, as by Troth's mock, unless it
+ * says that it is wrong.
+ */
 export function createShop({ requireLogin = false, databasePath } = {}) {
   const database = openDatabase(databasePath);
   const tokens = new Set();
+  const isToken = (token) => (requireLogin ? tokens.has(token) : !!token && !token.includes('wrong'));
+  function list(records, limit) {
+    if (!isWholeText(limit, 1, 100)) return invalid('The limit is a number from 1 to 100.');
+    return { status: 200, headers: { 'x-total-count': records.length }, body: records.slice(0, Number(limit)) };
+  }
   function route(tables, { method, url: { pathname, searchParams }, token, body }) {
-    const limit = Number(searchParams.get('limit') ?? 20);
-    const id = /^\/orders\/(\d+)$/.exec(pathname)?.[1];
-    if (method === 'GET' && pathname === '/products') return { status: 200, body: PRODUCTS.slice(0, limit) };
+    const [limit, wanted] = [searchParams.get('limit') ?? '20', searchParams.get('status')];
+    const id = /^\/orders\/([^/]+)$/.exec(pathname)?.[1];
+    if (method === 'GET' && pathname === '/products') return list(PRODUCTS, limit);
     if (method === 'POST' && pathname === '/sessions') {
+      if (!isLogin(body)) return invalid('Give an email address and a password.');
       if (body.password !== 'open-sesame') return refuse(401, 'unauthorized', 'The password is wrong.');
       return { status: 200, body: { token: [...tokens.add(randomUUID())].at(-1) } };
     }
-    if (!token || (requireLogin && !tokens.has(token))) return refuse(401, 'unauthorized', 'Log in first.');
+    if (!isToken(token)) return refuse(401, 'unauthorized', 'Log in first.');
     if (method === 'POST' && pathname === '/orders') return placeOrder(tables, body);
     if (method === 'GET' && pathname === '/orders') {
-      const orders = tables.orders.filter(({ status }) => status === (searchParams.get('status') ?? status));
-      return { status: 200, headers: { 'x-total-count': orders.length }, body: orders.slice(0, limit) };
+      if (wanted !== null && !isStatus(wanted)) return invalid('There is no such status.');
+      return list(
+        tables.orders.filter(({ status }) => status === (wanted ?? status)),
+        limit,
+      );
     }
     return id && /^(GET|PATCH|DELETE)$/.test(method)
-      ? onOrder(tables, method, Number(id), body)
+      ? onOrder(tables, method, id, body)
       : refuse(404, 'not_found', 'There is no such route.');
   }
   return (request) => {

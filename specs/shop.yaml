@@ -32,6 +32,7 @@ paths:
                 required: [token]
                 properties:
                   token: { type: string, format: password }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
   /products:
     get:
@@ -49,6 +50,7 @@ paths:
               schema:
                 type: array
                 items: { $ref: "#/components/schemas/Product" }
+        "400": { $ref: "#/components/responses/BadRequest" }
   /orders:
     get:
       operationId: listOrders
@@ -72,6 +74,7 @@ paths:
               schema:
                 type: array
                 items: { $ref: "#/components/schemas/Order" }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
     post:
       operationId: createOrder
@@ -111,6 +114,7 @@ paths:
           content:
             application/json:
               schema: { $ref: "#/components/schemas/Order" }
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
     patch:
@@ -144,6 +148,7 @@ paths:
       responses:
         "204":
           description: The order is gone.
+        "400": { $ref: "#/components/responses/BadRequest" }
         "401": { $ref: "#/components/responses/Unauthorized" }
         "404": { $ref: "#/components/responses/NotFound" }
 components:

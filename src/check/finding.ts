@@ -17,6 +17,8 @@ export interface Finding {
   /** A JSON pointer into the body or the parameter's value. */
   pointer: string;
   message: string;
+  /** In a finding of `verify --explore`: the constraint that the request kept or broke. */
+  constraint?: string;
   expected?: string;
   /** Absent when something is missing. */
   actual?: unknown;

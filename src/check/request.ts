@@ -116,17 +116,24 @@ export function checkRequest(api: Api, request: HttpRequest): RequestReading {
   return { allowed, query: pairs, parameters: new Map(), findings: [routeFinding(api, request.method, path, allowed)] };
 }
 
-/** Checks a request that is known to be meant for an operation. */
-export function checkRequestFor(api: Api, operation: Operation, request: HttpRequest): Finding[] {
+/** Reads a request that is known to be meant for an operation. */
+export function readRequestFor(api: Api, operation: Operation, request: HttpRequest): RequestReading {
   const { path, query } = splitUrl(request.url);
-  const routing = findRoutes(api, request.method, path);
+  const [routing, pairs] = [findRoutes(api, request.method, path), parseQuery(query)];
   const routes = 'routes' in routing ? routing.routes.filter((next) => next.operation === operation) : [];
   const best = minBy(
-    routes.map((route) => checkRoute(api, route, request, query, parseQuery(query)).findings),
-    ({ length }) => length,
+    routes.map((route) => checkRoute(api, route, request, query, pairs)),
+    ({ findings }) => findings.length,
   );
   if (best) return best;
-  return [
-    findingAt({ side: 'request', in: 'route', at: operation.at }, 'path', 'the path belongs to another operation'),
-  ];
+  const site = { side: 'request', in: 'route', at: operation.at } as const;
+  return {
+    query: pairs,
+    parameters: new Map(),
+    findings: [findingAt(site, 'path', 'the path belongs to another operation')],
+  };
+}
+
+export function checkRequestFor(api: Api, operation: Operation, request: HttpRequest): Finding[] {
+  return readRequestFor(api, operation, request).findings;
 }

@@ -6,18 +6,26 @@ import type { Finding } from './finding.js';
 import { MASK } from './secrets.js';
 import { findingAt } from './value.js';
 
+/** `verify --explore` sends it as a credential that must be refused, and so it is the one value that never passes. */
+export const WRONG_CREDENTIAL = 'troth-wrong';
+
 /** The word that starts the Authorization header for a scheme. */
 export function authorizationWord(scheme: SecurityScheme): string {
   return scheme.type === 'http' ? scheme.scheme.replace(/^./, (first) => first.toUpperCase()) : 'Bearer';
 }
 
+const isUsable = (credential = ''): boolean => credential !== '' && !credential.includes(WRONG_CREDENTIAL);
+
 function hasShape(word: string, credentials: string): boolean {
   // A capture has its credentials masked.
   if (credentials === MASK) return true;
-  if (word === 'basic')
-    return /^[A-Za-z\d+/]+={0,2}$/.test(credentials) && Buffer.from(credentials, 'base64').includes(':');
+  if (word === 'basic') {
+    const pair = /^[A-Za-z\d+/]+={0,2}$/.test(credentials) ? Buffer.from(credentials, 'base64').toString() : '';
+    return pair.includes(':') && isUsable(pair);
+  }
   return (
-    word !== 'digest' || ['username', 'realm', 'nonce', 'uri', 'response'].every((name) => credentials.includes(name))
+    isUsable(credentials) &&
+    (word !== 'digest' || ['username', 'realm', 'nonce', 'uri', 'response'].every((name) => credentials.includes(name)))
   );
 }
 
@@ -25,9 +33,9 @@ export function isPresented(scheme: SecurityScheme, headers: HeaderFields, query
   // A client certificate is for the TLS layer to check.
   if (scheme.type === 'mutualTLS' || scheme.type === 'unknown') return true;
   if (scheme.type === 'apiKey') {
-    if (scheme.in === 'header') return !!headerOf(headers, scheme.parameter.toLowerCase());
+    if (scheme.in === 'header') return isUsable(headerOf(headers, scheme.parameter.toLowerCase()));
     const pairs = scheme.in === 'query' ? query : parseCookies(headerOf(headers, 'cookie'));
-    return pairs.some(({ name, raw }) => name === scheme.parameter && raw !== '');
+    return pairs.some(({ name, raw }) => name === scheme.parameter && isUsable(raw));
   }
   const [, word = '', credentials = ''] = /^(\S+) +(\S.*)$/.exec(headerOf(headers, 'authorization') ?? '') ?? [];
   return word.toLowerCase() === authorizationWord(scheme).toLowerCase() && hasShape(word.toLowerCase(), credentials);

@@ -4,6 +4,7 @@ import { readNamedFile } from '../support/files.js';
 import type { VerifyOptions } from '../verify/options.js';
 import { listNames, runVerify } from '../verify/verify.js';
 import type { CommandSpec, Invocation } from './command.js';
+import { replayCommand } from './replay-command.js';
 import type { Values } from './settings.js';
 import { openReporters } from './verify-reports.js';
 import { settings } from './verify-settings.js';
@@ -48,6 +49,7 @@ export const verifyCommand: CommandSpec<typeof settings> = {
   examples: [
     USAGE,
     `${USAGE} --header "X-Token: $TOKEN" -r junit`,
+    `${USAGE} --explore`,
     `${USAGE} --server "npm start" --hookfiles hooks.ts`,
   ],
   settings,
@@ -61,9 +63,10 @@ export const verifyCommand: CommandSpec<typeof settings> = {
       ...values,
       auth: Object.fromEntries(Object.entries(values.auth ?? {}).map(([scheme, value]) => [scheme, String(value)])),
       tls: tlsOf(values),
+      check: values.check as VerifyOptions['check'],
     };
     if (values.names) return listNames(documents, options, emit).then(() => 0);
     if (provider === undefined) throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
-    return (await runVerify(documents, provider, options, emit)).ok ? 0 : 1;
+    return (await runVerify(documents, provider, options, emit, replayCommand(documents, provider, values))).ok ? 0 : 1;
   },
 };

@@ -30,6 +30,9 @@ export interface Exchange {
   duration: number;
 }
 
+/** The stateful mock sets it on a success that does not come from its state, and so says nothing of what exists. */
+export const GENERATED_HEADER = 'troth-generated';
+
 export const NO_BODY: Buffer = Buffer.alloc(0);
 
 /** A header's value, with repeated lines joined. */

@@ -51,6 +51,8 @@ export function refuse(
   const badJson = errors.find(
     (found) => found.in === 'body' && !found.pointer && found.message.startsWith('not valid JSON'),
   );
+  const documented400 = badJson && responseFor(operation, 400);
+  if (documented400) return selectError(documented400, 400);
   if (badJson) {
     const body = JSON.stringify({ error: { code: 'invalid_json', message: `The body is ${badJson.message}` } });
     return { status: 400, headers: { 'content-type': 'application/json' }, body: Buffer.from(body) };

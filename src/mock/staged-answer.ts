@@ -2,7 +2,7 @@ import { type Finding, isError } from '../check/finding.js';
 import type { RequestReading } from '../check/request.js';
 import { seeRequest } from '../check/seen.js';
 import { findingAt } from '../check/value.js';
-import { type HttpRequest, headerOf, NO_BODY } from '../http/message.js';
+import { GENERATED_HEADER, type HttpRequest, headerOf, NO_BODY } from '../http/message.js';
 import type { Reply } from '../server/exchange.js';
 import type { JournalEntry } from '../server/journal.js';
 import { problem } from '../server/problem.js';
@@ -101,7 +101,13 @@ function unstagedAnswer({ fake }: Stage, visit: Visit, isRefused: boolean): Answ
   if (!isPlain && options.errorRate && sandbox.random.next() < options.errorRate)
     return answerOf(visit, injectedError(visit), 'chosen by --error-rate');
   const faked = fake && !isPlain ? fakeAnswer(fake, visit) : undefined;
-  return faked ? answerOf(visit, faked.reply, faked.note) : answer(api, request, options, reading);
+  if (faked) return answerOf(visit, faked.reply, faked.note);
+  const plain = answer(api, request, options, reading);
+  if (!fake || isPlain) return plain;
+  return {
+    ...plain,
+    reply: { ...plain.reply, moreHeaders: [...(plain.reply.moreHeaders ?? []), GENERATED_HEADER, 'true'] },
+  };
 }
 
 function withRules(answered: Answer, rules: Rule[], { sandbox }: Visit): StagedAnswer {

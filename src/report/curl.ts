@@ -6,11 +6,11 @@ const MAX_BODY_BYTES = 16 * 1024;
 /** curl sends its own, and they change no answer. */
 const NEEDLESS_HEADERS = /^(user-agent: Troth.*|content-length: .*|accept: (\*\/\*|application\/json))$/i;
 
-function quote(text: string): string {
+export function quote(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
 }
 
-function variableFor(name: string): string {
+export function variableFor(name: string): string {
   return `$${name.toUpperCase().replace(/\W/g, '_').replace(/^\d/, '_$&')}`;
 }
 

@@ -7,6 +7,7 @@ import {
   type DiffLine,
   hasFailed,
   headlineOf,
+  replayPhrase,
   type Share,
   type TransactionResult,
   type VerifyResult,
@@ -36,9 +37,9 @@ function findingsTable({ findings }: TransactionResult): Content {
 }
 
 function failure(result: TransactionResult): Html {
-  const { status, diff, note, curl, request } = result;
+  const { status, diff, note, curl, request, replay } = result;
   return html`<section class="card"><div>${badge(status)}<h3>${headlineOf(result)}</h3> <span class="soft">${captionOf(result)}</span></div>
-${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${curl && html`<pre>${curl}</pre>`}
+${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${curl && html`<pre>${curl}</pre>`}${replay && html`<pre>${replayPhrase(replay)}</pre>`}
 ${request && html`<details><summary class="soft">Request and response</summary>${exchange(result)}</details>`}</section>`;
 }
 
@@ -57,6 +58,17 @@ function coverageTable({ byOperation }: Coverage): Html {
   return html`<div class="card"><table><tr><th>Operation</th><th>Documented statuses; ✓ marks those that were seen</th></tr>${rows}</table></div>`;
 }
 
+function constraintTable({ byConstraint }: Coverage): Content {
+  const rows = byConstraint?.map(
+    ({ operation, place, constraint, covered, reason }) =>
+      html`<tr><td><code>${operation}</code></td><td><code>${place}</code></td><td>${badge(covered ? 'pass' : '', covered ? `✓ ${constraint}` : constraint)}</td><td class="soft">${reason}</td></tr>`,
+  );
+  return (
+    rows &&
+    html`<details class="card"><summary class="soft">Constraints; ✓ marks those that were exercised</summary><table>${rows}</table></details>`
+  );
+}
+
 export function htmlReport({
   ok,
   title,
@@ -66,6 +78,7 @@ export function htmlReport({
   errors,
   warnings,
   duration,
+  explored,
 }: VerifyResult): string {
   const failures = transactions.filter(hasFailed);
   const [sent, skipped] = [
@@ -78,13 +91,13 @@ export function htmlReport({
   return page(
     ok,
     verdict,
-    `${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s`,
+    `${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s${explored ? ` · ${explored.cases} cases explored with the seed ${explored.seed}` : ''}`,
     html`<div class="tiles">${tile(counts.pass, 'passing', 'pass')}${tile(failures.length, 'failing', 'fail')}${counts.known > 0 && tile(counts.known, 'known failures')}${tile(counts.skip, 'skipped')}
-${share(coverage.operations, 'operations covered')}${share(coverage.statuses, 'statuses covered')}</div>
+${share(coverage.operations, 'operations covered')}${share(coverage.statuses, 'statuses covered')}${coverage.constraints && share(coverage.constraints, 'constraints exercised')}</div>
 ${errors.map((text) => html`<p class="note error">${text}</p>`)}${warnings.map((text) => html`<p class="note">${text}</p>`)}
 ${failures.length > 0 && html`<h2>Failures</h2>${failures.map(failure)}`}
 ${sent.length > 0 && html`<h2>Transactions</h2><div class="card list">${sent.map(row)}</div>`}
 ${skipped.length > 0 && html`<details class="card"><summary class="soft">${skipped.length} skipped</summary><div>${skipped.map(row)}</div></details>`}
-<h2>Coverage</h2>${coverageTable(coverage)}`,
+<h2>Coverage</h2>${coverageTable(coverage)}${constraintTable(coverage)}`,
   );
 }

@@ -6,6 +6,7 @@ import {
   coveragePhrase,
   hasFailed,
   headlineOf,
+  missedPhrases,
   type TransactionResult,
   type VerifyResult,
 } from './result.js';
@@ -25,7 +26,8 @@ function failure(result: TransactionResult): string[] {
 }
 
 export function markdownReport(result: VerifyResult): string {
-  const { title, ok, transactions, coverage, errors, warnings } = result;
+  const { title, ok, transactions, coverage, errors, warnings, explored } = result;
+  const missed = missedPhrases(coverage, 8).map((line) => `Not exercised: ${line}`);
   const failures = transactions.filter(hasFailed);
   const rows = transactions.map(
     (next) =>
@@ -34,9 +36,9 @@ export function markdownReport(result: VerifyResult): string {
   return [
     `# ${text(title)}: ${ok ? 'the contract holds' : 'the contract is broken'}`,
     '',
-    `${countsPhrase(result)}. Coverage: ${coveragePhrase(coverage)}.`,
+    `${countsPhrase(result)}. Coverage: ${coveragePhrase(coverage)}.${explored ? ` Explored ${explored.cases} cases with the seed ${text(explored.seed)}.` : ''}`,
     '',
-    ...[...errors, ...warnings].flatMap((line) => [`> ${text(line)}`, '']),
+    ...[...errors, ...warnings, ...missed].flatMap((line) => [`> ${text(line)}`, '']),
     ...(failures.length > 0 ? ['## Failures', '', ...failures.flatMap(failure)] : []),
     '## Transactions',
     '',

@@ -2,6 +2,8 @@ import type { Finding } from '../check/finding.js';
 import type { ShownMessage } from '../check/shown.js';
 import type { SpecLocation } from '../spec/place.js';
 import type { SpecWarning } from '../spec/warnings.js';
+import { getOrCreate } from '../support/memo.js';
+import { listOf, plural } from '../support/text.js';
 
 /** `known` failed only in ways that the baseline lists; `error` means that a hook threw. */
 export type Verdict = 'pass' | 'fail' | 'error' | 'skip' | 'known';
@@ -29,8 +31,14 @@ export interface TransactionResult {
   request?: ShownMessage & { method: string; url: string };
   response?: ShownMessage & { status: number };
   diff?: DiffLine[];
-  /** A command that sends the request again. Credentials come from variables. */
+  /** A command that sends the request again, or a line for each request of a sequence. Credentials come from variables. */
   curl?: string;
+  /** The check of `explore` that failed. */
+  check?: string;
+  /** What sends just this failure again: the options `seed` and `replay`, or a whole command. */
+  replay?: { seed: string; id: string; command?: string };
+  /** How many explored cases this one result stands for. */
+  cases?: number;
   /** Milliseconds. */
   duration: number;
   spec: SpecLocation;
@@ -42,7 +50,20 @@ export interface Share {
   percent: number;
 }
 
+/** One rule of the spec for requests, such as the `maximum` of `body /quantity`. */
+export interface ConstraintCoverage {
+  operation: string;
+  place: string;
+  constraint: string;
+  covered: boolean;
+  /** Why it could not be exercised. */
+  reason?: string;
+}
+
 export interface Coverage {
+  /** These two come with `explore`. */
+  constraints?: Share;
+  byConstraint?: ConstraintCoverage[];
   operations: Share;
   statuses: Share;
   byOperation: { operation: string; covered: boolean; statuses: { status: string; covered: boolean }[] }[];
@@ -57,6 +78,8 @@ export interface VerifyResult {
   findings: Finding[];
   coverage: Coverage;
   counts: Record<Verdict, number>;
+  /** With `explore`. The same seed sends the same cases. */
+  explored?: { seed: string; cases: number };
   /** What fails the run besides its transactions. */
   errors: string[];
   /** What deserves a look, although it fails nothing. */
@@ -66,7 +89,7 @@ export interface VerifyResult {
 }
 
 export type VerifyEvent =
-  | { type: 'start'; total: number }
+  | { type: 'start'; total: number; seed?: string }
   | { type: 'name'; name: string }
   | { type: 'transaction'; result: TransactionResult }
   | { type: 'spec-warning'; warning: SpecWarning }
@@ -78,15 +101,17 @@ export function hasFailed({ status }: TransactionResult): boolean {
 }
 
 /** `GET /orders/1 → 200`. */
-export function headlineOf({ request, response, operation, expectedStatus, status }: TransactionResult): string {
+export function headlineOf({ request, response, operation, expectedStatus, status, cases }: TransactionResult): string {
+  if (cases !== undefined)
+    return `${operation} → ${plural(cases, expectedStatus === 'sequences' ? 'sequence' : 'case')}`;
   const target =
     request && status !== 'skip' ? `${request.method} ${request.url.replace(/^\w+:\/\/[^/]*/, '')}` : operation;
   return `${target} → ${status === 'skip' ? expectedStatus : (response?.status ?? 'no answer')}`;
 }
 
-/** The operationId and the example's name. */
-export function captionOf({ operationId, example }: TransactionResult): string {
-  return [operationId, example && `example "${example}"`].filter(Boolean).join(', ');
+/** The operationId, and the name of the example or of the check. */
+export function captionOf({ operationId, example, check }: TransactionResult): string {
+  return [operationId, example && `example "${example}"`, check].filter(Boolean).join(', ');
 }
 
 /** In Dredd's words, which scripts look for. */
@@ -94,8 +119,22 @@ export function countsPhrase({ counts: { pass, fail, error, skip, known }, trans
   return `${pass} passing, ${fail} failing, ${error} errors, ${skip} skipped, ${known ? `${known} known, ` : ''}${transactions.length} total`;
 }
 
-export function coveragePhrase({ operations, statuses }: Coverage): string {
+export function coveragePhrase({ operations, statuses, constraints }: Coverage): string {
   const phrase = ({ covered, total, percent }: Share, noun: string): string =>
     `${covered} of ${total} ${noun} (${percent}%)`;
-  return `${phrase(operations, 'operations')}, ${phrase(statuses, 'documented statuses')}`;
+  return `${phrase(operations, 'operations')}, ${phrase(statuses, 'documented statuses')}${constraints ? `, ${phrase(constraints, 'constraints')}` : ''}`;
+}
+
+export function replayPhrase({ seed, id, command }: NonNullable<TransactionResult['replay']>): string {
+  return command ?? JSON.stringify({ explore: true, seed, replay: id });
+}
+
+/** A sentence for each reason why constraints were not exercised, with some of them. */
+export function missedPhrases({ byConstraint = [] }: Coverage, examples: number): string[] {
+  const byReason = new Map<string, string[]>();
+  for (const { reason, operation, place, constraint } of byConstraint)
+    if (reason) getOrCreate(byReason, reason, () => []).push(`${operation} ${place} ${constraint}`);
+  return [...byReason].map(
+    ([reason, all]) => `${plural(all.length, 'constraint')}, because ${reason}: ${listOf(all, 'and', examples)}`,
+  );
 }

@@ -1,9 +1,10 @@
-import { printable } from '../support/text.js';
+import { plural, printable } from '../support/text.js';
 import { exchangeLines, failureLines, verdictLine } from './failure.js';
 import {
   countsPhrase,
   coveragePhrase,
   hasFailed,
+  missedPhrases,
   type TransactionResult,
   type VerifyEvent,
   type VerifyResult,
@@ -46,7 +47,7 @@ export function verifyTerminal(
     ...(details ? exchangeLines(result) : []),
   ];
   const follow = (result: TransactionResult): void => {
-    done++;
+    if (result.cases === undefined && !result.check) done++;
     if (hasFailed(result)) failed++;
     if (hasFailed(result) && inlineErrors) printLines([...failure(result), '']);
     if (level === 'error') return;
@@ -65,12 +66,21 @@ export function verifyTerminal(
       '',
       ...(level === 'error' ? [] : result.warnings.map((text) => `${colors.yellow('warning')}  ${printable(text)}`)),
       ...result.errors.map((text) => `${colors.red('FAIL')}  ${printable(text)}`),
+      ...(level === 'error' ? [] : missedPhrases(result.coverage, details ? Infinity : 2)).map((text) =>
+        colors.dim(`not exercised: ${printable(text)}`),
+      ),
+      ...(result.explored
+        ? [`explored: ${plural(result.explored.cases, 'case')}, with --seed ${printable(result.explored.seed)}`]
+        : []),
       `coverage: ${coveragePhrase(result.coverage)}`,
       `${(result.ok ? colors.green : colors.red)(`complete: ${countsPhrase(result)}`)}  ${colors.dim(`${(result.duration / 1000).toFixed(1)} s`)}`,
     ]);
   return (event) => {
-    if (event.type === 'start') total = event.total;
-    else if (event.type === 'name') printLines([`info: ${printable(event.name)}`]);
+    if (event.type === 'start') {
+      total = event.total;
+      if (event.seed !== undefined && level !== 'error')
+        printLines([colors.dim(`Exploring with --seed ${printable(event.seed)}`)]);
+    } else if (event.type === 'name') printLines([`info: ${printable(event.name)}`]);
     else if (event.type === 'transaction') follow(event.result);
     else if (event.type === 'end') summarise(event.result);
     else if (level === 'error') return;

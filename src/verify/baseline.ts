@@ -28,8 +28,8 @@ export interface Baseline {
 const BASELINE_VERSION = 1;
 
 function entriesOf({ operation, expectedStatus, response, findings, status }: TransactionResult): Entry[] {
-  const placeOf = ({ in: place, name, pointer }: Finding): string =>
-    [place, name, pointer.replace(/\/\d+(?=\/|$)/g, '/*')].filter(Boolean).join(' ');
+  const placeOf = ({ in: place, name, pointer, constraint }: Finding): string =>
+    [place, name, pointer.replace(/\/\d+(?=\/|$)/g, '/*'), constraint].filter(Boolean).join(' ');
   const errors = status === 'error' ? [] : findings.filter(isError);
   return errors.map((finding) => ({
     operation,

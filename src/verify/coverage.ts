@@ -3,7 +3,7 @@ import { labelOf, type Operation, type Response } from '../spec/model.js';
 import { plural } from '../support/text.js';
 import type { VerifyOptions } from './options.js';
 
-function shareOf(items: { covered: boolean }[]): Share {
+export function shareOf(items: { covered: boolean }[]): Share {
   const covered = items.filter((item) => item.covered).length;
   return {
     covered,

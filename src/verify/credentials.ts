@@ -1,6 +1,6 @@
 import { isSecretHeader } from '../check/secrets.js';
-import { authorizationWord, isPresented } from '../check/security.js';
-import { splitUrl, toHeaderText } from '../http/message.js';
+import { authorizationWord, isPresented, WRONG_CREDENTIAL } from '../check/security.js';
+import { headerOf, splitUrl, toHeaderText } from '../http/message.js';
 import { parseQuery } from '../http/pairs.js';
 import type { Api, SecurityScheme } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
@@ -119,6 +119,39 @@ export function addPlaceholders(step: Step): SecurityScheme[] {
     present(transaction, scheme, word === 'basic' ? `troth:${PLACEHOLDER}` : word === 'digest' ? digest : PLACEHOLDER);
   }
   return missing;
+}
+
+/** The schemes of the operation that this request has credentials for. */
+export function sentSchemes({ plan, transaction }: Step): SecurityScheme[] {
+  const checkable = unique(plan.operation.security.flat()).filter(
+    ({ type }) => type !== 'mutualTLS' && type !== 'unknown',
+  );
+  return checkable.filter((scheme) => isSent(transaction, scheme));
+}
+
+export function hasPlaceholders({ transaction: { request, fullPath } }: Step): boolean {
+  const texts = [fullPath, ...Object.values(request.headers).map(String)];
+  return texts.some((text) => text.includes(PLACEHOLDER) || text === basic(`troth:${PLACEHOLDER}`));
+}
+
+export function withdraw({ transaction }: Step, scheme: SecurityScheme): void {
+  if (scheme.type === 'apiKey' && scheme.in !== 'header') setPairs(transaction, scheme.in, [scheme.parameter], []);
+  else setHeader(transaction.request.headers, scheme.type === 'apiKey' ? scheme.parameter : 'Authorization', undefined);
+}
+
+/** Makes a credential wrong and keeps its shape: a JWT loses its signature, and a user their password. */
+export function spoil({ transaction }: Step, scheme: SecurityScheme): void {
+  const name =
+    scheme.type !== 'apiKey' ? 'authorization' : scheme.in === 'header' ? scheme.parameter.toLowerCase() : '';
+  const sent = headerOf(lowerCased(transaction.request.headers), name) ?? '';
+  const [, word = '', value = ''] = /^((?:[A-Za-z-]+ +)?)(.*)$/s.exec(sent) ?? [];
+  const wrong = /^basic /i.test(word)
+    ? basic(`${Buffer.from(value, 'base64').toString().split(':')[0]}:${WRONG_CREDENTIAL}`)
+    : /^digest /i.test(word)
+      ? sent.replace(/response="[^"]*"/, `response="${WRONG_CREDENTIAL}"`)
+      : word + (/^[\w-]+\.[\w-]+\./.exec(value)?.[0] ?? '') + WRONG_CREDENTIAL;
+  if (name) setHeader(transaction.request.headers, name, wrong);
+  else present(transaction, scheme, wrong);
 }
 
 export function secretsOf({ headers, bySchemeName }: Credentials): string[] {

@@ -3,7 +3,8 @@ import { maskRequest, maskResponse } from '../check/masked.js';
 import { checkResponse } from '../check/response.js';
 import { hiddenIn, maskValue } from '../check/secrets.js';
 import { scrubberFor, scrubFinding, scrubValue, showMessage } from '../check/shown.js';
-import type { HttpResponse } from '../http/message.js';
+import { decompress } from '../http/content-encoding.js';
+import { type HttpResponse, headerOf } from '../http/message.js';
 import { curlCommand } from '../report/curl.js';
 import { schemaDiff } from '../report/diff.js';
 import type { TransactionResult } from '../report/result.js';
@@ -11,12 +12,19 @@ import { labelOf } from '../spec/model.js';
 import { locate } from '../spec/place.js';
 import { currentBody } from './edit.js';
 import type { RealResponse, Transaction } from './hooks/types.js';
-import { bytesIn, lowerCased, type Step, wireRequest } from './transaction.js';
+import { asText, bytesIn, lowerCased, type Step, wireRequest } from './transaction.js';
 
 type Outcome = Pick<TransactionResult, 'status' | 'findings' | 'note' | 'duration'>;
 
 export function originOf({ protocol, host, port }: Transaction): string {
   return `${String(protocol).replace(/:?$/, ':')}//${host}${port ? `:${port}` : ''}`;
+}
+
+export function realOf({ status, headers, body }: HttpResponse): RealResponse {
+  const plain = decompress(body, headerOf(headers, 'content-encoding'));
+  const { 'content-encoding': _, ...decodedHeaders } = headers;
+  const real = Buffer.isBuffer(plain) ? { headers: decodedHeaders, ...asText(plain) } : { headers, ...asText(body) };
+  return { statusCode: status, ...real } as RealResponse;
 }
 
 export function wireResponse(real: RealResponse): HttpResponse {

@@ -126,6 +126,20 @@ function twinsOf({ operations, format }: Api, operation: Operation): Operation[]
     : operations.filter((other) => sharesPath(other) && signature(other) === signature(operation));
 }
 
+/** Checks a response against an operation, or against `expected` in its place. It may keep to a twin instead. */
+export function readResponse(
+  api: Api,
+  operation: Operation,
+  response: HttpResponse,
+  expected = operation,
+): ResponseReading {
+  const own = checkResponse(api, expected, response);
+  const readings = own.findings.some(isError)
+    ? twinsOf(api, operation).map((twin) => checkResponse(api, twin, response))
+    : [];
+  return readings.find(({ findings }) => !findings.some(isError)) ?? own;
+}
+
 /** Checks a response against the spec, and against what this request should have been answered with. */
 export async function judge(step: Step, response: HttpResponse, isExact: boolean): Promise<ResponseReading> {
   const { api, operation, response: planned } = step.plan;
@@ -145,11 +159,7 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
   const isForced = String(step.transaction.expected.statusCode) === String(status);
   const checked: Operation =
     adjusted && (documented || isForced) ? changedOperation(operation, { responses: adjusted }) : operation;
-  const own = checkResponse(api, checked, response);
-  const readings = own.findings.some(isError)
-    ? twinsOf(api, operation).map((twin) => checkResponse(api, twin, response))
-    : [];
-  const reading = readings.find(({ findings }) => !findings.some(isError)) ?? own;
+  const reading = readResponse(api, operation, response, checked);
   const site = { side: 'response', in: 'status', at: planned?.at ?? child(operation.at, 'responses') } as const;
   if (!fault) {
     const isOdd = !isForced && planned?.status.startsWith('2') && documented && !documented.status.startsWith('2');

@@ -1,4 +1,5 @@
 import type { ClientOptions } from '../http/client.js';
+import type { Model } from '../resources/model.js';
 import type { SpecOptions } from '../spec/load.js';
 import type { Hooks } from './hooks/types.js';
 
@@ -28,7 +29,26 @@ export interface HandlerOptions {
   hooksWorkerHandlerPort?: number;
 }
 
-export interface VerifyOptions extends Filters, HandlerOptions, SpecOptions {
+export interface ExploreOptions {
+  /** Also sends edge values, invalid requests, wrong credentials and sequences. */
+  explore?: boolean;
+  /** For each operation, and for the sequences of each collection. */
+  maxCases?: number;
+  /** For the whole exploration, in seconds. */
+  maxTime?: number;
+  /** What a check does, by its name or by `operation:name`: `{ 'createOrder:rejects-valid': 'warn' }`. */
+  check?: Readonly<Record<string, 'fail' | 'warn' | 'off'>>;
+  /** The model of the stateful fake, or its file. */
+  model?: string | Model;
+  /** The id of one failure to send again. */
+  replay?: string;
+  /** Lets it write to a host that is not loopback. */
+  allowRemoteWrites?: boolean;
+}
+
+export interface VerifyOptions extends Filters, HandlerOptions, ExploreOptions, SpecOptions {
+  /** Requests a second. There is no limit unless given, except 10 when exploring a host that is not loopback. */
+  rateLimit?: number;
   /** Sent with every request: `{ 'X-Token': 't' }` or `['X-Token: t']`. */
   header?: Readonly<Record<string, string>> | readonly string[];
   /** Credentials by the name of their security scheme. */

@@ -2,26 +2,26 @@ import { type Finding, isError } from '../check/finding.js';
 import type { ResponseReading } from '../check/response.js';
 import { findingAt } from '../check/value.js';
 import type { Client, Failure, Outcome } from '../http/client.js';
-import { decompress } from '../http/content-encoding.js';
-import { type HttpResponse, headerOf } from '../http/message.js';
 import type { TransactionResult, Verdict } from '../report/result.js';
 import { isSuccess, type Response } from '../spec/model.js';
-import { feed, retriesFor } from './chain/feed.js';
+import { feed, isHarmless, retriesFor } from './chain/feed.js';
 import { learn, learnFailure } from './chain/learn.js';
 import type { Chain } from './chain/stock.js';
 import { addPlaceholders } from './credentials.js';
-import { describeStep, originOf, wireResponse } from './describe.js';
+import { describeStep, originOf, realOf, wireResponse } from './describe.js';
 import { currentBody } from './edit.js';
+import type { Explorer } from './explore/explorer.js';
 import type { HookRunner } from './hooks/runner.js';
-import type { RealResponse, TransactionResults, TransactionTest } from './hooks/types.js';
+import type { TransactionResults, TransactionTest } from './hooks/types.js';
 import { hintFor, judge } from './judge.js';
-import { asText, type Step, wireRequest } from './transaction.js';
+import { type Step, wireRequest } from './transaction.js';
 
 /** What the steps of one run share. */
 export interface Session {
   client: Client;
   hooks: HookRunner;
   chain?: Chain;
+  explorer?: Explorer;
   /** Why a step is left out, whatever its hooks say. */
   excluded(step: Step): string | undefined;
   /** Whether the provider has accepted a connection yet. */
@@ -35,22 +35,18 @@ export interface StepOutcome {
   /** The documented response that the provider gave, when it was one that this request may get. */
   covered?: Response;
   failure?: Failure;
+  /** What exploring from this request showed. */
+  explored: TransactionResult[];
 }
 
 interface Exchange extends Partial<ResponseReading> {
   findings: Finding[];
   note?: string;
   failure?: Failure;
+  explored?: TransactionResult[];
 }
 
-function realOf({ status, headers, body }: HttpResponse): RealResponse {
-  const plain = decompress(body, headerOf(headers, 'content-encoding'));
-  const { 'content-encoding': _, ...decodedHeaders } = headers;
-  const real = Buffer.isBuffer(plain) ? { headers: decodedHeaders, ...asText(plain) } : { headers, ...asText(body) };
-  return { statusCode: status, ...real } as RealResponse;
-}
-
-async function send({ client, chain }: Session, step: Step): Promise<Outcome> {
+async function send({ client, chain, explorer }: Session, step: Step): Promise<Outcome> {
   const { transaction } = step;
   const origin = originOf(transaction);
   if (!URL.canParse(origin))
@@ -65,7 +61,11 @@ async function send({ client, chain }: Session, step: Step): Promise<Outcome> {
     new Set([state()]),
   ];
   // An example's id may not exist on this provider, where one that the run has seen does.
-  for (const change of chain && 'response' in outcome ? retriesFor(chain, step, outcome.response.status) : []) {
+  // An exploration has aimed each write at a record of its own, and another id would turn it away.
+  const mayRetry = !explorer || isHarmless(step);
+  for (const change of chain && mayRetry && 'response' in outcome
+    ? retriesFor(chain, step, outcome.response.status)
+    : []) {
     change();
     if (tried.has(state())) continue;
     tried.add(state());
@@ -122,6 +122,7 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
     ...reading,
     findings: [...hookFindings, ...reading.findings],
     note: hintFor(step, response.status, reading.findings, placeholders),
+    explored: await session.explorer?.follow({ step, response, reading }),
   };
 }
 
@@ -159,10 +160,17 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
   const started = performance.now();
   Object.assign(transaction, { startedAt: Date.now(), errors: [] });
   const excluded = session.excluded(step);
-  const blocked = transaction.skip || excluded || !chain ? undefined : feed(chain, step);
+  let blocked = transaction.skip || excluded || !chain ? undefined : feed(chain, step);
   if (blocked) transaction.skip = true;
+  const { fullPath } = transaction;
   const findings = await hooks.each('before', step);
   if (excluded || session.excluded(step)) transaction.skip = true;
+  // What a hook has set up or named is the user's to give.
+  const isGiven = hooks.prepares(plan) || fullPath.split('?')[0] !== String(transaction.fullPath).split('?')[0];
+  if (session.explorer && !transaction.skip && !transaction.fail && findings.length === 0 && !isGiven) {
+    blocked = await session.explorer.guard(step);
+    transaction.skip = blocked !== undefined;
+  }
   const isSent = !transaction.skip && !transaction.fail && findings.length === 0;
   const sent = isSent ? await exchange(session, step) : undefined;
   findings.push(...(sent?.findings ?? []));
@@ -197,5 +205,10 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
     { status: verdict, findings: kept, note, duration: Math.round(performance.now() - started) },
     session.secrets,
   );
-  return { result, covered: isCovered ? sent?.documented : undefined, failure: sent?.failure };
+  return {
+    result,
+    covered: isCovered ? sent?.documented : undefined,
+    failure: sent?.failure,
+    explored: sent?.explored ?? [],
+  };
 }

@@ -1,5 +1,6 @@
 import type { Finding } from '../check/finding.js';
 import type { TransactionResult } from '../report/result.js';
+import { isLogout } from '../resources/order.js';
 import type { Response } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { describeStep, originOf } from './describe.js';
@@ -31,7 +32,7 @@ export async function runChains(
   concurrency: number,
   report: (result: TransactionResult) => TransactionResult,
 ): Promise<Outcomes> {
-  const byStep = new Map<Step, TransactionResult>();
+  const byStep = new Map<Step, TransactionResult[]>();
   const covered = new Set<Response | undefined>();
   // A hook may reorder the list that it is given, and take transactions out of it.
   const transactions = steps.map(({ transaction }) => transaction);
@@ -42,39 +43,37 @@ export async function runChains(
   const known = new Set(steps.map(({ transaction }) => transaction));
   const added = transactions.filter((transaction) => !known.has(transaction)).length;
   const isUnprepared = findings.length > 0;
-  const pending = chains.map(inOrder);
+  const { explorer, chain: chaining } = session;
+  // The sequences, and the removal of what was created, still need the session.
+  const isDeferred = ({ plan }: Step): boolean => !!explorer && !!chaining && isLogout(plan.operation);
+  const pending = chains.map((chain) => inOrder(chain).filter((step) => !isDeferred(step)));
   let fatal: unknown;
-  const work = async (): Promise<void> => {
-    for (let chain = pending.shift(); chain; chain = pending.shift()) {
-      for (const step of chain) {
-        if (fatal) return;
-        const outcome = isUnprepared || !positions.has(step.transaction) ? undefined : await runStep(session, step);
-        if (outcome?.failure && !session.isReached) throw unreachable(step, outcome.failure.message);
-        covered.add(outcome?.covered);
-        byStep.set(
-          step,
-          report(
-            outcome?.result ??
-              describeStep(
-                step,
-                {
-                  status: 'skip',
-                  findings: [],
-                  note: isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it',
-                  duration: 0,
-                },
-                [],
-              ),
-          ),
-        );
-      }
-    }
+  const runOne = async (step: Step): Promise<void> => {
+    const outcome = isUnprepared || !positions.has(step.transaction) ? undefined : await runStep(session, step);
+    if (outcome?.failure && !session.isReached) throw unreachable(step, outcome.failure.message);
+    covered.add(outcome?.covered);
+    const note = isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it';
+    const result = outcome?.result ?? describeStep(step, { status: 'skip', findings: [], note, duration: 0 }, []);
+    byStep.set(step, [result, ...(outcome?.explored ?? [])].map(report));
   };
-  const stop = (error: unknown): void => {
+  const work = async (): Promise<void> => {
+    for (let chain = pending.shift(); chain; chain = pending.shift())
+      for (const step of chain) if (!fatal) await runOne(step);
+  };
+  const stop = (error: unknown): undefined => {
     fatal ??= error;
   };
   await Promise.all(Array.from({ length: concurrency }, () => work().catch(stop)));
+  const sequences = (fatal ? undefined : await explorer?.finish().catch(stop))?.map(report) ?? [];
+  if (fatal) await explorer?.abandon();
+  pending.push(inOrder(steps).filter(isDeferred));
+  await work().catch(stop);
   findings.push(...(await session.hooks.all('afterAll', transactions)));
   if (fatal) throw fatal;
-  return { results: inOrder(steps).flatMap((step) => byStep.get(step) ?? []), covered, findings, added };
+  return {
+    results: [...inOrder(steps).flatMap((step) => byStep.get(step) ?? []), ...sequences],
+    covered,
+    findings,
+    added,
+  };
 }

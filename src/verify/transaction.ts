@@ -31,6 +31,8 @@ export interface Step {
   documented: ExpectedResponse;
   /** Whether it deletes something that the run did not create. */
   isForeign?: boolean;
+  /** Whether its path names a record that did not exist before it was sent. */
+  isVacant?: boolean;
 }
 
 export function asText(body: Buffer): Pick<TransactionMessage, 'body' | 'bodyEncoding'> {

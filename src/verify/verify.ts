@@ -1,27 +1,31 @@
-import { placeOf } from '../check/finding.js';
 import { createClient } from '../http/client.js';
-import { hasFailed, type TransactionResult, type VerifyEvent, type VerifyResult } from '../report/result.js';
+import type { TransactionResult, VerifyEvent, VerifyResult } from '../report/result.js';
 import { isSafeMethod } from '../resources/order.js';
 import { loadApi, type Spec } from '../spec/load.js';
 import type { Api } from '../spec/model.js';
 import type { SpecWarning } from '../spec/warnings.js';
 import { TrothError } from '../support/errors.js';
 import { expandGlob } from '../support/glob.js';
+import { freshSeed } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import { openBaseline } from './baseline.js';
 import { createChain } from './chain/stock.js';
-import { coverageErrors, coverageOf, doubtsOf } from './coverage.js';
 import { addCredentials, readCredentials, secretsOf } from './credentials.js';
+import { createExplorer } from './explore/explorer.js';
+import { createRun, idleFlags, rateFor, readSetup } from './explore/open.js';
+import { neededForReplay } from './explore/replay.js';
 import { openHooks } from './hooks/open.js';
 import { hasHooks, type VerifyOptions } from './options.js';
+import { paced } from './pace.js';
 import { type Plan, planApi } from './plan.js';
 import { openProvider, type Provider } from './provider.js';
 import { buildRequest } from './request-values.js';
-import { type Outcomes, runChains } from './run.js';
+import { runChains } from './run.js';
 import type { Session } from './run-step.js';
 import { filterPlans, groupIntoChains, orderPlans, shardOf } from './select.js';
 import { startServer } from './server-command.js';
+import { summarise } from './summary.js';
 import { createStep, type Step } from './transaction.js';
 
 type Emit = (event: VerifyEvent) => void;
@@ -57,43 +61,13 @@ export async function listNames(specs: readonly Spec[], options: VerifyOptions, 
     if (!isExtra) emit({ type: 'name', name });
 }
 
-function summarise(
-  apis: Api[],
-  plans: Plan[],
-  { results, covered, findings }: Outcomes,
-  options: VerifyOptions,
-): Omit<VerifyResult, 'duration'> {
-  const operations = options.shard
-    ? unique(plans.map(({ operation }) => operation))
-    : apis.flatMap((api) => api.operations);
-  const coverage = coverageOf(operations, covered);
-  const errors = [
-    ...findings.map((finding) => `${placeOf(finding)}: ${finding.message}`),
-    ...coverageErrors(coverage, options),
-  ];
-  const counts = { pass: 0, fail: 0, error: 0, skip: 0, known: 0 };
-  for (const { status } of results) counts[status]++;
-  const ok = errors.length === 0 && !results.some(hasFailed);
-  const warnings = ok && !options.dryRun ? doubtsOf(coverage, results) : [];
-  const title = unique(apis.map((api) => api.title)).join(', ');
-  return {
-    ok,
-    title,
-    transactions: results,
-    findings: [...results.flatMap((result) => result.findings), ...findings],
-    coverage,
-    counts,
-    errors,
-    warnings,
-  };
-}
-
-/** Verifies a provider against one or more specs. */
+/** Verifies a provider against one or more specs. `command` is what would run it again. */
 export async function runVerify(
   specs: readonly Spec[],
   provider: Provider,
   options: VerifyOptions,
   emit: Emit,
+  command?: string,
 ): Promise<VerifyResult> {
   const started = performance.now();
   const warnings: string[] = [];
@@ -105,26 +79,33 @@ export async function runVerify(
   const filtered = filterPlans(all, options, warn);
   const chains = options.chain ?? !hasHooks(options);
   const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');
-  const plans = options.shard ? shardOf(ordered, apis, options.shard) : ordered;
+  const explores = options.explore || options.replay !== undefined;
+  const seed = String(options.seed ?? (explores ? freshSeed() : ''));
+  const setup = explores ? await readSetup(apis, options, seed, command) : undefined;
+  if (!setup) idleFlags(options).forEach(warn);
+  // Hooks may carry anything from one transaction to the next, so with them a replay needs all.
+  const needed = setup?.replay && !hasHooks(options) ? neededForReplay(apis, setup.replay) : undefined;
+  const plans = (options.shard ? shardOf(ordered, apis, options.shard) : ordered).filter(
+    ({ operation, idle }) => !needed || (needed.has(operation) && !idle),
+  );
   const cleanups: (() => unknown)[] = [];
   try {
     const { url, close } = await openProvider(provider);
     cleanups.push(close);
+    const writes = plans.some((plan) => !filtered.has(plan) && !isSafeMethod(plan.operation.method));
+    const rate = setup ? rateFor(url, options, writes) : options.rateLimit;
     const credentials = readCredentials(apis, options, url);
     const hooks = await openHooks(options, url.href.replace(/\/$/, ''), emit);
     cleanups.push(hooks.close);
     hooks.unmatched(all).forEach(warn);
-    const building = { seed: String(options.seed ?? ''), likeDredd: hasHooks(options) && !chains };
-    const steps = new Map(
-      plans.map((plan): [Plan, Step] => [
-        plan,
-        createStep(plan, buildRequest(plan, building), url, credentials.headers),
-      ]),
-    );
-    for (const [plan, step] of steps) {
+    const building = { seed, likeDredd: hasHooks(options) && !chains };
+    const stepFor = (plan: Plan): Step => {
+      const step = createStep(plan, buildRequest(plan, building), url, credentials.headers);
       addCredentials(step, credentials);
       if (plan.idle && hooks.provokes(plan)) step.transaction.skip = false;
-    }
+      return step;
+    };
+    const steps = new Map(plans.map((plan) => [plan, stepFor(plan)]));
     if (options.server && !options.dryRun) {
       const server = await startServer(
         options.server,
@@ -135,7 +116,8 @@ export async function runVerify(
       );
       cleanups.push(() => server.stop(1000));
     }
-    const client = createClient({ timeout: options.timeout ?? TIMEOUT_MS, tls: options.tls });
+    const direct = createClient({ timeout: options.timeout ?? TIMEOUT_MS, tls: options.tls });
+    const client = rate === undefined ? direct : paced(direct, rate, !!setup);
     cleanups.push(client.close);
     const excluded: Session['excluded'] = ({ plan, transaction }) => {
       const isUnsafe = options.readOnly && !isSafeMethod(String(transaction.request.method).toUpperCase());
@@ -150,23 +132,50 @@ export async function runVerify(
     const groups = (concurrency > 1 ? groupIntoChains(plans, apis) : [plans]).map((group) =>
       group.flatMap((plan) => steps.get(plan) ?? []),
     );
+    const secrets = secretsOf(credentials);
+    const run =
+      setup &&
+      createRun(
+        setup,
+        client,
+        secrets,
+        all
+          .filter(({ operation, expectsSuccess }) => expectsSuccess && /^(GET|DELETE)$/.test(operation.method))
+          .map(stepFor),
+      );
+    const explorer =
+      run &&
+      createExplorer(
+        run,
+        apis,
+        [...steps.values()].filter((step) => !excluded(step)),
+      );
     const session: Session = {
       client,
+      explorer,
       hooks,
       chain: chains ? createChain() : undefined,
       excluded,
       isReached: false,
-      secrets: secretsOf(credentials),
+      secrets,
     };
-    emit({ type: 'start', total: plans.length });
+    emit({ type: 'start', total: plans.length, seed: run?.seed });
     const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
-    const summary = summarise(apis, plans, outcomes, options);
+    const explored = explorer?.summary();
+    for (const response of run?.covered ?? []) outcomes.covered.add(response);
+    const summary = summarise(apis, plans, outcomes, options, run?.replay ? undefined : explored?.constraints);
+    explored?.warnings.forEach(warn);
     const foreign = session.chain?.foreign ?? [];
     if (foreign.length > 0) warn(`This run deleted what it had not created: ${listOf(foreign, 'and', 3)}.`);
     if (outcomes.added > 0) warn(`Transactions that a hook adds are not run; there were ${outcomes.added}.`);
     warnings.push(...(baseline?.finish(outcomes.results) ?? []), ...summary.warnings);
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
-    const result = { ...summary, warnings, duration: Math.round(performance.now() - started) };
+    const result = {
+      ...summary,
+      ...(run && { explored: { seed, cases: run.cases } }),
+      warnings,
+      duration: Math.round(performance.now() - started),
+    };
     emit({ type: 'end', result });
     return result;
   } finally {

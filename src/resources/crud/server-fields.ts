@@ -28,6 +28,8 @@ const UPDATED = /(^|_)(updated?|modified|changed|edited)(_(at|on|date|time|times
 const LATER =
   /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended)(_|$)/;
 
+export const isServersTime = (name: string): boolean => [CREATED, UPDATED].some((kind) => kind.test(wordsOf(name)));
+
 const memberOf = (schema: Schema | undefined, name: string): Schema | undefined =>
   schema && propertiesOf(schema).get(name);
 
@@ -51,9 +53,8 @@ export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {
     const schemas = { shown: memberOf(shown, name), sent: memberOf(sent, name) };
     const ruling = schemas.sent ?? schemas.shown;
     if (ruling && (isWithheld(ruling, 'request') || isWithheld(schemas.shown ?? ruling, 'response'))) continue;
-    const isServersTime =
-      !schemas.sent && schemas.shown && sent && [CREATED, UPDATED].some((kind) => kind.test(wordsOf(name)));
-    const member = isServersTime ? undefined : statedPart(schemas, value[name]);
+    const isServers = !schemas.sent && schemas.shown && sent && isServersTime(name);
+    const member = isServers ? undefined : statedPart(schemas, value[name]);
     if (member !== undefined) setOwn<unknown>(fields, name, member);
   }
   return fields;

@@ -17,7 +17,7 @@ function fits({ low, high, multiples }: Shape, value: Bound, integer: boolean): 
 }
 
 /** Drops the noise of binary arithmetic: 0.30000000000000004. */
-function tidy(value: number): number {
+export function tidy(value: number): number {
   return Number.isInteger(value) ? value + 0 : Number(value.toPrecision(14));
 }
 

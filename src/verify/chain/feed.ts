@@ -15,7 +15,7 @@ import type { Step } from '../transaction.js';
 import { type Chain, type Stock, stockOf } from './stock.js';
 
 /** An id in the type that a schema wants, if it takes it at all. */
-function fitted(schema: Schema | undefined, id: unknown): unknown {
+export function fitted(schema: Schema | undefined, id: unknown): unknown {
   if (id === undefined) return undefined;
   return [id, fromText(schema, textOf(id), 'request')].find((value) => !schema || accepts(schema, value, 'request'));
 }
@@ -26,7 +26,7 @@ function fittedList(schema: Schema | undefined, id: unknown): unknown[] | undefi
 }
 
 /** Whether a request only reads, or adds something new. A POST to `/invoices/1/cancel` does neither. */
-function isHarmless({ plan: { api, operation } }: Step): boolean {
+export function isHarmless({ plan: { api, operation } }: Step): boolean {
   const adds =
     resourcesOf(api)
       .offeredBy(operation)
@@ -34,17 +34,18 @@ function isHarmless({ plan: { api, operation } }: Step): boolean {
   return isSafeMethod(operation.method) || (operation.method === 'POST' && adds);
 }
 
-function feedFields(
+/** Puts ids into the fields of a value, in place, and says whether any changed. */
+export function feedFields(
   value: unknown,
   schema: Schema | undefined,
-  idFor: (name: string, isTop: boolean) => Id | undefined,
+  idFor: (name: string, isTop: boolean, present: unknown) => Id | undefined,
   isTop: boolean,
 ): boolean {
   if (Array.isArray(value))
     return value.map((item) => feedFields(item, schema && itemSchemaOf(schema), idFor, false)).includes(true);
   const changes = Object.entries(isRecord(value) ? value : {}).map(([name, member]) => {
     const memberSchema = schema && propertiesOf(schema).get(name);
-    const replacement = (Array.isArray(member) ? fittedList : fitted)(memberSchema, idFor(name, isTop));
+    const replacement = (Array.isArray(member) ? fittedList : fitted)(memberSchema, idFor(name, isTop, member));
     if (replacement === undefined) return feedFields(member, memberSchema, idFor, false);
     setOwn<unknown>(value as Record<string, unknown>, name, replacement);
     return true;

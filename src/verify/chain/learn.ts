@@ -37,7 +37,7 @@ function followLinks(chain: Chain, { plan: { api, operation } }: Step, source: E
   }
 }
 
-function newId({ plan: { api }, basePath }: Step, resource: Resource, source: ExpressionSource): Id | undefined {
+export function newId({ plan: { api }, basePath }: Step, resource: Resource, source: ExpressionSource): Id | undefined {
   const { response, responseBody, requestBody } = source;
   const located = locatedId(api, source, basePath);
   if (located?.[0] === resource) return located[1];

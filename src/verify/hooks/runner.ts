@@ -18,6 +18,8 @@ export interface HookRunner {
   namesStatusOf(plan: Plan): boolean;
   /** Whether a `before` hook names a transaction that would otherwise be skipped. */
   provokes(plan: Plan): boolean;
+  /** Whether a `before` hook names this transaction, and so may have set up what it works on. */
+  prepares(plan: Plan): boolean;
   /** A sentence for each name that no transaction has. */
   unmatched(plans: Plan[]): string[];
   release(): void;
@@ -121,6 +123,10 @@ export function createRunner({ registered, hooks }: Registry, timeout: number, f
       ];
     },
     namesStatusOf: (plan) => isNamed(registered, plan),
+    prepares: (plan) =>
+      at('before').some(
+        ({ name }) => name !== undefined && [...statusNames(plan), ...operationNames(plan)].includes(name),
+      ),
     provokes(plan) {
       if (plan.expectsSuccess && plan.status.startsWith('2')) return isNamed(registered, plan);
       // In Swagger 2, Dredd wants `skip` cleared; only a name of Troth's own kind says more.

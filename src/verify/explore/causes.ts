@@ -1,0 +1,54 @@
+import { isError } from '../../check/finding.js';
+import { getOrCreate } from '../../support/memo.js';
+import type { Trial } from './trial.js';
+import { type Fault, leadOf } from './verdict.js';
+
+/** What is reported as one failure: the first case that showed it, and all the faults that it explains. */
+export interface Cause {
+  trial: Trial;
+  faults: Fault[];
+}
+
+const MIN_FOR_ONE_CAUSE = 3;
+
+const groupOf = ({ changes }: Trial): string => `${leadOf(changes)?.kind} ${leadOf(changes)?.in}`;
+
+/** Whether a case shows that the provider checks that part of a request at all. JSON that cannot be read shows only its parser. */
+const showsChecking = ({ changes, faults }: Trial): boolean =>
+  !leadOf(changes)?.edit &&
+  !leadOf(changes)?.isReference &&
+  !!leadOf(changes)?.path.length === (leadOf(changes)?.in === 'body') &&
+  !faults.some(({ finding }) => finding.side === 'request');
+
+/** One cause for each place and check. Where no invalid body, or query, is refused, the one cause is that nothing checks it. */
+export function causesOf(trials: Trial[], known: Set<string>): Cause[] {
+  const failing = trials.flatMap((trial) =>
+    trial.faults.filter(({ finding, key }) => isError(finding) && !known.has(key)).map((fault) => ({ trial, fault })),
+  );
+  const checked = new Set(trials.filter(showsChecking).map(groupOf));
+  const isUnchecked = (trial: Trial): boolean =>
+    leadOf(trial.changes)?.kind === 'invalid' &&
+    !checked.has(groupOf(trial)) &&
+    failing.filter((other) => groupOf(other.trial) === groupOf(trial)).length >= MIN_FOR_ONE_CAUSE;
+  const causes = new Map<string, Cause>();
+  const firstTrialOf = new Map<string, Trial>();
+  for (const { trial, fault } of failing) {
+    const isOfResponse = fault.finding.side === 'response';
+    const first = getOrCreate(firstTrialOf, fault.key, () => trial);
+    // All that is wrong with one answer is read together.
+    const key = isOfResponse
+      ? `answer ${trials.indexOf(first)}`
+      : isUnchecked(trial)
+        ? `${groupOf(trial)} ${fault.check === 'server-error'}`
+        : fault.key;
+    const cause = getOrCreate(causes, key, (): Cause => ({ trial, faults: [] }));
+    const isRepeat = cause.faults.some(
+      ({ key: other, finding }) =>
+        other === fault.key &&
+        (isOfResponse || finding.message === fault.finding.message) &&
+        finding.pointer === fault.finding.pointer,
+    );
+    if (!isRepeat && (!isOfResponse || first === trial)) cause.faults.push(fault);
+  }
+  return [...causes.values()];
+}

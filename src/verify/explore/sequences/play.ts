@@ -1,0 +1,136 @@
+import type { Finding } from '../../../check/finding.js';
+import { findingAt } from '../../../check/value.js';
+import { textOf } from '../../../http/pairs.js';
+import { isSafeMethod } from '../../../resources/order.js';
+import { isSuccess, labelOf } from '../../../spec/model.js';
+import type { Fields } from '../../../support/values.js';
+import { draft, draftFor } from '../draft.js';
+import { aim, targetResourceOf } from '../ownership.js';
+import { perform, removeAll } from '../records.js';
+import type { Made, Run } from '../run.js';
+import { isAccepted, type Sent } from '../send.js';
+import { changeSafely, isConfirmed } from '../trial.js';
+import { type Fault, levelled, responseFaults } from '../verdict.js';
+import { type Comparison, compareBodies, compareStatus } from './compare.js';
+import { differences } from './differences.js';
+import type { Move } from './plan.js';
+import { createTwin, type Pair } from './twin.js';
+import { roleIn, takesRecord, type World } from './world.js';
+
+/** A sequence as far as it was sent. The faults are those of its last request. */
+export interface Played {
+  moves: Move[];
+  exchanges: Sent[];
+  faults: Fault[];
+}
+
+const HINT = 'the fake that consumers test against does otherwise. Fix the provider, or correct the spec or the model.';
+
+/** Fields that tell of records which exist already, such as a count, are beyond the model. */
+async function unknownFields(run: Run, world: World): Promise<Set<string>> {
+  const [unknown, twin] = [new Set<string>(), createTwin(run, world)];
+  for (const [operation, template] of world.templates) {
+    const step =
+      world.steps.has(operation) &&
+      isSafeMethod(operation.method) &&
+      !targetResourceOf(template.step) &&
+      (await draft(run, template));
+    if (!step) continue;
+    const body = (await perform(run, step)).reading?.body;
+    for (const { pointer } of differences(twin.answer(step, undefined)?.body, body?.value, {
+      pointer: '',
+      name: '',
+      schema: body?.schema,
+    }))
+      unknown.add(pointer.replace(/.*\//, ''));
+  }
+  return unknown;
+}
+
+function asFault({ step }: Sent, finding: Finding): Fault {
+  const field = finding.constraint === 'value' ? finding.pointer.replace(/.*\/(?=\D)/, '') : '';
+  // A field that is not stored shows in every answer that should hold it, and is one fault.
+  const key = `model ${finding.constraint} ${field || `${step.plan.operation.method} ${finding.actual}`}`;
+  return { check: 'model-mismatch', key, finding, hint: HINT };
+}
+
+function serverFault({ step, response, failure }: Sent): Fault {
+  const site = { side: 'response', in: response ? 'status' : 'connection', at: step.plan.operation.at } as const;
+  const finding = findingAt(
+    site,
+    'server-error',
+    failure?.message ?? `the server error ${response?.status}, at the end of this sequence`,
+  );
+  return { check: 'server-error', key: 'server-error', finding };
+}
+
+/** Sends a sequence to the provider and to the model, until their answers differ. Then removes what it created. */
+export async function play(run: Run, world: World, moves: Move[], known: Set<string>): Promise<Played> {
+  const [twin, unknown] = [createTwin(run, world), await unknownFields(run, world)];
+  const [pairs, withdrawn, created] = [new Map<number, Pair>(), new Map<Pair, Fields>(), new Set<Made>()];
+  const played: Played = { moves: [], exchanges: [], faults: [] };
+  const send = async ({ template, record, changes }: Move): Promise<(Sent & { made?: Made }) | undefined> => {
+    const [pair, isOnRecord] = [pairs.get(record), takesRecord(world, template)];
+    if (isOnRecord && !pair && template !== world.subject?.creator) return undefined;
+    const step = await (isOnRecord && pair ? draftFor(run, template, pair.made) : draft(run, template));
+    // A list is asked for under the same parents.
+    const sibling = roleIn(world, template.step.plan.operation)?.action === 'list' ? [...pairs.values()][0] : undefined;
+    if (
+      !step ||
+      (sibling && !aim(step, sibling.made)) ||
+      !(await changeSafely(run, step, changes)) ||
+      !isConfirmed(step, changes)
+    )
+      return undefined;
+    return perform(run, step);
+  };
+  try {
+    for (const move of moves) {
+      const sent = run.stopped ? undefined : await send(move);
+      if (!sent) continue;
+      const { operation } = move.template.step.plan;
+      const [role, status] = [roleIn(world, operation), sent.response?.status ?? 0];
+      played.moves.push(move);
+      played.exchanges.push(sent);
+      if (sent.made) created.add(sent.made);
+      let pair = takesRecord(world, move.template) ? pairs.get(move.record) : undefined;
+      if (pair && role?.action === 'replace') withdrawn.set(pair, { ...withdrawn.get(pair), ...pair.row?.given });
+      const expected = twin.answer(sent.step, pair);
+      if (sent.made && move.template === world.subject?.creator && (!pair || pair.isDeleted)) {
+        // A provider may give a deleted record's id to the next one.
+        for (const [number, other] of pairs)
+          if (other.isDeleted && textOf(other.made.id) === textOf(sent.made.id)) pairs.delete(number);
+        pair = twin.pair(sent.made, expected);
+        pairs.set(move.record, pair);
+      }
+      if (pair && role?.action === 'delete' && isAccepted(sent)) pair.isDeleted = true;
+      const comparison: Comparison | undefined = expected && {
+        sent,
+        expected,
+        role,
+        pair,
+        pairs: [...pairs.values()],
+        withdrawn,
+        unknown,
+      };
+      const verdict = comparison ? compareStatus(comparison) : isSafeMethod(operation.method) ? undefined : 'parted';
+      const findings =
+        typeof verdict === 'object' ? [verdict] : comparison && !verdict ? compareBodies(comparison) : [];
+      const faults =
+        status >= 500 || status === 0
+          ? [serverFault(sent)]
+          : [
+              ...findings.map((finding) => asFault(sent, finding)),
+              ...(findings.length > 0 ? [] : responseFaults(sent, undefined)),
+            ];
+      if (faults.length === 0) run.covered.add(sent.reading?.documented);
+      played.faults = levelled(run, operation, faults).filter(
+        ({ key, check }) => !known.has(check === 'model-mismatch' ? key : `${labelOf(operation)} ${key}`),
+      );
+      if (verdict || played.faults.length > 0 || (!isSuccess(status) && expected && isSuccess(expected.status))) break;
+    }
+  } finally {
+    await removeAll(run, created);
+  }
+  return played;
+}
