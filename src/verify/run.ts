@@ -54,6 +54,8 @@ export async function runChains(
     covered.add(outcome?.covered);
     const note = isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it';
     const result = outcome?.result ?? describeStep(step, { status: 'skip', findings: [], note, duration: 0 }, []);
+    // An exploration provokes errors in its own way, and the coverage says which.
+    if (explorer && result.status === 'skip' && result.note === step.plan.idle && !step.plan.expectsSuccess) return;
     byStep.set(step, [result, ...(outcome?.explored ?? [])].map(report));
   };
   const work = async (): Promise<void> => {

@@ -76,10 +76,9 @@ function fromVariations(owner: Owner, variations: Variation[], isText: boolean):
       obstacle: obstacle ?? within?.obstacle,
       isCoercible,
       isReference:
-        within?.isReference ||
-        (!isListed &&
-          value !== undefined &&
-          (owner.in === 'path' || NAMES_SOMETHING.test(wordsOf(name)) || namesInside(value))),
+        !isListed &&
+        value !== undefined &&
+        (owner.in === 'path' || NAMES_SOMETHING.test(wordsOf(name)) || namesInside(value)),
     });
     changes.set(variation, change);
   }

@@ -98,10 +98,14 @@ async function sendSystematic(progress: Progress): Promise<void> {
   }
 }
 
-/** The accepted changes that can be mixed, less those whose answer was wrong, which would be found over and over. */
+/** The accepted changes that can be mixed. A made-up id or cursor would decide the answer alone. */
 export const mixable = (template: Template): Change[] =>
   [...template.accepted].filter(
-    (change) => !change.edit && !change.isReference && change.in !== 'path' && !isAsSent(template, change),
+    (change) =>
+      !change.edit &&
+      !(change.isReference && typeof change.value !== 'object') &&
+      change.in !== 'path' &&
+      !isAsSent(template, change),
   );
 
 /** A row that fails is shrunk at once, so that its cause is known and later rows keep clear of it. */

@@ -104,7 +104,12 @@ function behaviourFault(template: Template, changes: Change[], sent: Sent): Faul
   if (status >= 500) return faultOf('server-error', changes, sent, `the server error ${status}`);
   if (isSuccess(status)) return lead && acceptanceFault(template, changes, sent, lead);
   const isRefused = status === 400 || status === 422 || (status === 415 && lead?.name === 'Content-Type');
-  if (!isRefused || lead?.kind !== 'valid' || changes.some(({ isReference }) => isReference)) return undefined;
+  if (
+    !isRefused ||
+    lead?.kind !== 'valid' ||
+    changes.some((change) => change.isReference && !template.accepted.has(change))
+  )
+    return undefined;
   const hint = 'the spec allows this. Accept it, or state the rule in the schema.';
   const fault = faultOf('rejects-valid', changes, sent, 'refused', hint);
   return lead.isDoubtful ? asWarning(fault) : fault;

@@ -70,19 +70,19 @@ export function compareStatus({ sent, expected, role }: Comparison): Finding | '
   // What a 202 promises has not happened yet.
   if (status === 202 || status === 429) return 'parted';
   if (status === expected.status || (isSuccess(status) && isSuccess(expected.status))) return undefined;
-  const finding = (message: string): Finding =>
-    mismatch(sent, 'status', message, { in: 'status', expected: String(expected.status), actual: status });
-  if (expected.isStated) return finding(`the model answers ${expected.status}, and the provider ${status}`);
+  const finding = (constraint: string, message: string): Finding =>
+    mismatch(sent, constraint, message, { in: 'status', expected: String(expected.status), actual: status });
+  if (expected.isStated) return finding('status', `the model answers ${expected.status}, and the provider ${status}`);
   const isMissing = status === 404 || status === 410;
   if (isSuccess(expected.status))
     return isMissing && role?.action !== 'create' && role?.action !== 'list'
-      ? finding(`got ${status} for a record that was created and not deleted`)
+      ? finding('created', `got ${status} for a record that was created and not deleted`)
       : 'parted';
   if (!isSuccess(status)) return undefined;
   const isGone =
     /^(404|410)$/.test(String(expected.status)) &&
     (role?.action === 'read' || (lists(operation, [404, 410]) && status !== 201));
-  return isGone ? finding(`got ${status} for a record that was deleted`) : 'parted';
+  return isGone ? finding('deleted', `got ${status} for a record that was deleted`) : 'parted';
 }
 
 function recordFindings(

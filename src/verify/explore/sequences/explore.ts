@@ -1,5 +1,6 @@
 import { isError } from '../../../check/finding.js';
 import type { TransactionResult } from '../../../report/result.js';
+import { isSafeMethod } from '../../../resources/order.js';
 import { labelOf } from '../../../spec/model.js';
 import { createRandom } from '../../../support/random.js';
 import { replayedChanges, replayOf } from '../replay.js';
@@ -45,6 +46,21 @@ function describe(run: Run, { moves, exchanges, faults }: Played): TransactionRe
   return { ...(described.at(-1) as TransactionResult), curl: described.map(({ curl }) => curl).join('\n') };
 }
 
+/** The values that one write loses are one failure. */
+function addFailure(failures: Map<unknown, TransactionResult>, result: TransactionResult, { moves }: Played): void {
+  const write = moves.findLast(({ template }) => !isSafeMethod(template.step.plan.operation.method));
+  const key =
+    write && result.findings.every(({ constraint }) => constraint === 'value' || constraint === 'listed')
+      ? write.template
+      : result;
+  const earlier = failures.get(key);
+  if (!earlier) failures.set(key, result);
+  else
+    earlier.findings.push(
+      ...result.findings.map((finding) => ({ ...finding, message: `${finding.message}, in another sequence` })),
+    );
+}
+
 function* sequencesOf(run: Run, world: World, first: Template, budget: Budget): Generator<Move[]> {
   if (run.replay) {
     yield run.replay.requests.map((request) => {
@@ -61,7 +77,7 @@ function* sequencesOf(run: Run, world: World, first: Template, budget: Budget): 
 export async function exploreSequences(run: Run, world: World, budget: Budget): Promise<TransactionResult[]> {
   const started = performance.now();
   const first = world.subject?.creator ?? ([...world.templates.values()][0] as Template);
-  const [failures, warnings]: [TransactionResult[], Fault[]] = [[], []];
+  const [failures, warnings]: [Map<unknown, TransactionResult>, Fault[]] = [new Map(), []];
   const known = new Set(run.reported);
   let [count, passed] = [0, 0];
   for (const moves of sequencesOf(run, world, first, budget)) {
@@ -70,7 +86,7 @@ export async function exploreSequences(run: Run, world: World, budget: Budget): 
     const fault = whole.faults.find(({ finding }) => isError(finding));
     const played = fault && !run.replay ? await shorten(run, world, whole, fault, known) : whole;
     run.cases++;
-    if (fault) failures.push(describe(run, played));
+    if (fault) addFailure(failures, describe(run, played), played);
     else if (played.moves.length > 0) passed++;
     if (!fault) warnings.push(...played.faults);
     const last = played.moves.at(-1)?.template.step.plan.operation;
@@ -83,5 +99,5 @@ export async function exploreSequences(run: Run, world: World, budget: Budget): 
     cases: passed,
     duration: Math.round(performance.now() - started),
   } as const;
-  return [...(passed > 0 ? [summaryOf(first.step, 'sequences', outcome)] : []), ...failures];
+  return [...(passed > 0 ? [summaryOf(first.step, 'sequences', outcome)] : []), ...failures.values()];
 }

@@ -48,10 +48,15 @@ async function unknownFields(run: Run, world: World): Promise<Set<string>> {
 }
 
 function asFault({ step }: Sent, finding: Finding): Fault {
-  const field = finding.constraint === 'value' ? finding.pointer.replace(/.*\/(?=\D)/, '') : '';
-  // A field that is not stored shows in every answer that should hold it, and is one fault.
-  const key = `model ${finding.constraint} ${field || `${step.plan.operation.method} ${finding.actual}`}`;
-  return { check: 'model-mismatch', key, finding, hint: HINT };
+  const { constraint, pointer, actual } = finding;
+  // A field that is not stored, or a record that is not deleted, shows in many answers and is one fault.
+  const detail =
+    constraint === 'value'
+      ? pointer.replace(/.*\/(?=\D)/, '')
+      : constraint === 'status'
+        ? `${labelOf(step.plan.operation)} ${actual}`
+        : '';
+  return { check: 'model-mismatch', key: `model ${constraint} ${detail}`, finding, hint: HINT };
 }
 
 function serverFault({ step, response, failure }: Sent): Fault {
@@ -95,7 +100,7 @@ export async function play(run: Run, world: World, moves: Move[], known: Set<str
       if (sent.made) created.add(sent.made);
       let pair = takesRecord(world, move.template) ? pairs.get(move.record) : undefined;
       if (pair && role?.action === 'replace') withdrawn.set(pair, { ...withdrawn.get(pair), ...pair.row?.given });
-      const expected = twin.answer(sent.step, pair);
+      const [expected, wasDeleted] = [twin.answer(sent.step, pair), pair?.isDeleted];
       if (sent.made && move.template === world.subject?.creator && (!pair || pair.isDeleted)) {
         // A provider may give a deleted record's id to the next one.
         for (const [number, other] of pairs)
@@ -113,7 +118,14 @@ export async function play(run: Run, world: World, moves: Move[], known: Set<str
         withdrawn,
         unknown,
       };
-      const verdict = comparison ? compareStatus(comparison) : isSafeMethod(operation.method) ? undefined : 'parted';
+      const findsAnything = wasDeleted && run.reported.has(`${labelOf(operation)} finds-unknown-id`);
+      const verdict = findsAnything
+        ? 'parted'
+        : comparison
+          ? compareStatus(comparison)
+          : isSafeMethod(operation.method)
+            ? undefined
+            : 'parted';
       const findings =
         typeof verdict === 'object' ? [verdict] : comparison && !verdict ? compareBodies(comparison) : [];
       const faults =
