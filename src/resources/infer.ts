@@ -76,8 +76,8 @@ function inferResources({ operations }: Api): Map<string, Resource> {
     });
     bySlot.set(key, maker);
   }
-  // With no POST, a PUT may create under the id that it is given.
-  for (const operation of operations.filter(({ method }) => method === 'PUT')) {
+  // With no POST to the collection, a PUT or else a POST may create under the id that it is given.
+  for (const operation of ['PUT', 'POST'].flatMap((wanted) => operations.filter(({ method }) => method === wanted))) {
     const slot = slotsOf(operation).find(({ isLast }) => isLast);
     const creators = slot && bySlot.get(slot.key)?.creators;
     if (creators?.length === 0) creators.push(operation);

@@ -54,6 +54,9 @@ export const has = ({ roles }: Collection, ...actions: Action[]): boolean =>
 /** Whether a client can fill it. Any other is served only once it has been given records. */
 export const isWritable = (collection: Collection): boolean => has(collection, 'create', 'replace');
 
+export const postsToCollection = (operation: Operation): boolean =>
+  operation.method === 'POST' && !!collectionOf(operation);
+
 type Guess = Pick<Role, 'action' | 'idParameter'> & { resource: Resource };
 
 function guess(api: Api, operation: Operation): Guess | undefined {
@@ -62,7 +65,7 @@ function guess(api: Api, operation: Operation): Guess | undefined {
   const last = slotsOf(operation).find(({ isLast }) => isLast);
   const [item, action] = [last && bySlot.get(last.key), ITEM_ACTIONS[method]];
   if (last && item && action) {
-    const createsById = method === 'POST' && item.creators.every((other) => other.method !== 'POST');
+    const createsById = method === 'POST' && !item.creators.some(postsToCollection);
     return { resource: item, action: createsById ? 'replace' : action, idParameter: last.name };
   }
   const key = collectionOf(operation)?.key;
@@ -75,7 +78,7 @@ function guess(api: Api, operation: Operation): Guess | undefined {
     return { resource: searched ?? resource, action: 'list' };
   }
   if (method === 'GET') return resource.idNames.length > 0 ? { resource, action: 'list' } : undefined;
-  const isById = resource.idNames.length > 0 && resource.creators.some((other) => other.method === 'POST');
+  const isById = resource.idNames.length > 0 && resource.creators.some(postsToCollection);
   return isById && action && /^(PUT|PATCH)$/.test(method) ? { resource, action } : undefined;
 }
 

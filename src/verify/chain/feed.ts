@@ -27,10 +27,13 @@ function fittedList(schema: Schema | undefined, id: unknown): unknown[] | undefi
 
 /** Whether a request only reads, or adds something new. A POST to `/invoices/1/cancel` does neither. */
 export function isHarmless({ plan: { api, operation } }: Step): boolean {
+  const namesRecord = slotsOf(operation).some(({ isLast }) => isLast);
   const adds =
-    resourcesOf(api)
-      .offeredBy(operation)
-      .some(({ idNames }) => idNames.length > 0) || operation.responses.some(({ status }) => status === '201');
+    (!namesRecord &&
+      resourcesOf(api)
+        .offeredBy(operation)
+        .some(({ idNames }) => idNames.length > 0)) ||
+    operation.responses.some(({ status }) => status === '201');
   return isSafeMethod(operation.method) || (operation.method === 'POST' && adds);
 }
 

@@ -59,7 +59,7 @@ function learnCreated(chain: Chain, step: Step, source: ExpressionSource, sentId
     status === 200 && ['200', '201'].every((code) => operation.responses.some((response) => response.status === code));
   for (const resource of offered) {
     const [stock, id] = [stockOf(chain, resource), isId(sentId) ? sentId : newId(step, resource, source)];
-    if (operation.method === 'PUT' && status !== 201) stock.written ??= id;
+    if ((operation.method === 'PUT' || isId(sentId)) && status !== 201) stock.written ??= id;
     else if (existed)
       Object.assign(stock, { listed: id, lack: `${labelOf(operation)} answered 200, not 201, so it created nothing` });
     else if (id !== undefined && stock.created.push(id) === 1) stock.fields = [source.responseBody, source.requestBody];

@@ -1,7 +1,7 @@
 import type { FindingPlace } from '../../check/finding.js';
 import { type RequestReading, readRequestFor } from '../../check/request.js';
 import type { BodyFormat } from '../../http/decoded.js';
-import { headerOf } from '../../http/message.js';
+import { type HttpRequest, headerOf } from '../../http/message.js';
 import { type Path, withPart } from '../../schema/vary/vary.js';
 import type { Parameter } from '../../spec/model.js';
 import type { Place } from '../../spec/place.js';
@@ -66,12 +66,15 @@ export function areCompatible(a: Change, b: Change): boolean {
   return !onlyLeft.some((first) => onlyRight.some((second) => overlap(first, second)));
 }
 
-/** The request as the spec reads it from the wire. */
-export function readOwn({ plan: { api, operation }, transaction, basePath }: Step): RequestReading {
+/** The request as the spec's paths spell it. */
+export function unbased({ transaction, basePath }: Step): HttpRequest {
   const request = wireRequest(transaction);
-  const url = request.url.startsWith(`${basePath}/`) ? request.url.slice(basePath.length) : request.url;
-  return readRequestFor(api, operation, { ...request, url });
+  return request.url.startsWith(`${basePath}/`) ? { ...request, url: request.url.slice(basePath.length) } : request;
 }
+
+/** The request as the spec reads it from the wire. */
+export const readOwn = (step: Step): RequestReading =>
+  readRequestFor(step.plan.api, step.plan.operation, unbased(step));
 
 /** A copy to change. Its values are what hooks have left. */
 export function copyStep(step: Step): Step {

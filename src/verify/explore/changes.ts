@@ -200,7 +200,7 @@ function unknownIdChanges({ plan: { operation }, built }: Step, seed: string): D
     const value = unusedValue(
       parameter.schema,
       built.values.parameters.get(parameter),
-      createRandom(`${seed} unknown ${name}`),
+      createRandom(`${seed} ${operation.method} ${operation.path} ${name}`),
     );
     const obstacle = value === undefined ? 'no id is sure to be unused' : undefined;
     return [

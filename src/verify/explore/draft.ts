@@ -7,8 +7,8 @@ import { currentBody, replaceBody } from '../edit.js';
 import type { Step } from '../transaction.js';
 import { copyStep } from './change.js';
 import { isCreator, renew } from './fresh.js';
-import { addressOf, aim, idParametersOf, targetResourceOf, touchesExisting } from './ownership.js';
-import { perform } from './records.js';
+import { addressOf, aim, idParametersOf, ownTargetOf, targetResourceOf, touchesExisting } from './ownership.js';
+import { namesNothing, perform } from './records.js';
 import type { Made, Run, Template } from './run.js';
 
 const isGone = ({ gone }: Run, resource: Resource, id: unknown): boolean =>
@@ -76,7 +76,9 @@ export async function draft(run: Run, template: Template, under: Resource[] = []
   if (!touchesExisting(template.step)) return draftFor(run, template, undefined, under);
   if (isCreator(template.step)) {
     const step = await draftFor(run, template, undefined, under);
-    return step?.isVacant ? step : undefined;
+    if (step) step.isVacant ||= await namesNothing(run, step, false);
+    // Where there are only a few names, the run's own first record has taken this one.
+    return step?.isVacant || (step && ownTargetOf(run, step)) ? step : undefined;
   }
   const resource = targetResourceOf(template.step);
   if (!template.target || !run.made.has(template.target))

@@ -51,7 +51,8 @@ export const operationOn = (api: Api, resource: Resource, method: 'GET' | 'DELET
 /** Whether a request changes or deletes what is there already. A POST with no id, such as a login, is taken not to. */
 export function touchesExisting(step: Step): boolean {
   const { method, path } = step.plan.operation;
-  if (isSafeMethod(method) || (isHarmless(step) && !ENDS_A_THING.test(path))) return false;
+  const namesRecord = slotsOf(step.plan.operation).some(({ isLast }) => isLast);
+  if (isSafeMethod(method) || (isHarmless(step) && !namesRecord && !ENDS_A_THING.test(path))) return false;
   return method !== 'POST' || slotsOf(step.plan.operation).length > 0 || ENDS_A_THING.test(path);
 }
 

@@ -7,7 +7,8 @@ import { addPlaceholders } from '../credentials.js';
 import { setHeader } from '../edit.js';
 import { type Step, wireRequest } from '../transaction.js';
 import { bodyOf, copyStep } from './change.js';
-import { addressOf, aim, idParametersOf, madeAt, operationOn } from './ownership.js';
+import { isCreator } from './fresh.js';
+import { addressOf, aim, idParametersOf, madeAt, operationOn, targetResourceOf } from './ownership.js';
 import type { Made, Run } from './run.js';
 import { isAccepted, type Sent, send } from './send.js';
 
@@ -27,12 +28,15 @@ function noteCreated(run: Run, { step, response, reading }: Sent): Made | undefi
   if (!response) return undefined;
   const [address, last] = [addressOf(step), idParametersOf(api, operation).find(({ isLast }) => isLast)];
   const isUpsert =
-    operation.method !== 'POST' && last && (response.status === 201 || (step.isVacant && operation.method === 'PUT'));
+    last &&
+    (step.isVacant
+      ? operation.method === 'PUT' || isCreator(step)
+      : response.status === 201 && operation.method === 'PUT');
   const resource = isUpsert
     ? last.resource
     : resourcesOf(api)
         .offeredBy(operation)
-        .find(({ creators }) => operation.method === 'POST' && creators.includes(operation));
+        .find(({ creators }) => !last && creators.includes(operation));
   const existed =
     !isUpsert &&
     response.status === 200 &&
@@ -96,4 +100,17 @@ export async function remove(run: Run, made: Made): Promise<void> {
 /** The newest go first, because they may refer to older ones. */
 export async function removeAll(run: Run, records: Iterable<Made> = run.made): Promise<void> {
   for (const made of [...records].reverse()) await remove(run, made);
+}
+
+/** Whether the path names no record. Where the spec has no way to read one, `otherwise` is the answer. */
+export async function namesNothing(run: Run, step: Step, otherwise: boolean): Promise<boolean> {
+  const resource = targetResourceOf(step);
+  const read = resource && requestOn(run, step, resource, 'GET');
+  const id = resource && addressOf(step).get(resource);
+  if (!resource || !read || id === undefined) return otherwise;
+  // The id may break its schema on purpose, so it is copied as it is spelled.
+  const [{ fullPath }, length] = [read.transaction, read.transaction.fullPath.split('?')[0]?.split('/').length];
+  const path = step.transaction.fullPath.split('?')[0]?.split('/').slice(0, length).join('/');
+  read.transaction.fullPath = path + fullPath.replace(/^[^?]*/, '');
+  return /^(400|404|410|422)$/.test(String((await send(run, read)).response?.status));
 }

@@ -1,15 +1,17 @@
+import { isError } from '../../check/finding.js';
+import { checkRequest } from '../../check/request.js';
 import { isId } from '../../resources/ids.js';
 import { resourcesOf } from '../../resources/infer.js';
 import { stepsOf } from '../../resources/model.js';
 import { isSafeMethod } from '../../resources/order.js';
 import { deepEqual } from '../../support/values.js';
 import type { Step } from '../transaction.js';
-import { applyChanges, bodyOf, type Change } from './change.js';
+import { applyChanges, bodyOf, type Change, unbased } from './change.js';
 import { draft } from './draft.js';
 import { isCreator, keyPathOf, partAt } from './fresh.js';
-import { NOTHING_OWN, namesNothing } from './guard.js';
-import { addressOf, aim, touchesExisting } from './ownership.js';
-import { perform, remove, requestOn } from './records.js';
+import { NOTHING_OWN } from './guard.js';
+import { addressOf, aim, ownTargetOf, touchesExisting } from './ownership.js';
+import { namesNothing, perform, remove, requestOn } from './records.js';
 import type { Run, Template } from './run.js';
 import { breachesOf, isAccepted, type Sent, send } from './send.js';
 import { type Fault, faultsOf, leadOf } from './verdict.js';
@@ -27,9 +29,10 @@ export const UNCONFIRMED = 'no request was found that tests it once it is writte
 export function isConfirmed(step: Step, changes: Change[]): boolean {
   const [breaches, lead] = [breachesOf(step), leadOf(changes)];
   if (breaches.some((breach) => breach.in === 'route')) return false;
-  if (lead?.kind === 'credentials') return breaches.length > 0 && breaches.some(({ code }) => code === 'security');
-  const others = breaches.filter(({ code }) => code !== 'security');
-  return lead?.kind === 'invalid' ? others.length > 0 : others.length === 0;
+  const isBroken = breaches.some(({ code }) => (code === 'security') === (lead?.kind === 'credentials'));
+  if (lead?.kind !== 'invalid' && lead?.kind !== 'credentials') return !isBroken;
+  // Another operation on the same path may allow it.
+  return isBroken && checkRequest(step.plan.api, unbased(step)).findings.some(isError);
 }
 
 /** Whether a create that names its record names a new one. */
@@ -69,8 +72,9 @@ export async function attempt(run: Run, template: Template, changes: Change[]): 
   if (!step) return NOTHING_OWN;
   if (!(await changeSafely(run, step, changes))) return NOTHING_OWN;
   if (!isConfirmed(step, changes)) return UNCONFIRMED;
+  const existing = ownTargetOf(run, step);
   const { made, ...sent } = await perform(run, step);
-  if (made && made !== template.target) await remove(run, made);
+  if (made && made !== existing) await remove(run, made);
   // A record that has changed may rightly refuse the next change.
   if (template.target && (isAccepted(sent) || !sent.response || sent.response.status >= 500))
     await remove(run, template.target);

@@ -1,10 +1,11 @@
 import { type Finding, isError } from '../../check/finding.js';
 import { findingAt } from '../../check/value.js';
 import { GENERATED_HEADER } from '../../http/message.js';
+import { collectionsOf, has, postsToCollection } from '../../resources/crud/collections.js';
 import { resourcesOf } from '../../resources/infer.js';
 import { slotsOf } from '../../resources/slots.js';
 import { SAMPLE } from '../../schema/vary/edge.js';
-import { isSuccess, type Operation } from '../../spec/model.js';
+import { type Api, isSuccess, type Operation } from '../../spec/model.js';
 import { hasPlaceholders } from '../credentials.js';
 import { type Change, placeKey, pointerOf } from './change.js';
 import type { Check } from './checks.js';
@@ -56,24 +57,29 @@ function faultOf(check: Check, changes: Change[], { step }: Sent, outcome: strin
 
 const asWarning = (fault: Fault): Fault => ({ ...fault, finding: { ...fault.finding, severity: 'warning' } });
 
+/** Whether a parent is one that clients create, and not a name such as a region, which any value may be. */
+function isKeptParent(api: Api, operation: Operation, name: string | undefined, otherwise: boolean): boolean {
+  const { roles, byPath } = collectionsOf(api);
+  const [path] = roles.get(operation)?.parents.find(([, parameter]) => parameter === name) ?? [];
+  const parent = path === undefined ? undefined : byPath.get(path);
+  return path === undefined ? otherwise : !!parent && parent.idNames.length > 0 && has(parent, 'create');
+}
+
 function unknownIdFault(changes: Change[], sent: Sent, lead: Change): Fault | undefined {
   const { api, operation } = sent.step.plan;
   const slot = slotsOf(operation).find(({ name }) => name === lead.name);
   const resource = slot && resourcesOf(api).bySlot.get(slot.key);
-  const isKept = !!resource?.creators.some(({ method }) => method === 'POST');
+  const isKept = !!resource?.creators.some(postsToCollection);
   const mayCreate =
     slot?.isLast &&
     (sent.response?.status === 201 || (/^(PUT|POST)$/.test(operation.method) && (!isKept || lists(operation, [201]))));
   if (mayCreate || sent.response?.headers[GENERATED_HEADER]) return undefined;
-  const fault = faultOf('finds-unknown-id', changes, sent, 'accepted');
-  // Many providers look a record up by its own id alone, and give an empty list under a parent that is not there.
-  if (!slot?.isLast)
-    return isKept && lists(operation, [404, 410])
-      ? slot === slotsOf(operation).at(-1) && operation.method !== 'GET'
-        ? fault
-        : asWarning(fault)
-      : undefined;
-  return lists(operation, [404, 410]) || (isKept && operation.method === 'GET') ? fault : undefined;
+  const isPromised = lists(operation, [404, 410]);
+  // Many providers look a record up by its own id alone, so only the nearest id counts.
+  const isWrong = slot?.isLast
+    ? isPromised || (isKept && operation.method === 'GET')
+    : isPromised && slot === slotsOf(operation).at(-1) && isKeptParent(api, operation, lead.name, isKept);
+  return isWrong ? faultOf('finds-unknown-id', changes, sent, 'accepted') : undefined;
 }
 
 function acceptanceFault(template: Template, changes: Change[], sent: Sent, lead: Change): Fault | undefined {
@@ -120,6 +126,8 @@ function goesWithoutSaying(operation: Operation, status: number, lead: Change | 
   const fitting = FITTING[lead?.kind ?? 'valid'];
   if (OF_THE_TRANSPORT.includes(status) || (status >= 300 && status < 400)) return true;
   if (isSuccess(status)) return false;
+  // To ask for credentials is to say that a 401 may come.
+  if (status === 401 && lead?.kind === 'credentials') return true;
   // A framework's parser answers before the operation is reached.
   if (status === 400 && lead?.constraint === 'malformed') return true;
   if (!lists(operation, fitting))

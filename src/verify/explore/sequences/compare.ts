@@ -139,7 +139,7 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
   const unwrapped = (item: unknown): unknown => (view.wrapper === undefined ? item : own(item, view.wrapper));
   const [records, shown] = [items.map(unwrapped), [partAt(expected.body, view.path)].flat().map(unwrapped)];
   const at = (index: number): Path => [...view.path, index, ...(view.wrapper === undefined ? [] : [view.wrapper])];
-  const size = Number(inEffect(controls.size)) || undefined;
+  const size = Math.max(0, Number(inEffect(controls.size))) || undefined;
   const findings: Finding[] = [];
   const pointer = pointerOf(view);
   if (size && controls.size && query.has(controls.size.name) && items.length > size)
@@ -169,7 +169,9 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
         ),
       );
   }
-  const isPaged = [controls.number, controls.offset, controls.cursor].some((key) => key && query.has(key.name));
+  const isPaged = [controls.number, controls.offset, controls.cursor, size ? undefined : controls.size].some(
+    (key) => key && query.has(key.name),
+  );
   const [first] = pairs;
   const ids = records.map((record) => first && idIn(record, first.made.resource));
   if (ids.includes(undefined)) return findings;

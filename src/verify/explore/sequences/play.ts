@@ -87,6 +87,7 @@ export async function play(run: Run, world: World, moves: Move[], known: Set<str
       !isConfirmed(step, changes)
     )
       return undefined;
+    step.isVacant ||= pair?.isDeleted;
     return perform(run, step);
   };
   try {
@@ -101,7 +102,7 @@ export async function play(run: Run, world: World, moves: Move[], known: Set<str
       let pair = takesRecord(world, move.template) ? pairs.get(move.record) : undefined;
       if (pair && role?.action === 'replace') withdrawn.set(pair, { ...withdrawn.get(pair), ...pair.row?.given });
       const [expected, wasDeleted] = [twin.answer(sent.step, pair), pair?.isDeleted];
-      if (sent.made && move.template === world.subject?.creator && (!pair || pair.isDeleted)) {
+      if (sent.made && (pair ? pair.isDeleted : move.template === world.subject?.creator)) {
         // A provider may give a deleted record's id to the next one.
         for (const [number, other] of pairs)
           if (other.isDeleted && textOf(other.made.id) === textOf(sent.made.id)) pairs.delete(number);

@@ -45,7 +45,10 @@ function seenByModel(world: World, step: Step, pair: Pair | undefined): SeenRequ
   for (const { parameter, resource } of idParametersOf(world.api, step.plan.operation))
     if (resource === pair.made.resource) seen.params[parameter.name] = fitted(parameter.schema, pair.id) ?? pair.id;
   const path = keyPathOf(step);
-  const isNamed = path && textOf(partAt(seen.body, path) ?? '') === textOf(pair.made.id);
+  const isNamed =
+    path &&
+    !roleIn(world, step.plan.operation)?.idParameter &&
+    textOf(partAt(seen.body, path) ?? '') === textOf(pair.made.id);
   return isNamed ? { ...seen, body: withPart(seen.body, path, pair.id) } : seen;
 }
 

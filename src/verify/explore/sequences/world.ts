@@ -2,6 +2,7 @@ import { type Collection, collectionsOf, type Role } from '../../../resources/cr
 import { type Resource, resourcesOf } from '../../../resources/infer.js';
 import { type ModelStep, stepsOf } from '../../../resources/model.js';
 import type { Api, Operation } from '../../../spec/model.js';
+import { bodyOf } from '../change.js';
 import { targetResourceOf, touchesExisting } from '../ownership.js';
 import type { Run, Template } from '../run.js';
 
@@ -46,7 +47,8 @@ export function worldsOf(run: Run, api: Api): World[] {
       resourcesOf(api)
         .offeredBy(operation)
         .find(({ creators, idNames }) => creators.includes(operation) && idNames.length > 0);
-    if (!creator || !resource) return [];
+    // A sequence follows one record from each create.
+    if (!creator || !resource || Array.isArray(bodyOf(creator.step)?.value)) return [];
     const members = templatesOf(collection.roles.map((role) => role.operation)).filter(
       (template) =>
         template === creator ||
