@@ -2,7 +2,7 @@
 import { mock, verify } from '../dist/index.mjs';
 
 const [path] = process.argv.slice(2);
-const api = await mock(path, { stateful: true, ignoreExamples: true });
+const api = await mock(path, { stateful: true });
 const { ok, transactions, explored, coverage } = await verify(path, api.url, { explore: true, seed: 1 });
 await api.close();
 const alarms = transactions

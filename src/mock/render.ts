@@ -101,7 +101,12 @@ export function withBody(rendered: Rendered, { representation }: Selection, valu
   return { status: rendered.status, headers, body, chunks, findings: rendered.findings, generated: rendered.generated };
 }
 
-function renderAfresh(occasion: Occasion, selection: Selection, asked: Partial<GenerateOptions>): Rendered {
+function renderAfresh(
+  occasion: Occasion,
+  selection: Selection,
+  asked: Partial<GenerateOptions>,
+  withExamples = true,
+): Rendered {
   const { api, operation, options, random } = occasion;
   const { response, status, representation } = selection;
   const headers: HeaderFields = operation.deprecated ? { deprecation: 'true' } : {};
@@ -113,7 +118,8 @@ function renderAfresh(occasion: Occasion, selection: Selection, asked: Partial<G
   };
   for (const header of response.headers) {
     if (FRAMING_HEADERS.test(header.name) || (options.cors !== false && CORS_HEADERS.test(header.name))) continue;
-    const example = random ? undefined : (exampleNamed(header, selection.example) ?? header.examples[0]);
+    const example =
+      random || !withExamples ? undefined : (exampleNamed(header, selection.example) ?? header.examples[0]);
     const value = example
       ? example.value
       : make(header.schema, {
@@ -122,7 +128,7 @@ function renderAfresh(occasion: Occasion, selection: Selection, asked: Partial<G
     setOwn<HeaderFields[string]>(headers, header.name.toLowerCase(), writeHeader(header, value, 'response'));
   }
   let rendered: Rendered = { status, headers, body: NO_BODY, findings: [] };
-  const example = chooseExample(occasion, selection);
+  const example = withExamples || !representation?.media.schema ? chooseExample(occasion, selection) : undefined;
   if (representation) {
     const { media, type } = representation;
     const schema = bodySchema(media, type);
@@ -147,6 +153,10 @@ function renderAfresh(occasion: Occasion, selection: Selection, asked: Partial<G
   const errors = findings.filter((finding) => isError(finding) && finding.in === 'body');
   if (example && isLarge(example.at.source)) setTimeout(warnOfExample, WARN_LATER_MS, api, example.at, errors);
   else if (example) warnOfExample(api, example.at, errors);
+  // A working backend keeps to the spec, so there a broken example gives way unless it was asked for.
+  const givesWay = withExamples && options.stateful && !selection.isDemanded && findings.some(isError);
+  const bare = givesWay ? renderAfresh(occasion, selection, asked, false) : undefined;
+  if (bare && !bare.findings.some(isError)) return bare;
   return { ...rendered, findings: findings.filter(({ name = '' }) => !CORS_HEADERS.test(name)) };
 }
 

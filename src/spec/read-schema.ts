@@ -1,5 +1,5 @@
 import { once } from '../support/memo.js';
-import { type Fields, isRecord, typeOf, unique } from '../support/values.js';
+import { type Fields, hasType, isRecord, typeOf, unique } from '../support/values.js';
 import { child, elements, flagAt, members, type Place, rootOf, textAt } from './place.js';
 import { dynamicAnchorsIn } from './raw-nodes.js';
 import { readAnnotations } from './read-annotations.js';
@@ -65,6 +65,7 @@ export function readSchema(reader: Reader, at: Place): Schema {
     readSubschemas(reader, schema, raw);
     readObjectKeywords(reader, schema, raw);
     moveEnumToItems(reader, schema);
+    loosenMistypedEnum(reader, schema);
     for (const [key, kind, isRight] of CONTAINERS) {
       if (raw[key] !== undefined && raw[key] !== null && !isRight(raw[key]))
         leaveUnchecked(reader, schema, key, `"${key}" must be ${kind}`, 'spec-structure');
@@ -156,6 +157,33 @@ function readObjectKeywords(reader: Reader, schema: Schema, raw: Fields): void {
   if (lists.length < dependencies.length) {
     schema.dependentSchemas = readEach(dependencies.filter((entry) => !lists.includes(entry)));
   }
+}
+
+/** Where no listed value has the declared type, one of the two is a slip, and either may be. */
+function loosenMistypedEnum(reader: Reader, schema: Schema): void {
+  const { enum: values, type, at } = schema;
+  if (
+    !values ||
+    !type ||
+    schema.anyOf ||
+    type.includes('object') ||
+    values.some((value) => value === null || hasType(value, type))
+  )
+    return;
+  reader.warn(
+    'spec-doubt',
+    child(at, 'enum'),
+    `no value of this enum is of the type ${type.join(' or ')}; both are accepted`,
+  );
+  Object.assign(schema, {
+    isMended: true,
+    anyOf: [
+      { at, enum: values },
+      { at, type },
+    ],
+    enum: undefined,
+    type: undefined,
+  });
 }
 
 /** An enum of scalars on an array can only mean its items. */

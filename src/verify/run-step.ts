@@ -108,6 +108,10 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
     transaction.skip = true;
     return { findings: hookFindings, note: 'no valid request was found, and the nearest was refused' };
   }
+  if (/^(404|410)$/.test(String(response.status)) && plan.expectsSuccess && chain && session.explorer?.excuses(step)) {
+    transaction.skip = true;
+    return { findings: hookFindings, note: 'this run could not create a record for it' };
+  }
   const reading = await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
   const parameters = step.built.values.parameters;
   const source = {

@@ -67,6 +67,6 @@ export function newId(collection: Collection, table: Table): string {
   const count = ++table.lastId;
   for (const schemas of [all, inPaths])
     for (const text of candidates(schemas, name, collection.path, count))
-      if (!table.byId.has(text) && passes(schemas, text)) return text;
+      if (!table.byId.has(text) && !table.gone.has(text) && passes(schemas, text)) return text;
   return String(count);
 }

@@ -48,7 +48,10 @@ export function feedFields(
     return value.map((item) => feedFields(item, schema && itemSchemaOf(schema), idFor, false)).includes(true);
   const changes = Object.entries(isRecord(value) ? value : {}).map(([name, member]) => {
     const memberSchema = schema && propertiesOf(schema).get(name);
-    const replacement = (Array.isArray(member) ? fittedList : fitted)(memberSchema, idFor(name, isTop, member));
+    const replacement =
+      member === null
+        ? undefined
+        : (Array.isArray(member) ? fittedList : fitted)(memberSchema, idFor(name, isTop, member));
     if (replacement === undefined) return feedFields(member, memberSchema, idFor, false);
     setOwn<unknown>(value as Record<string, unknown>, name, replacement);
     return true;

@@ -2,6 +2,7 @@ import { isSecretName } from '../../check/secrets.js';
 import { bodySchema } from '../../http/body.js';
 import { kindOf } from '../../http/media-type.js';
 import { concreteType } from '../../http/negotiate.js';
+import { isJsonPatch } from '../../resources/crud/patch.js';
 import { slotsOf } from '../../resources/slots.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import { NONE } from '../../schema/generate/run.js';
@@ -228,7 +229,10 @@ export function changesOf(step: Step, seed: string): Change[] {
   const all = [
     ...[...credentialChanges(step), ...unknownIdChanges(step, seed), ...envelopeChanges(step)].map(withId),
     ...step.plan.operation.parameters.flatMap((parameter) => parameterChanges(step, parameter)),
-    ...fromVariations({ in: 'body' }, inBody, isText),
+    // Whether a JSON Patch applies depends on the record.
+    ...fromVariations({ in: 'body' }, inBody, isText).map((change) =>
+      Object.assign(change, isJsonPatch(body?.value) && { isReference: true }),
+    ),
   ];
   return [...new Map(all.map((change) => [change.id, change])).values()];
 }

@@ -8,7 +8,7 @@ import type { Step } from '../transaction.js';
 import { copyStep } from './change.js';
 import { changesOf } from './changes.js';
 import { constraintsOf } from './constraints.js';
-import { guard } from './guard.js';
+import { guard, lacksRecord } from './guard.js';
 import { exploreOperation, settle } from './operation.js';
 import { note, removeAll } from './records.js';
 import { summaryOf } from './results.js';
@@ -22,6 +22,8 @@ import { responseKey } from './verdict.js';
 export interface Explorer {
   /** Before a transaction is sent. Gives a reason if it must not be. */
   guard(step: Step): Promise<string | undefined>;
+  /** Whether its 404 is right, because the run could not create what it asks for. */
+  excuses(step: Step): boolean;
   /** After its answer and before its after hooks, while what the hooks have set up still stands. */
   follow(sent: Sent): Promise<TransactionResult[]>;
   /** Runs the sequences, and removes what the run created. */
@@ -54,6 +56,7 @@ export function createExplorer(run: Run, apis: Api[], steps: Step[]): Explorer {
   );
   const constraints = new Map<Operation, ConstraintCoverage[]>();
   const refusals = new Map<Operation, string>();
+  const included = new Set(steps.map(({ plan }) => plan.operation));
   let spent = 0;
   const timed = async <T>(parts: number, share: number, explore: (budget: Budget) => Promise<T>): Promise<T> => {
     const started = performance.now();
@@ -69,6 +72,7 @@ export function createExplorer(run: Run, apis: Api[], steps: Step[]): Explorer {
       if (reason) refusals.set(step.plan.operation, reason);
       return reason;
     },
+    excuses: (step) => lacksRecord(run, step, included),
     async follow(sent) {
       const { step, response, reading } = sent;
       const { operation, expectsSuccess } = step.plan;

@@ -27,6 +27,10 @@ export function isAccepted({ response, step }: Sent): boolean {
   return isSuccess(status) || (status >= 300 && status < 400 && step.plan.status === String(status));
 }
 
+/** Branches of a `oneOf` that cannot be told apart are a fault of the spec, which no provider can mend. */
+export const isAmbiguity = ({ code, message }: Finding): boolean =>
+  code === 'oneOf' && message.startsWith('matches ') && message.endsWith('only one');
+
 /** How a request breaks the spec, as it stands on the wire. */
 export const breachesOf = (step: Step): Finding[] => readOwn(step).findings.filter(isError);
 

@@ -13,7 +13,7 @@ import { NOTHING_OWN } from './guard.js';
 import { addressOf, aim, ownTargetOf, touchesExisting } from './ownership.js';
 import { namesNothing, perform, remove, requestOn } from './records.js';
 import type { Run, Template } from './run.js';
-import { breachesOf, isAccepted, type Sent, send } from './send.js';
+import { breachesOf, isAccepted, isAmbiguity, type Sent, send } from './send.js';
 import { type Fault, faultsOf, leadOf } from './verdict.js';
 
 /** A case that was sent. */
@@ -32,7 +32,7 @@ export function isConfirmed(step: Step, changes: Change[]): boolean {
   const isBroken = breaches.some(({ code }) => (code === 'security') === (lead?.kind === 'credentials'));
   if (lead?.kind !== 'invalid' && lead?.kind !== 'credentials') return !isBroken;
   // Another operation on the same path may allow it.
-  return isBroken && checkRequest(step.plan.api, unbased(step)).findings.some(isError);
+  return isBroken && !breaches.every(isAmbiguity) && checkRequest(step.plan.api, unbased(step)).findings.some(isError);
 }
 
 /** Whether a create that names its record names a new one. */

@@ -10,7 +10,7 @@ import { hasPlaceholders } from '../credentials.js';
 import { type Change, placeKey, pointerOf } from './change.js';
 import type { Check } from './checks.js';
 import type { Run, Template } from './run.js';
-import type { Sent } from './send.js';
+import { isAmbiguity, type Sent } from './send.js';
 
 /** One way in which an answer is wrong. Faults with the same key have the same cause. */
 export interface Fault {
@@ -142,7 +142,10 @@ function goesWithoutSaying(operation: Operation, status: number, lead: Change | 
 export function responseFaults({ response, reading, step }: Sent, lead: Change | undefined): Fault[] {
   const status = response?.status ?? 0;
   return (reading?.findings ?? []).filter(isError).map((finding) => {
-    if (finding.in !== 'status') return { check: 'wrong-response', key: responseKey(status, finding), finding };
+    if (finding.in !== 'status') {
+      const wrong: Fault = { check: 'wrong-response', key: responseKey(status, finding), finding };
+      return isAmbiguity(finding) ? asWarning(wrong) : wrong;
+    }
     const fault: Fault = { check: 'undocumented-status', key: `status ${status}`, finding };
     return goesWithoutSaying(step.plan.operation, status, lead) ? asWarning(fault) : fault;
   });

@@ -4,7 +4,7 @@ import { findingAt } from '../../../check/value.js';
 import { textOf } from '../../../http/pairs.js';
 import type { Role } from '../../../resources/crud/collections.js';
 import { planOf } from '../../../resources/crud/paging.js';
-import { responseView, type View } from '../../../resources/crud/views.js';
+import { recordView, responseView, type View } from '../../../resources/crud/views.js';
 import { idIn } from '../../../resources/ids.js';
 import { propertiesOf } from '../../../schema/layout.js';
 import { valuePhrase } from '../../../schema/phrases.js';
@@ -150,7 +150,8 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
     );
   const active = filters.filter((key) => inEffect(key) !== undefined);
   const exact = active.filter((key) => {
-    const field = view.record && propertiesOf(view.record).get(key.name);
+    const { record } = recordView(role.collection);
+    const field = record && propertiesOf(record).get(key.name);
     return (
       field && key.member === undefined && query.has(key.name) && shapeOf(field).enum?.includes(query.get(key.name))
     );
@@ -174,7 +175,10 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
   );
   const [first] = pairs;
   const ids = records.map((record) => first && idIn(record, first.made.resource));
-  if (ids.includes(undefined)) return findings;
+  // An item may have an id of another kind than the one in paths.
+  const isOfOtherKind = (record: unknown, index: number): boolean =>
+    textOf(first && idIn(record, first.made.resource)) !== expected.rows?.[index]?.id;
+  if (ids.includes(undefined) || shown.some(isOfOtherKind)) return findings;
   for (const pair of pairs.filter(({ row }) => row)) {
     const [index, position] = [
       ids.findIndex((id) => textOf(id) === textOf(pair.made.id)),
