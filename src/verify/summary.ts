@@ -13,8 +13,9 @@ export function summarise(
   plans: Plan[],
   { results, covered, findings }: Outcomes,
   options: VerifyOptions,
-  byConstraint?: ConstraintCoverage[],
+  explored?: { constraints: ConstraintCoverage[]; errors: string[] },
 ): Omit<VerifyResult, 'duration'> {
+  const byConstraint = options.replay === undefined ? explored?.constraints : undefined;
   const operations = options.shard
     ? unique(plans.map(({ operation }) => operation))
     : apis.flatMap((api) => api.operations);
@@ -24,6 +25,7 @@ export function summarise(
   };
   const errors = [
     ...findings.map((finding) => `${placeOf(finding)}: ${finding.message}`),
+    ...(explored?.errors ?? []),
     ...coverageErrors(coverage, options),
   ];
   const counts = { pass: 0, fail: 0, error: 0, skip: 0, known: 0 };

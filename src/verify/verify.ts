@@ -163,7 +163,7 @@ export async function runVerify(
     const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
     const explored = explorer?.summary();
     for (const response of run?.covered ?? []) outcomes.covered.add(response);
-    const summary = summarise(apis, plans, outcomes, options, run?.replay ? undefined : explored?.constraints);
+    const summary = summarise(apis, plans, outcomes, options, explored);
     explored?.warnings.forEach(warn);
     const foreign = session.chain?.foreign ?? [];
     if (foreign.length > 0) warn(`This run deleted what it had not created: ${listOf(foreign, 'and', 3)}.`);

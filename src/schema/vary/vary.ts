@@ -96,7 +96,7 @@ function visitMembers({ add, pending }: Walk, spot: Spot, shape: Shape, fields: 
     if (isPresent)
       add(
         isOptional ? here : { ...here, schema: spot.schema },
-        (isOptional ? keeps : breaks)(isOptional ? 'optional' : 'required', 'left out', undefined),
+        (isOptional ? keeps : breaks)(isOptional ? 'optional' : 'required', 'when left out', undefined),
       );
     if (!schema || shapeOf(schema).never) continue;
     const value = isPresent ? fields[name] : leanValue(schema, name);

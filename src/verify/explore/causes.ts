@@ -11,14 +11,17 @@ export interface Cause {
 
 const MIN_FOR_ONE_CAUSE = 3;
 
-const groupOf = ({ changes }: Trial): string => `${leadOf(changes)?.kind} ${leadOf(changes)?.in}`;
+function groupOf({ changes }: Trial): string {
+  const lead = leadOf(changes);
+  return `${lead?.kind} ${lead?.constraint === 'media-type' ? 'body' : lead?.in}`;
+}
 
-/** Whether a case shows that the provider checks that part of a request at all. JSON that cannot be read shows only its parser. */
-const showsChecking = ({ changes, faults }: Trial): boolean =>
-  !leadOf(changes)?.edit &&
-  !leadOf(changes)?.isReference &&
-  !!leadOf(changes)?.path.length === (leadOf(changes)?.in === 'body') &&
-  !faults.some(({ finding }) => finding.side === 'request');
+/** Whether a case shows that the provider checks that part of a request at all. A refused body as a whole shows only its parser. */
+function showsChecking({ changes, faults }: Trial): boolean {
+  const lead = leadOf(changes);
+  const isOfPart = !!lead && !lead.edit && !lead.isReference && (lead.in !== 'body' || lead.path.length > 0);
+  return isOfPart && !faults.some(({ finding }) => finding.side === 'request');
+}
 
 /** One cause for each place and check. Where no invalid body, or query, is refused, the one cause is that nothing checks it. */
 export function causesOf(trials: Trial[], known: Set<string>): Cause[] {

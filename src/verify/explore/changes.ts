@@ -55,6 +55,8 @@ function fromVariations(owner: Owner, variations: Variation[], isText: boolean):
   const changes = new Map<Variation, Change>();
   for (const variation of variations) {
     const { path, schema, value, isValid, constraint, label, isCoercible } = variation;
+    // Text has no types to convert.
+    if (isText && isCoercible) continue;
     const within = variation.within && changes.get(variation.within);
     const name = path.findLast((key) => typeof key === 'string') ?? owner.name ?? '';
     const isListed = shapeOf(schema).enum !== undefined;
@@ -100,7 +102,7 @@ function parameterChanges({ plan: { api, operation }, built }: Step, parameter: 
   const presence =
     sent === undefined
       ? keeps('optional', 'when present', value)
-      : (required ? breaks : keeps)(required ? 'required' : 'optional', 'left out', undefined);
+      : (required ? breaks : keeps)(required ? 'required' : 'optional', 'when left out', undefined);
   const entry: Variation = { ...presence, path: [], schema };
   const isCredential =
     sent !== undefined && parameter.in !== 'cookie' && isSecretName(api, operation, parameter.in, name);
@@ -125,7 +127,7 @@ function envelopeChanges(step: Step): Draft[] {
       ...whole,
       kind: required ? 'invalid' : 'valid',
       constraint: required ? 'required' : 'optional',
-      label: 'left out',
+      label: 'when left out',
       edit: dropBody,
       isDoubtful: true,
     },

@@ -13,7 +13,7 @@ import { exploreOperation, settle } from './operation.js';
 import { note, removeAll } from './records.js';
 import { summaryOf } from './results.js';
 import type { Budget, Run, Template } from './run.js';
-import { isAccepted, type Sent } from './send.js';
+import { DIED, isAccepted, type Sent } from './send.js';
 import { exploreSequences } from './sequences/explore.js';
 import { worldsOf } from './sequences/world.js';
 import { responseKey } from './verdict.js';
@@ -30,7 +30,7 @@ export interface Explorer {
   finish(): Promise<TransactionResult[]>;
   /** Removes what the run created, when it ends early. */
   abandon(): Promise<void>;
-  summary(): { constraints: ConstraintCoverage[]; warnings: string[] };
+  summary(): { constraints: ConstraintCoverage[]; warnings: string[]; errors: string[] };
 }
 
 const DEFAULT_BUDGET = { cases: 500, random: 30 };
@@ -152,13 +152,18 @@ export function createExplorer(run: Run, apis: Api[], steps: Step[]): Explorer {
         .filter((operation) => !run.templates.has(operation) && !isLogout(operation))
         .map(labelOf)
         .reverse();
+      const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;
       const warnings = [
-        run.stopped && `The exploration ended early, because ${run.stopped}.`,
+        run.stopped !== DIED && ending,
         missed.length > 0 &&
           !run.replay &&
           `${plural(missed.length, 'operation')} had no accepted request to explore from: ${listOf(missed, 'and', 3)}.`,
       ].filter((text) => typeof text === 'string');
-      return { constraints: all, warnings: [...warnings, ...leftovers(run)] };
+      return {
+        constraints: all,
+        warnings: [...warnings, ...leftovers(run)],
+        errors: run.stopped === DIED && ending ? [ending] : [],
+      };
     },
   };
 }

@@ -61,6 +61,8 @@ async function send(progress: Progress, changes: Change[]): Promise<Trial | stri
   const { run, template, trials } = progress;
   const trial = await tryCase(run, template, changes);
   if (typeof trial === 'string') return trial;
+  // A provider that has died of one case is not blamed for the next.
+  if (run.stopped && trial.sent.failure && trials.at(-1)?.sent.failure) return run.stopped;
   trials.push(trial);
   run.cases++;
   const { reading, response } = trial.sent;

@@ -19,6 +19,7 @@ export interface Sent {
   failure?: Failure;
 }
 
+export const DIED = 'the provider stopped answering';
 const MAX_THROTTLED = 8;
 
 /** A redirect counts where the operation documents no other success. */
@@ -40,7 +41,7 @@ export async function send(run: Run, step: Step): Promise<Sent> {
   const actual = 'response' in outcome ? realOf(outcome.response) : undefined;
   transaction.test = { request: transaction.request, actual } as TransactionTest;
   if ('failure' in outcome) {
-    if (outcome.failure.code === 'unreachable') run.stopped ??= 'the provider stopped answering';
+    if (outcome.failure.code === 'unreachable') run.stopped = DIED;
     return { step, failure: outcome.failure };
   }
   const { response } = outcome;

@@ -26,9 +26,12 @@ export interface Trial {
 export const UNCONFIRMED = 'no request was found that tests it once it is written out';
 
 /** Whether the request, as it stands on the wire, is what its changes claim. */
-export function isConfirmed(step: Step, changes: Change[]): boolean {
+export function isConfirmed(step: Step, changes: Change[], template: Template): boolean {
   const [breaches, lead] = [breachesOf(step), leadOf(changes)];
   if (breaches.some((breach) => breach.in === 'route')) return false;
+  const routed = (next: Step): unknown => checkRequest(next.plan.api, unbased(next)).operation;
+  // Operations that share a path are told apart by parameters, which a change may touch.
+  if (/[?#]/.test(step.plan.operation.path) && routed(step) !== routed(template.step)) return false;
   const isBroken = breaches.some(({ code }) => (code === 'security') === (lead?.kind === 'credentials'));
   if (lead?.kind !== 'invalid' && lead?.kind !== 'credentials') return !isBroken;
   // Another operation on the same path may allow it.
@@ -71,7 +74,7 @@ export async function attempt(run: Run, template: Template, changes: Change[]): 
   const step = await draft(run, template);
   if (!step) return NOTHING_OWN;
   if (!(await changeSafely(run, step, changes))) return NOTHING_OWN;
-  if (!isConfirmed(step, changes)) return UNCONFIRMED;
+  if (!isConfirmed(step, changes, template)) return UNCONFIRMED;
   const existing = ownTargetOf(run, step);
   const { made, ...sent } = await perform(run, step);
   if (made && made !== existing) await remove(run, made);

@@ -105,7 +105,14 @@ function acceptanceFault(template: Template, changes: Change[], sent: Sent, lead
 
 function behaviourFault(template: Template, changes: Change[], sent: Sent): Fault | undefined {
   const [{ response, failure }, lead] = [sent, leadOf(changes)];
-  if (!response) return faultOf('server-error', changes, sent, 'no answer', failure?.message);
+  if (!response)
+    return faultOf(
+      'server-error',
+      changes,
+      sent,
+      'no answer',
+      `${failure?.message}${failure?.code === 'unreachable' ? '; it may have died of the request before this one' : ''}.`,
+    );
   const { status } = response;
   if (status >= 500) return faultOf('server-error', changes, sent, `the server error ${status}`);
   if (isSuccess(status)) return lead && acceptanceFault(template, changes, sent, lead);

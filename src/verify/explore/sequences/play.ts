@@ -84,7 +84,7 @@ export async function play(run: Run, world: World, moves: Move[], known: Set<str
       !step ||
       (sibling && !aim(step, sibling.made)) ||
       !(await changeSafely(run, step, changes)) ||
-      !isConfirmed(step, changes)
+      !isConfirmed(step, changes, template)
     )
       return undefined;
     step.isVacant ||= pair?.isDeleted;

@@ -56,7 +56,7 @@ export function worldsOf(run: Run, api: Api): World[] {
         targetResourceOf(template.step) === resource,
     );
     const actions = modelled.filter(({ step }) => targetResourceOf(step) === resource);
-    return members.length + actions.length > 1
+    return run.replay || members.length + actions.length > 1
       ? [worldOf([...members, ...actions], { collection, resource, creator })]
       : [];
   });
