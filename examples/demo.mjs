@@ -41,6 +41,6 @@ const sound = await verifyProvider();
 heading('3. A provider that has drifted fails, with a diff');
 const drifted = await verifyProvider({ tamper: drift });
 
-const isAsExpected = statuses.join() === '200,422' && sound === 0 && drifted === 1;
+const isAsExpected = statuses.join() === '200,400' && sound === 0 && drifted === 1;
 heading(isAsExpected ? 'The demo went as it should' : 'The demo did not go as it should');
 process.exitCode = isAsExpected ? 0 : 1;

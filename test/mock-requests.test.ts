@@ -213,3 +213,18 @@ test('/__troth/health answers, but not to a page from elsewhere', async () => {
     await statusFor({ host: 'example.com' }),
   ]).toEqual([200, 403, 403]);
 });
+
+test('malformed JSON gets the documented 400, and a credential that says it is wrong gets 401', async () => {
+  const call = await mocked(SHOP);
+  const malformed = await call('/sessions', { body: '{', headers: { 'content-type': 'application/json' } });
+  expect([malformed.status, malformed.json.code]).toEqual([400, 'invalid']);
+  expect((await call('/orders', { headers: { 'x-token': 'a-troth-wrong-one' } })).status).toBe(401);
+});
+
+test('an enum of another type than the declared one accepts both', async () => {
+  const parameters = [{ name: 'a', in: 'query', schema: { type: 'integer', enum: ['low', 'high'] } }];
+  const call = await mocked(openapi({ '/x': { get: { parameters, responses: { 204: empty } } } }));
+  const statuses = await Promise.all(['low', '1', 'other'].map(async (value) => (await call(`/x?a=${value}`)).status));
+  expect(statuses).toEqual([204, 204, 422]);
+  expect(call.warnings[0].message).toMatch(/both are accepted/);
+});

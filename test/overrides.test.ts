@@ -286,7 +286,7 @@ describe('what was seen', () => {
     for (let count = 0; count < 3; count++) await call('/products');
     expect(api.calls()).toHaveLength(2);
     expect(api.assertConforms).toThrow(
-      /^2 calls broke the spec:\nPOST \/sessions → 422\n +body \/password.*\nGET \/nowhere/,
+      /^2 calls broke the spec:\nPOST \/sessions → 400\n +body \/password.*\nGET \/nowhere/,
     );
     expect(api.assertConforms).not.toThrow('hunter2');
   });

@@ -7,6 +7,7 @@ import { checker, mock, verify } from '../src/index.js';
 import {
   empty,
   folder,
+  getting,
   inPath,
   integer,
   json,
@@ -513,4 +514,15 @@ describe('what a client could trip over', () => {
     expect((await call('/notes/1?v=2')).json.text).toBe('n1');
     expect(await remote.calls('*', { query: { v: undefined } })).toHaveLength(1);
   });
+});
+
+test('an example that breaks its schema gives way, and an answer that is not from the state says so', async () => {
+  const spec = getting(json(object({ size: integer }), { examples: { broken: { value: { size: 'big' } } } }));
+  const [plain, call] = [await mocked(spec), await mocked(spec, { stateful: true })];
+  expect([(await plain('/x')).json.size, (await plain('/x')).headers['troth-generated']]).toEqual(['big', undefined]);
+  expect([(await call('/x')).json.size, (await call('/x')).headers['troth-generated']]).toEqual([
+    expect.any(Number),
+    'true',
+  ]);
+  expect((await call('/x?__example=broken')).json.size).toBe('big');
 });

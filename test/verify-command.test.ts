@@ -95,7 +95,7 @@ test('several reporters write at once, and hostile text stays text in each', asy
 
 test('a report on standard output is all that is there', async () => {
   const { stdout } = await troth(['verify', SHOP, await listening(createProvider()), '-r', 'json', '-o', '-']);
-  expect(JSON.parse(stdout).counts).toMatchObject({ pass: 7, skip: 11 });
+  expect(JSON.parse(stdout).counts).toMatchObject({ pass: 7, skip: 16 });
 });
 
 test('a baseline excuses known failures and no others', async () => {

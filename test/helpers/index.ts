@@ -24,7 +24,7 @@ export const getting = (response, rest = {}) => openapi({ '/x': { get: { respons
 /** A scratch folder with the given files. Objects are written as JSON. */
 export function folder(files = {}) {
   const root = mkdtempSync(join(tmpdir(), 'troth-'));
-  onTestFinished(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
+  onTestFinished(() => rmSync(root, { recursive: true, force: true, maxRetries: 5, retryDelay: 200 }));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(
