@@ -11,4 +11,5 @@ export const beforeValidation: Hooks['beforeValidation'] = (name, hook) => curre
 export const afterEach: Hooks['afterEach'] = (hook) => currentHooks().afterEach(hook);
 export const after: Hooks['after'] = (name, hook) => currentHooks().after(name, hook);
 export const afterAll: Hooks['afterAll'] = (hook) => currentHooks().afterAll(hook);
+export const state: Hooks['state'] = (name, handler) => currentHooks().state(name, handler);
 export const log: Hooks['log'] = (...values) => currentHooks().log(...values);

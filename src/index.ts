@@ -15,6 +15,19 @@ import { runVerify } from './verify/verify.js';
 export type { Finding } from './check/finding.js';
 export type { Drift } from './drift/ledger.js';
 export type { DriftReport } from './drift/report.js';
+export {
+  date,
+  datetime,
+  decimal,
+  eachKeyLike,
+  eachLike,
+  fromProviderState,
+  includes,
+  integer,
+  like,
+  regex,
+  uuid,
+} from './pact/matchers.js';
 export type { Coverage, TransactionResult } from './report/result.js';
 export type { Model } from './resources/model.js';
 export type { SpecWarning } from './spec/warnings.js';
@@ -42,7 +55,7 @@ export function checker(spec: Spec, options: SpecOptions = {}): ExchangeCheck {
   return createExchangeCheck(spec, options);
 }
 
-/** Tests a provider against one spec or several. A broken contract is `ok: false`; it rejects only if it could not run. */
+/** Tests a provider against specs and pacts. A broken contract is `ok: false`; it rejects only if it could not run. */
 export function verify(
   spec: Spec | readonly Spec[],
   provider: Provider,

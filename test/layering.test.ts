@@ -5,9 +5,10 @@ import { expect, test } from 'vitest';
 const ROWS = [
   ['cli', 'index', 'hooks', 'client'],
   ['mock', 'verify', 'proxy'],
+  ['contracts', 'diff'],
   ['server'],
   ['report'],
-  ['resources', 'drift'],
+  ['resources', 'drift', 'pact'],
   ['check'],
   ['http'],
   ['schema'],

@@ -7,6 +7,8 @@ export interface Invocation<S extends Settings> {
   /** The words after `--`, which are also the last of the positionals. */
   command: string[];
   values: Values<S>;
+  /** The options that stand on the command line itself. */
+  flags: string[];
   /** The `spec` of the config file, for when no positional names one. */
   specs: string[];
   /** The provider's `url` in the config file. */
@@ -63,6 +65,7 @@ export function addCommand(
       positionals,
       command: process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [],
       values: { ...values, ...given },
+      flags: Object.keys(flags).filter((key) => flags[key] !== undefined),
       ...config,
     });
     if (code !== undefined) exit(code);

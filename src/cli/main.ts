@@ -6,11 +6,13 @@ import { VERSION } from '../support/version.js';
 import { normaliseArguments } from './arguments.js';
 import { checkCommand } from './check.js';
 import { addCommand, type CommandSpec } from './command.js';
+import { contractsCommand } from './contracts.js';
+import { diffCommand } from './diff.js';
 import { mockCommand } from './mock.js';
 import { proxyCommand } from './proxy.js';
 import { verifyCommand } from './verify.js';
 
-const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, proxyCommand, checkCommand];
+const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, proxyCommand, checkCommand, diffCommand, contractsCommand];
 
 /** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
 function exit(code: number): void {

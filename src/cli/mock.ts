@@ -55,6 +55,7 @@ export const mockCommand: CommandSpec<typeof mockSettings> = {
     'troth mock openapi.yaml',
     'troth mock openapi.yaml -p 8080 -d --seed 7',
     'troth mock openapi.yaml --stateful --data db.json --overrides overrides.yaml',
+    'troth mock pacts/web-shop.json',
     'troth mock /shop=shop.yaml /pay=payments.yaml',
   ],
   settings: mockSettings,
@@ -69,7 +70,8 @@ export const mockCommand: CommandSpec<typeof mockSettings> = {
       log.print(`${colors.red('error')}  ${message.split('\n').map(printable).join('\n')}\n`);
     let mounts: Mount[] = [];
     const sweep = (): void => {
-      for (const { api } of mounts) if (showsWarnings && api.at.source.size <= SWEEP_UP_TO) auditApi(api, 'response');
+      for (const { api, pact } of mounts)
+        if (!pact && showsWarnings && api.at.source.size <= SWEEP_UP_TO) auditApi(api, 'response');
     };
     const onEvent = (event: MockEvent): void => {
       if (event.type === 'reloaded') {

@@ -5,7 +5,7 @@ import { kebab } from './settings.js';
 
 /** These choose what runs or how it is reported, which the replay decides for itself. */
 const LEFT_OUT =
-  /^(seed|replay|explore|max(Cases|Time)|only|method|tag|operation|includePath|path|shard|concurrency|min\w*Coverage|baseline|updateBaseline|reporter|output|inlineErrors|details|loglevel|level|color)$/;
+  /^(provider|store|publish|appVersion|branch|consumerBranch|pending|seed|replay|explore|max(Cases|Time)|only|method|tag|operation|includePath|path|shard|concurrency|min\w*Coverage|baseline|updateBaseline|reporter|output|inlineErrors|details|loglevel|level|color)$/;
 
 /** A credential comes from a variable, as in the curl commands. */
 function argumentsOf(key: string, value: unknown): string[] {

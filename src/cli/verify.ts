@@ -22,12 +22,13 @@ function targetsOf({ positionals, values, specs, url }: Invocation<typeof settin
   provider?: string;
 } {
   const last = positionals.at(-1);
-  const isLoneSpec = positionals.length === 1 && specs.length === 0 && !values.path;
+  const isLoneSpec = positionals.length === 1 && specs.length === 0 && !values.path && values.provider === undefined;
   const hasProvider =
     last !== undefined && isProvider(last) && !(isLoneSpec && (values.names || url || /\.(ya?ml|json)$/.test(last)));
   const named = hasProvider ? positionals.slice(0, -1) : positionals;
   const documents = [...(named.length > 0 ? named : specs), ...(values.path ?? [])];
-  if (documents.length === 0) throw new TrothError('usage', `Name the spec and the provider: ${USAGE}`);
+  if (documents.length === 0 && values.provider === undefined)
+    throw new TrothError('usage', `Name the spec and the provider: ${USAGE}`);
   return { documents, provider: hasProvider ? last : url };
 }
 
@@ -44,12 +45,14 @@ function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
 
 export const verifyCommand: CommandSpec<typeof settings> = {
   name: 'verify',
-  usage: '<spec...> <url> [options]',
-  description: 'Test a provider against its spec.',
+  usage: '[documents...] <url> [options]',
+  description: "Test a provider against its spec, or against its consumers' pacts.",
   examples: [
     USAGE,
     `${USAGE} --header "X-Token: $TOKEN" -r junit`,
     `${USAGE} --explore`,
+    'troth verify pacts http://127.0.0.1:3000 --hookfiles states.ts',
+    'troth verify http://127.0.0.1:3000 --provider shop --app-version $COMMIT --publish',
     `${USAGE} --server "npm start" --hookfiles hooks.ts`,
   ],
   settings,

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { WritePactOptions } from '../pact/file.js';
 import type { Handler } from '../server/exchange.js';
 import { TrothError } from '../support/errors.js';
 import { writeAtomically } from '../support/files.js';
@@ -49,6 +50,8 @@ export interface Mock<Paths = unknown, Ids = unknown> extends AsyncDisposable {
   assertConforms(): void;
   /** Throws if an override was not used, and says which calls came nearest. */
   assertUsed(): void;
+  /** Merges the interactions that were set up and made into the pact in a folder, `pacts` unless given, and gives its path. */
+  writePact(folder?: string, options?: WritePactOptions): Promise<string>;
   /** Drops the overrides and the calls, and goes back to the initial state. */
   reset(): void;
   /** The state as JSON. With a path, it is also written there. */
@@ -113,6 +116,10 @@ export function controlsFor(served: Served, close: () => Promise<void>, name?: s
     },
     assertConforms: () => assertConforms(own()),
     assertUsed: () => assertUsed(own()),
+    async writePact(folder = 'pacts', options: WritePactOptions = {}) {
+      if (stage.recorder) return stage.recorder.write(folder, options);
+      throw new TrothError('usage', "This mock records no pact. Start it with { consumer: 'web', provider: 'shop' }.");
+    },
     reset: () => resetSandbox(stage, own()),
     save(path?: string) {
       const state = needFake().stateOf(own());

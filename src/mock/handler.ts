@@ -17,6 +17,7 @@ import { own } from '../support/values.js';
 import { type Answer, answer } from './answer.js';
 import { sendCallback, sourceOf } from './callbacks.js';
 import { type Mount, mountFor } from './mounts.js';
+import { stubAnswer } from './pacts/stub.js';
 import type { Sandbox } from './sandbox.js';
 import { delayOf, SETUP_FAILED, type StagedAnswer, stagedAnswer } from './staged-answer.js';
 import type { Stage } from './visit.js';
@@ -91,6 +92,8 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
   const serveMount = (mount: Mount, whole: HttpRequest): Reply | Promise<Reply> => {
     const { api, prefix } = mount;
     const request = prefix ? { ...whole, url: whole.url.slice(prefix.length).replace(/^\/?/, '/') } : whole;
+    if (mount.pact)
+      return finish(mount, sandboxes.of(request.headers), request, stubAnswer(mount.pact, request, options));
     const [sandbox, reading] = [sandboxes.of(request.headers), checkRequest(api, request)];
     const answered =
       reading.operation && (isAlwaysStaged || sandbox.rules.length > 0)

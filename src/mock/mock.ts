@@ -12,6 +12,7 @@ import { type Mount, openMounts, type SpecsByPrefix } from './mounts.js';
 import { MOCK_OPTIONS, type MockEvent, type MockOptions } from './options.js';
 import { openOverrides } from './overrides/file.js';
 import { checkTiming, readWholeRule } from './overrides/rule.js';
+import { openRecorder } from './pacts/recorder.js';
 import { controlRoutes, sandboxFor } from './routes.js';
 import { createSandboxes } from './sandbox.js';
 import type { Stage } from './visit.js';
@@ -40,6 +41,7 @@ async function openStage(
     options,
     sandboxes: createSandboxes(options),
     emit,
+    recorder: openRecorder(options),
     nextRuleId: () => ++lastRuleId,
   };
   const onSpecEvent = (event: MockEvent): void => {

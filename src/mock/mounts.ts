@@ -1,4 +1,7 @@
-import { loadApi, type Spec } from '../spec/load.js';
+import { apiOf } from '../pact/as-api.js';
+import type { Pact } from '../pact/model.js';
+import { readPact } from '../pact/read.js';
+import { loadDocument, type Spec } from '../spec/load.js';
 import type { Api } from '../spec/model.js';
 import { formatLocation } from '../spec/place.js';
 import { readEverything } from '../spec/walk.js';
@@ -8,6 +11,7 @@ import { plural } from '../support/text.js';
 import { isRecord } from '../support/values.js';
 import { createWatcher } from '../support/watch.js';
 import type { MockEvent, MockOptions } from './options.js';
+import { refuseSpecOptions } from './pacts/stub.js';
 
 /** Several specs, each under a path prefix: `{ '/shop': 'shop.yaml' }`. */
 export type SpecsByPrefix = Record<`/${string}`, Spec>;
@@ -16,12 +20,15 @@ export type SpecsByPrefix = Record<`/${string}`, Spec>;
 export interface Mount {
   prefix: string;
   api: Api;
+  /** Set when a pact is served, and not a spec. */
+  pact?: Pact;
   close(): void;
 }
 
 /** A spec, and the references in it that have so far turned out to lead nowhere. */
 interface Loaded {
   api: Api;
+  pact?: Pact;
   broken: SpecWarning[];
 }
 
@@ -31,7 +38,12 @@ async function loadServable(spec: Spec, options: MockOptions, onFile: (path: str
     if (warning.code === 'spec-reference') broken.push(warning);
     options.onWarning?.(warning);
   };
-  const api = await loadApi(spec, { ...options, onWarning, onFile });
+  const api = await loadDocument(spec, { ...options, onWarning, onFile });
+  if ('root' in api) {
+    const pact = readPact(api);
+    refuseSpecOptions(pact, options);
+    return { api: apiOf(pact), pact, broken };
+  }
   if (api.operations.length > 0) return { api, broken };
   throw new TrothError(
     'spec-unreadable',
@@ -61,7 +73,7 @@ async function openMount(
       if (turn !== reloads || isClosed) return;
       refuseNewlyBroken(current, next);
       const { api } = next;
-      [current, mount.api] = [next, api];
+      [current, mount.api, mount.pact] = [next, api, next.pact];
       emit({ type: 'reloaded', name: api.at.source.name, content: plural(api.operations.length, 'operation') });
     } catch (error) {
       emit({ type: 'reload-failed', message: `${messageOf(error)}\n  The last good spec is still served.` });
@@ -77,7 +89,7 @@ async function openMount(
     close();
     throw error;
   });
-  const mount: Mount = { prefix: prefix.replace(/\/+$/, ''), api: current.api, close };
+  const mount: Mount = { prefix: prefix.replace(/\/+$/, ''), api: current.api, pact: current.pact, close };
   return mount;
 }
 

@@ -31,6 +31,9 @@ export interface MockOptions extends AdminOptions, SpecOptions {
   overrides?: string;
   /** Refuses a reply with any field that the spec does not list, and not only one that looks misspelt. */
   strict?: boolean;
+  /** With both names, the interactions that tests set up and make are kept for `writePact`, and `strict` is on. */
+  consumer?: string;
+  provider?: string;
   /** Keeps what is created, changed and deleted. */
   stateful?: boolean;
   /** Records to start from, or a file of them. */
@@ -61,6 +64,8 @@ export const MOCK_OPTIONS = [
   'errorRate',
   'overrides',
   'strict',
+  'consumer',
+  'provider',
   'stateful',
   'data',
   'records',

@@ -19,6 +19,7 @@ import type { MockOptions } from './options.js';
 import { checkedReply, readReply } from './overrides/checked-reply.js';
 import type { Rule } from './overrides/rule.js';
 import { isFor, missesOf } from './overrides/target.js';
+import type { Recorder } from './pacts/recorder.js';
 import { readPreferences } from './preferences.js';
 import type { Sandbox } from './sandbox.js';
 import type { Stage, Visit } from './visit.js';
@@ -59,11 +60,15 @@ function applyingRules({ file }: Stage, visit: Visit, isRefused: boolean): Rule[
   return applying;
 }
 
-async function replyOf(visit: Visit, reply: NonNullable<Rule['reply']>): Promise<Reply> {
+async function replyOf(visit: Visit, rule: Rule, recorder: Recorder | undefined): Promise<Reply> {
+  const { reply = {} } = rule;
   const stated = typeof reply === 'function' ? readReply(await reply(visit.seen())) : reply;
   const whole =
     typeof stated.body === 'function' ? readReply({ ...stated, body: await stated.body(visit.seen()) }) : stated;
-  return checkedReply(visit, visit.accept, whole).reply;
+  const checked = checkedReply(visit, visit.accept, whole).reply;
+  // What the spec forbids, the provider cannot be held to.
+  if (!whole.unchecked) recorder?.record(visit, rule, whole, checked);
+  return checked;
 }
 
 function injectedError(visit: Visit): Reply {
@@ -155,7 +160,8 @@ export function stagedAnswer(
     if (last && endsTheExchange(last))
       return withRules(answerOf(visit, { status: 0, headers: {}, body: NO_BODY }), rules, visit);
     if (!last?.reply) return withRules(unstagedAnswer(stage, visit, isRefused), rules, visit);
-    return replyOf({ ...visit, stored: stage.fake && storedAnswer(stage.fake, visit) }, last.reply).then(
+    const recorder = rules.some(({ fail }) => fail === 'truncate') ? undefined : stage.recorder;
+    return replyOf({ ...visit, stored: stage.fake && storedAnswer(stage.fake, visit) }, last, recorder).then(
       (reply) => withRules(answerOf(visit, reply), rules, visit),
       (error: unknown) => setupFailure(visit, own(error, 'findings') ? error : `The reply failed: ${messageOf(error)}`),
     );

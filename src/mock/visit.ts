@@ -4,6 +4,7 @@ import type { Fake } from './fake/fake.js';
 import type { Mount } from './mounts.js';
 import type { MockEvent, MockOptions } from './options.js';
 import type { OverridesFile } from './overrides/file.js';
+import type { Recorder } from './pacts/recorder.js';
 import type { Occasion } from './render.js';
 import type { Sandbox, Sandboxes } from './sandbox.js';
 
@@ -13,6 +14,7 @@ export interface Stage {
   options: MockOptions;
   sandboxes: Sandboxes;
   fake?: Fake;
+  recorder?: Recorder;
   file?: OverridesFile;
   emit(event: MockEvent): void;
   nextRuleId(): number;

@@ -13,7 +13,7 @@ function outcomeOf(result: TransactionResult): string {
   const { status, note, findings } = result;
   if (status === 'pass') return '';
   if (status === 'skip' || status === 'known')
-    return `<skipped${attributes({ message: status === 'known' ? 'a known failure, listed in the baseline' : note })}/>`;
+    return `<skipped${attributes({ message: status === 'known' ? 'a known failure: in the baseline, or of a pending pact' : note })}/>`;
   const first = findings.find(({ severity }) => severity === 'error');
   const tag = status === 'error' ? 'error' : 'failure';
   const text = [headlineOf(result), ...failureLines(result, PLAIN)].join('\n');

@@ -5,7 +5,7 @@ import type { SpecWarning } from '../spec/warnings.js';
 import { getOrCreate } from '../support/memo.js';
 import { listOf, plural } from '../support/text.js';
 
-/** `known` failed only in ways that the baseline lists; `error` means that a hook threw. */
+/** `known` failed only in ways that the baseline lists, or is of a pending pact; `error` means that a hook threw. */
 export type Verdict = 'pass' | 'fail' | 'error' | 'skip' | 'known';
 
 /** A line of a schema diff: context, what the spec expects (`-`), or what came (`+`). */
@@ -22,6 +22,8 @@ export interface TransactionResult {
   operationId?: string;
   /** The named example that was sent. */
   example?: string;
+  /** For a pact: the consumer, the description and the provider states. */
+  interaction?: string;
   /** The documented status that the transaction is for. */
   expectedStatus: string;
   status: Verdict;
@@ -110,8 +112,8 @@ export function headlineOf({ request, response, operation, expectedStatus, statu
 }
 
 /** The operationId, and the name of the example or of the check. */
-export function captionOf({ operationId, example, check }: TransactionResult): string {
-  return [operationId, example && `example "${example}"`, check].filter(Boolean).join(', ');
+export function captionOf({ operationId, interaction, example, check }: TransactionResult): string {
+  return [interaction ?? operationId, example && `example "${example}"`, check].filter(Boolean).join(', ');
 }
 
 /** In Dredd's words, which scripts look for. */

@@ -17,6 +17,7 @@ const PROBLEMS = {
   NO_SERVER_CONFIGURATION_PROVIDED_ERROR: [404, 'The spec names no server'],
   NOT_FOUND: [404, 'The spec has no such response'],
   NO_SUCH_RECORD: [404, 'There is no such record'],
+  NO_INTERACTION: [404, 'No interaction of the pact matches'],
   NO_METHOD_MATCHED_ERROR: [405, 'The path does not have this method'],
   NOT_ACCEPTABLE: [406, 'No documented media type is acceptable'],
   PAYLOAD_TOO_LARGE: [413, 'The body is too large'],

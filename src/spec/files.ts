@@ -25,7 +25,8 @@ export interface FileOptions {
   /** Converts or changes the entry file before its references are followed. */
   prepare?(entry: Source): Promise<Source>;
   /** Whether to follow no reference. */
-  isAlone?: boolean;
+  isAlone?(entry: Source): boolean;
+  readFile?(url: URL): Buffer;
   /** Reads the entry file when it is neither JSON nor YAML. */
   parseOther?(text: string, url: URL): Promise<Source | undefined>;
 }
@@ -49,7 +50,7 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
   const { allowOrigins, warn, parseOther, onFile } = options;
   const readLocal = (url: URL): Buffer => {
     onFile?.(fileURLToPath(url));
-    return readFileBytes(url);
+    return (options.readFile ?? readFileBytes)(url);
   };
   const entryUrl = typeof input === 'string' || input instanceof URL ? urlOf(input) : undefined;
   const origins = new Set(allowOrigins.map(originOf));
@@ -95,7 +96,7 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
 
   const written = entryUrl ? await readEntry(entryUrl) : register(objectSource(input));
   const entry = (await options.prepare?.(written)) ?? written;
-  if (entry !== written || options.isAlone) toScan.length = 0;
+  if (entry !== written || options.isAlone?.(entry)) toScan.length = 0;
   if (entry !== written) register(entry);
   // Everything is read now: downloads cannot happen in the middle of a request, and a broken file should stop the start.
   for (let source = toScan.pop(); source; source = toScan.pop()) {

@@ -30,9 +30,26 @@ interface LoadOptions extends SpecOptions {
   onFile?(path: string): void;
   /** The file that a spec given as an object is a changed copy of. */
   standsFor?: Source;
+  /** Reads the spec's local files, in place of the file system. */
+  readFile?(url: URL): Buffer;
+  /** Refuses a document that is no pact. */
+  isPactWanted?: boolean;
 }
 
+const isPact = ({ root }: Source): boolean =>
+  isRecord(own(root, 'consumer')) && isRecord(own(root, 'provider')) && !own(root, 'paths');
+
 export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Api> {
+  const document = await loadDocument(spec, options);
+  if (!('root' in document)) return document;
+  throw new TrothError(
+    'spec-unreadable',
+    `${document.name} is a pact, and a spec is needed here. Name the OpenAPI document.`,
+  );
+}
+
+/** A spec, or the file of a pact, which a layer above reads. */
+export async function loadDocument(spec: Spec, options: LoadOptions = {}): Promise<Api | Source> {
   if (!spec) throw new TrothError('usage', 'No spec was given. Pass a path, a URL or an OpenAPI document.');
   const warn = warnOnce((warning) => options.onWarning?.(warning));
   let format: Api['format'] | undefined;
@@ -41,11 +58,17 @@ export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Ap
     format = 'API Blueprint';
     return (await import('./blueprint/convert.js')).fromBlueprint(text, url.href, displayName(url), warn);
   };
-  const { allowOrigin: allowOrigins = [], onFile, standsFor } = options;
+  const { allowOrigin: allowOrigins = [], onFile, standsFor, readFile, isPactWanted } = options;
   const overlays: Source[] = [];
   for (const overlay of toArray<Spec>(options.overlay))
-    overlays.push((await openFiles(overlay, { allowOrigins, warn, onFile, isAlone: true })).entry);
+    overlays.push((await openFiles(overlay, { allowOrigins, warn, onFile, isAlone: () => true })).entry);
   const prepare = async (written: Source): Promise<Source> => {
+    if (isPact(written)) return written;
+    if (isPactWanted)
+      throw new TrothError(
+        'spec-unreadable',
+        `${written.name} is not a pact: it names no consumer and provider. Name a file that a consumer's tests wrote.`,
+      );
     const root = rootOf(standsFor ? { ...standsFor, root: written.root } : written);
     const collection = [root, child(root, 'collection')].find(
       ({ value }) => Array.isArray(own(value, 'item')) && !own(value, 'paths'),
@@ -54,8 +77,8 @@ export async function loadApi(spec: Spec, options: LoadOptions = {}): Promise<Ap
     const entry = collection ? (await import('./postman/convert.js')).fromPostman(collection) : root.source;
     return overlays.length > 0 ? applyOverlays(entry, overlays, warn) : entry;
   };
-  const files = await openFiles(spec, { allowOrigins, warn, onFile, parseOther, prepare });
-  return readApi(files, warn, format);
+  const files = await openFiles(spec, { allowOrigins, warn, onFile, parseOther, prepare, readFile, isAlone: isPact });
+  return isPact(files.entry) ? files.entry : readApi(files, warn, format);
 }
 
 function isBlueprint(text: string, { pathname }: URL): boolean {
@@ -93,7 +116,7 @@ function versionOf(root: Place, warn: Warn): Reader['version'] {
       const cause = root.value === undefined ? 'the file is empty' : 'it has no "openapi", "swagger" or "paths" key';
       throw refuse(
         root,
-        `not an API description: ${cause}. Give an OpenAPI or Swagger document, a Postman collection or an API Blueprint.`,
+        `not an API description: ${cause}. Give an OpenAPI or Swagger document, a Postman collection, an API Blueprint or a pact.`,
       );
     }
     const guess = ['definitions', 'basePath', 'produces'].some((name) => own(root.value, name)) ? '2.0' : '3.0';

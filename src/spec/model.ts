@@ -6,7 +6,7 @@ import type { Warn } from './warnings.js';
 export interface Api {
   title: string;
   /** For people and for Dredd's transaction names. No check depends on it. */
-  format: 'Swagger 2' | 'OpenAPI 3' | 'Postman' | 'API Blueprint';
+  format: 'Swagger 2' | 'OpenAPI 3' | 'Postman' | 'API Blueprint' | 'Pact';
   at: Place;
   operations: Operation[];
   securitySchemes: SecurityScheme[];

@@ -1,5 +1,12 @@
 export type ErrorCode =
-  'usage' | 'spec-unreadable' | 'listen-failed' | 'provider-unreachable' | 'hooks-failed' | 'contract' | 'expectation';
+  | 'usage'
+  | 'spec-unreadable'
+  | 'listen-failed'
+  | 'provider-unreachable'
+  | 'hooks-failed'
+  | 'store-failed'
+  | 'contract'
+  | 'expectation';
 
 /** A reason why Troth could not run, or an assertion that failed. The message names the cause, the place and the next step. */
 export class TrothError extends Error {

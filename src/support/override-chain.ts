@@ -17,6 +17,8 @@ export type CallOf<Paths, Ids, Name> = Call<RequestBody<OperationOf<Paths, Ids, 
 
 /** What `on` gives. Its methods may come in any order. */
 export interface Override<Operation = unknown> {
+  /** Names a state that the provider must be in, for the pact. It may be called several times. */
+  given(state: string, params?: Record<string, unknown>): this;
   /** Applies to so many requests, and then no more. */
   times(count: number): this;
   /** Milliseconds before the answer, or a range of them. */
@@ -41,6 +43,7 @@ export function chainFor(data: OverrideData, onChange: (data: OverrideData) => v
     return chain;
   };
   const chain: Override = {
+    given: (name, params) => change({ given: [...(Array.isArray(data.given) ? data.given : []), { name, params }] }),
     times: (times) => change({ times }),
     delay: (ms, max) => change({ delay: max === undefined ? ms : [ms as number, max] }),
     rate: (rate) => change({ rate }),

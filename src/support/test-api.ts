@@ -84,6 +84,8 @@ export interface StatedReply<Status = number, Body = unknown> extends ReplyOptio
 export interface OverrideData {
   operation: string;
   match?: Match | ((request: SeenRequest<never>) => unknown);
+  /** The provider states that a pact names for it. */
+  given?: readonly (string | { name: string; params?: Record<string, unknown> })[] | string;
   times?: number;
   delay?: number | readonly [min: number, max: number];
   rate?: number;

@@ -54,11 +54,22 @@ export type RequestBody<Operation> = Operation extends { responses: unknown; req
   ? ContentOf<NonNullable<Body>>
   : unknown;
 
-/** Any part of a value. */
+/** A Pact matcher, with its example. */
+export interface Matching<Value> {
+  'pact:matcher:type': string;
+  value?: Value;
+}
+
+/** Any part of a value, with a matcher in any place. */
 export type Stated<Value> = unknown extends Value
   ? unknown
-  : Value extends readonly (infer Item)[]
-    ? readonly Stated<Item>[]
-    : Value extends object
-      ? { [Key in keyof Value]?: Stated<Value[Key]> }
-      : Value;
+  : Plain<Value> | Matching<Plain<Value> | Widened<Value> | Matching<unknown>>;
+
+/** `like('paid')` has an example of the type string, whatever the enum. */
+type Widened<Value> = Value extends string ? string : never;
+
+type Plain<Value> = Value extends readonly (infer Item)[]
+  ? readonly Stated<Item>[]
+  : Value extends object
+    ? { [Key in keyof Value]?: Stated<Value[Key]> }
+    : Value;

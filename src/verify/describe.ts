@@ -41,6 +41,7 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
     operation: labelOf(operation),
     operationId: operation.id,
     example: api.format === 'API Blueprint' ? undefined : plan.example,
+    interaction: plan.pact && plan.name,
     expectedStatus: plan.response?.status ?? plan.status,
     ...outcome,
     spec: locate(operation.at),

@@ -46,7 +46,25 @@ export interface ExploreOptions {
   allowRemoteWrites?: boolean;
 }
 
-export interface VerifyOptions extends Filters, HandlerOptions, ExploreOptions, SpecOptions {
+export interface PactOptions {
+  /** Pact's state-change URL, or its path on the provider. */
+  stateUrl?: string;
+  /** Also verifies the pacts that the store has for the provider of this name. */
+  provider?: string;
+  /** A folder, or the URL of a Pact Broker. */
+  store?: string;
+  /** Records in the store how this version of the provider did. */
+  publish?: boolean;
+  appVersion?: string;
+  /** The provider's branch. A consumer's branch of the same name is verified too. */
+  branch?: string;
+  /** Further branches of consumers to verify. */
+  consumerBranch?: readonly string[];
+  /** A pact that this provider has never passed does not fail the run. */
+  pending?: boolean;
+}
+
+export interface VerifyOptions extends Filters, HandlerOptions, ExploreOptions, PactOptions, SpecOptions {
   /** Requests a second. There is no limit unless given, except 10 when exploring a host that is not loopback. */
   rateLimit?: number;
   /** Sent with every request: `{ 'X-Token': 't' }` or `['X-Token: t']`. */

@@ -1,11 +1,13 @@
 import { kindOf } from '../http/media-type.js';
 import { concreteType, preferredRepresentation } from '../http/negotiate.js';
+import type { FiledInteraction } from '../pact/model.js';
 import { isSafeMethod } from '../resources/order.js';
 import { type Api, type Media, type Operation, type Response, statusOf, usualResponse } from '../spec/model.js';
 import { exampleNamed, pairedResponse, requestExampleNames } from '../spec/pairing.js';
 import { child, elements, textAt } from '../spec/place.js';
 import { groupsOf, namedMedia, originOf } from './dredd-names.js';
 import type { Origin } from './hooks/types.js';
+import type { Contract } from './pacts/plan.js';
 
 /** One request to send, and the documented response that it is for. */
 export interface Plan {
@@ -27,6 +29,8 @@ export interface Plan {
   isExtra: boolean;
   /** Why it is skipped unless a hook asks for it. */
   idle?: string;
+  /** Set when it replays an interaction of a pact. */
+  pact?: { contract: Contract; interaction: FiledInteraction };
 }
 
 type Draft = Omit<Plan, 'api' | 'operation' | 'name' | 'origin'> & { origin?: Partial<Origin>; label?: string };

@@ -14,6 +14,8 @@ import type { Explorer } from './explore/explorer.js';
 import type { HookRunner } from './hooks/runner.js';
 import type { TransactionResults, TransactionTest } from './hooks/types.js';
 import { hintFor, judge } from './judge.js';
+import { hintForPact, judgeByPact } from './pacts/judge.js';
+import type { States } from './pacts/states.js';
 import { type Step, wireRequest } from './transaction.js';
 
 /** What the steps of one run share. */
@@ -22,6 +24,7 @@ export interface Session {
   hooks: HookRunner;
   chain?: Chain;
   explorer?: Explorer;
+  states?: States;
   /** Why a step is left out, whatever its hooks say. */
   excluded(step: Step): string | undefined;
   /** Whether the provider has accepted a connection yet. */
@@ -112,7 +115,9 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
     transaction.skip = true;
     return { findings: hookFindings, note: 'this run could not create a record for it' };
   }
-  const reading = await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
+  const reading = plan.pact
+    ? judgeByPact(step, plan.pact.interaction, response)
+    : await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
   const parameters = step.built.values.parameters;
   const source = {
     request: wireRequest(transaction),
@@ -125,7 +130,9 @@ async function exchange(session: Session, step: Step): Promise<Exchange> {
   return {
     ...reading,
     findings: [...hookFindings, ...reading.findings],
-    note: hintFor(step, response.status, reading.findings, placeholders),
+    note: plan.pact
+      ? hintForPact(response.status, reading.findings)
+      : hintFor(step, response.status, reading.findings, placeholders),
     explored: await session.explorer?.follow({ step, response, reading }),
   };
 }
@@ -158,7 +165,9 @@ function recordTest({ transaction }: Step, findings: Finding[], isSent: boolean)
 }
 
 /** Runs one transaction, with its hooks in Dredd's order. */
-export async function runStep(session: Session, step: Step): Promise<StepOutcome> {
+export async function runStep(shared: Session, step: Step): Promise<StepOutcome> {
+  // An interaction is sent as the consumer wrote it.
+  const session = step.plan.pact ? { ...shared, chain: undefined, explorer: undefined } : shared;
   const { hooks, chain } = session;
   const { transaction, plan } = step;
   const started = performance.now();
@@ -167,7 +176,9 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
   let blocked = transaction.skip || excluded || !chain ? undefined : feed(chain, step);
   if (blocked) transaction.skip = true;
   const { fullPath } = transaction;
-  const findings = await hooks.each('before', step);
+  const staged =
+    plan.pact && !excluded && !transaction.skip ? await session.states?.setUp(step, plan.pact.interaction) : undefined;
+  const findings = [...(staged?.findings ?? []), ...(await hooks.each('before', step))];
   if (excluded || session.excluded(step)) transaction.skip = true;
   // What a hook has set up or named is the user's to give.
   const isGiven = hooks.prepares(plan) || fullPath.split('?')[0] !== String(transaction.fullPath).split('?')[0];
@@ -175,8 +186,9 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
     blocked = await session.explorer.guard(step);
     transaction.skip = blocked !== undefined;
   }
-  const isSent = !transaction.skip && !transaction.fail && findings.length === 0;
+  const isSent = !transaction.skip && !transaction.fail && !findings.some(isError);
   const sent = isSent ? await exchange(session, step) : undefined;
+  shared.isReached ||= session.isReached;
   findings.push(...(sent?.findings ?? []));
   recordTest(step, findings, isSent);
   const afterFindings = await hooks.each('after', step);
@@ -186,6 +198,7 @@ export async function runStep(session: Session, step: Step): Promise<StepOutcome
     transaction.skip &&
     ((plan.idle !== undefined && plan.api.format !== 'Swagger 2') || !!excluded || !!blocked);
   if (!isSpared) findings.push(...afterFindings);
+  findings.push(...((await staged?.tearDown()) ?? []));
   if (transaction.fail && !transaction.skip) {
     const message = transaction.fail === true ? 'a hook failed this transaction' : String(transaction.fail);
     findings.push({ code: 'hook-failed', severity: 'error', side: 'response', in: 'hook', pointer: '', message });

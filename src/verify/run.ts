@@ -1,5 +1,5 @@
 import type { Finding } from '../check/finding.js';
-import type { TransactionResult } from '../report/result.js';
+import { hasFailed, type TransactionResult } from '../report/result.js';
 import { isLogout } from '../resources/order.js';
 import type { Response } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
@@ -9,6 +9,7 @@ import type { Step } from './transaction.js';
 
 export interface Outcomes {
   results: TransactionResult[];
+  byStep: Map<Step, TransactionResult[]>;
   covered: Set<Response | undefined>;
   /** Those of `beforeAll` and `afterAll`. */
   findings: Finding[];
@@ -45,7 +46,7 @@ export async function runChains(
   const isUnprepared = findings.length > 0;
   const { explorer, chain: chaining } = session;
   // The sequences, and the removal of what was created, still need the session.
-  const isDeferred = ({ plan }: Step): boolean => !!explorer && !!chaining && isLogout(plan.operation);
+  const isDeferred = ({ plan }: Step): boolean => !!explorer && !!chaining && !plan.pact && isLogout(plan.operation);
   const pending = chains.map((chain) => inOrder(chain).filter((step) => !isDeferred(step)));
   let fatal: unknown;
   const runOne = async (step: Step): Promise<void> => {
@@ -56,7 +57,15 @@ export async function runChains(
     const result = outcome?.result ?? describeStep(step, { status: 'skip', findings: [], note, duration: 0 }, []);
     // An exploration provokes errors in its own way, and the coverage says which.
     if (explorer && result.status === 'skip' && result.note === step.plan.idle && !step.plan.expectsSuccess) return;
-    byStep.set(step, [result, ...(outcome?.explored ?? [])].map(report));
+    const { pact } = step.plan;
+    const isPending = hasFailed(result) && (pact?.contract.isPending || pact?.interaction.isPending);
+    byStep.set(
+      step,
+      [
+        isPending ? { ...result, status: 'known' as const, note: 'the pact is pending' } : result,
+        ...(outcome?.explored ?? []),
+      ].map(report),
+    );
   };
   const work = async (): Promise<void> => {
     for (let chain = pending.shift(); chain; chain = pending.shift())
@@ -74,6 +83,7 @@ export async function runChains(
   if (fatal) throw fatal;
   return {
     results: [...inOrder(steps).flatMap((step) => byStep.get(step) ?? []), ...sequences],
+    byStep,
     covered,
     findings,
     added,

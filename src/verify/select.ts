@@ -69,11 +69,13 @@ export function orderPlans(plans: Plan[], apis: Api[], order: 'document' | 'meth
   const positions = new Map(
     order === 'lifecycle' ? apis.flatMap(lifecycleOrder).map((operation, index) => [operation, index]) : [],
   );
-  const rank = ({ operation, expectsSuccess }: Plan): number =>
-    order === 'method'
-      ? DREDD_METHOD_ORDER.indexOf(operation.method)
-      : (positions.get(operation) ?? 0) +
-        (order === 'lifecycle' && operation.method === 'DELETE' && expectsSuccess ? 0.5 : 0);
+  const rank = ({ operation, expectsSuccess, pact }: Plan): number =>
+    pact
+      ? Number.MAX_SAFE_INTEGER
+      : order === 'method'
+        ? DREDD_METHOD_ORDER.indexOf(operation.method)
+        : (positions.get(operation) ?? 0) +
+          (order === 'lifecycle' && operation.method === 'DELETE' && expectsSuccess ? 0.5 : 0);
   return order === 'document' ? plans : plans.toSorted((a, b) => rank(a) - rank(b));
 }
 

@@ -1,24 +1,25 @@
 import { placeOf } from '../check/finding.js';
 import { type ConstraintCoverage, hasFailed, type VerifyResult } from '../report/result.js';
-import type { Api } from '../spec/model.js';
 import { unique } from '../support/values.js';
 import { coverageErrors, coverageOf, doubtsOf, shareOf } from './coverage.js';
+import type { Documents } from './documents.js';
 import type { VerifyOptions } from './options.js';
 import type { Plan } from './plan.js';
 import type { Outcomes } from './run.js';
 
 /** The verdict on a whole run. */
 export function summarise(
-  apis: Api[],
+  { apis, contracts }: Documents,
   plans: Plan[],
   { results, covered, findings }: Outcomes,
   options: VerifyOptions,
   explored?: { constraints: ConstraintCoverage[]; errors: string[] },
 ): Omit<VerifyResult, 'duration'> {
   const byConstraint = options.replay === undefined ? explored?.constraints : undefined;
-  const operations = options.shard
-    ? unique(plans.map(({ operation }) => operation))
-    : apis.flatMap((api) => api.operations);
+  const operations =
+    options.shard || apis.length === 0
+      ? unique(plans.map(({ operation }) => operation))
+      : apis.flatMap((api) => api.operations);
   const coverage = {
     ...coverageOf(operations, covered),
     ...(byConstraint && { constraints: shareOf(byConstraint), byConstraint }),
@@ -38,7 +39,10 @@ export function summarise(
           results.filter(({ cases }) => cases === undefined),
         )
       : [];
-  const title = unique(apis.map((api) => api.title)).join(', ');
+  const title = unique([
+    ...apis.map((api) => api.title),
+    ...contracts.map(({ pact }) => `${pact.consumer} → ${pact.provider}`),
+  ]).join(', ');
   return {
     ok,
     title,

@@ -1,67 +1,57 @@
-import { createClient } from '../http/client.js';
 import type { TransactionResult, VerifyEvent, VerifyResult } from '../report/result.js';
-import { isSafeMethod } from '../resources/order.js';
-import { loadApi, type Spec } from '../spec/load.js';
-import type { Api } from '../spec/model.js';
-import type { SpecWarning } from '../spec/warnings.js';
+import type { Spec } from '../spec/load.js';
 import { TrothError } from '../support/errors.js';
-import { expandGlob } from '../support/glob.js';
 import { freshSeed } from '../support/random.js';
-import { listOf } from '../support/text.js';
-import { unique } from '../support/values.js';
+import { listOf, plural } from '../support/text.js';
 import { openBaseline } from './baseline.js';
-import { createChain } from './chain/stock.js';
-import { addCredentials, readCredentials, secretsOf } from './credentials.js';
-import { createExplorer } from './explore/explorer.js';
-import { createRun, idleFlags, rateFor, readSetup } from './explore/open.js';
+import { type Documents, openDocuments } from './documents.js';
+import { idleFlags, readSetup } from './explore/open.js';
 import { neededForReplay } from './explore/replay.js';
-import { openHooks } from './hooks/open.js';
 import { hasHooks, type VerifyOptions } from './options.js';
-import { paced } from './pace.js';
-import { type Plan, planApi } from './plan.js';
-import { openProvider, type Provider } from './provider.js';
-import { buildRequest } from './request-values.js';
+import { unverifiedOf } from './pacts/plan.js';
+import type { Provider } from './provider.js';
 import { runChains } from './run.js';
-import type { Session } from './run-step.js';
 import { filterPlans, groupIntoChains, orderPlans, shardOf } from './select.js';
-import { startServer } from './server-command.js';
+import { type Agenda, openSession } from './session.js';
 import { summarise } from './summary.js';
-import { createStep, type Step } from './transaction.js';
 
 type Emit = (event: VerifyEvent) => void;
 
-const TIMEOUT_MS = 10_000;
-const SERVER_WAIT_SECONDS = 60;
-
-async function planAll(
-  specs: readonly Spec[],
-  options: VerifyOptions,
-  emit: Emit,
-): Promise<{ apis: Api[]; plans: Plan[] }> {
-  const onWarning = (warning: SpecWarning): void => {
-    options.onWarning?.(warning);
-    emit({ type: 'spec-warning', warning });
-  };
-  const documents = specs.flatMap((spec) => {
-    const matches = typeof spec === 'string' && !/^\w+:\/\//.test(spec) ? expandGlob(spec) : [];
-    return matches.length > 0 ? matches : [spec];
-  });
-  const apis: Api[] = [];
-  for (const document of unique(documents)) apis.push(await loadApi(document, { ...options, onWarning }));
-  return {
-    apis,
-    plans: apis.flatMap((api) => planApi(api, { withHooks: hasHooks(options), withTitle: apis.length > 1 })),
-  };
-}
-
 /** The names of all transactions, skipped ones too. */
 export async function listNames(specs: readonly Spec[], options: VerifyOptions, emit: Emit): Promise<void> {
-  const { apis, plans } = await planAll(specs, options, emit);
+  const { apis, plans } = await openDocuments(specs, options, emit);
   for (const { name, isExtra } of orderPlans(plans, apis, options.sorted ? 'method' : 'document'))
     if (!isExtra) emit({ type: 'name', name });
 }
 
-/** Verifies a provider against one or more specs. `command` is what would run it again. */
+async function agendaOf(
+  documents: Documents,
+  options: VerifyOptions,
+  warn: (text: string) => void,
+  command?: string,
+): Promise<Agenda> {
+  const { apis, contracts, plans: all } = documents;
+  // A provider may have no consumers yet, and a pact only messages.
+  const mayBeEmpty = apis.length === 0 && all.length === 0 && (options.provider !== undefined || contracts.length > 0);
+  const filtered = mayBeEmpty ? new Map() : filterPlans(all, options, warn);
+  const chains = options.chain ?? !hasHooks(options);
+  const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');
+  const explores = options.explore || options.replay !== undefined;
+  if (explores && apis.length === 0)
+    throw new TrothError('usage', '--explore needs a spec, because a pact states no constraints. Name the spec too.');
+  const seed = String(options.seed ?? (explores ? freshSeed() : ''));
+  const setup = explores ? await readSetup(apis, options, seed, command) : undefined;
+  if (!setup) idleFlags(options).forEach(warn);
+  if (options.stateUrl !== undefined && contracts.length === 0) warn('Without a pact, --state-url had no effect.');
+  // Hooks may carry anything from one transaction to the next, so with them a replay needs all.
+  const needed = setup?.replay && !hasHooks(options) ? neededForReplay(apis, setup.replay) : undefined;
+  const plans = (options.shard ? shardOf(ordered, apis, options.shard) : ordered).filter(
+    ({ operation, idle }) => !needed || (needed.has(operation) && !idle),
+  );
+  return { documents, plans, filtered, chains, seed, setup };
+}
+
+/** Verifies a provider against specs and pacts. `command` is what would run it again. */
 export async function runVerify(
   specs: readonly Spec[],
   provider: Provider,
@@ -70,110 +60,51 @@ export async function runVerify(
   command?: string,
 ): Promise<VerifyResult> {
   const started = performance.now();
-  const warnings: string[] = [];
-  const warn = (text: string): number => warnings.push(text);
   if (options.updateBaseline && !options.baseline)
     throw new TrothError('usage', '--update-baseline needs the file: add --baseline troth-baseline.json.');
   const baseline = options.baseline ? openBaseline(options.baseline, options.updateBaseline === true) : undefined;
-  const { apis, plans: all } = await planAll(specs, options, emit);
-  const filtered = filterPlans(all, options, warn);
-  const chains = options.chain ?? !hasHooks(options);
-  const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');
-  const explores = options.explore || options.replay !== undefined;
-  const seed = String(options.seed ?? (explores ? freshSeed() : ''));
-  const setup = explores ? await readSetup(apis, options, seed, command) : undefined;
-  if (!setup) idleFlags(options).forEach(warn);
-  // Hooks may carry anything from one transaction to the next, so with them a replay needs all.
-  const needed = setup?.replay && !hasHooks(options) ? neededForReplay(apis, setup.replay) : undefined;
-  const plans = (options.shard ? shardOf(ordered, apis, options.shard) : ordered).filter(
-    ({ operation, idle }) => !needed || (needed.has(operation) && !idle),
-  );
+  const documents = await openDocuments(specs, options, emit);
+  const { apis, contracts, stored } = documents;
+  const warnings = [...stored.warnings];
+  const warn = (text: string): number => warnings.push(text);
+  const agenda = await agendaOf(documents, options, warn, command);
+  const { plans, seed } = agenda;
   const cleanups: (() => unknown)[] = [];
   try {
-    const { url, close } = await openProvider(provider);
-    cleanups.push(close);
-    const writes = plans.some((plan) => !filtered.has(plan) && !isSafeMethod(plan.operation.method));
-    const rate = setup ? rateFor(url, options, writes) : options.rateLimit;
-    const credentials = readCredentials(apis, options, url);
-    const hooks = await openHooks(options, url.href.replace(/\/$/, ''), emit);
-    cleanups.push(hooks.close);
-    hooks.unmatched(all).forEach(warn);
-    const building = { seed, likeDredd: hasHooks(options) && !chains };
-    const stepFor = (plan: Plan): Step => {
-      const step = createStep(plan, buildRequest(plan, building), url, credentials.headers);
-      addCredentials(step, credentials);
-      if (plan.idle && hooks.provokes(plan)) step.transaction.skip = false;
-      return step;
-    };
-    const steps = new Map(plans.map((plan) => [plan, stepFor(plan)]));
-    if (options.server && !options.dryRun) {
-      const server = await startServer(
-        options.server,
-        url,
-        options.serverWait ?? SERVER_WAIT_SECONDS,
-        (text) => emit({ type: 'output', text }),
-        warn,
-      );
-      cleanups.push(() => server.stop(1000));
-    }
-    const direct = createClient({ timeout: options.timeout ?? TIMEOUT_MS, tls: options.tls });
-    const client = rate === undefined ? direct : paced(direct, rate, !!setup);
-    cleanups.push(client.close);
-    const excluded: Session['excluded'] = ({ plan, transaction }) => {
-      const isUnsafe = options.readOnly && !isSafeMethod(String(transaction.request.method).toUpperCase());
-      return filtered.get(plan) ?? (options.dryRun ? 'dry run' : isUnsafe ? 'left out by --read-only' : undefined);
-    };
+    const { session, steps, run } = await openSession(provider, agenda, options, { emit, warn, cleanups });
     const report = (raw: TransactionResult): TransactionResult => {
       const result = baseline?.excuse(raw) ?? raw;
       emit({ type: 'transaction', result });
       return result;
     };
     const { concurrency = 1 } = options;
-    const groups = (concurrency > 1 ? groupIntoChains(plans, apis) : [plans]).map((group) =>
+    // Provider states would get in each other's way, and in that of a spec's requests.
+    const groups = (concurrency > 1 && contracts.length === 0 ? groupIntoChains(plans, apis) : [plans]).map((group) =>
       group.flatMap((plan) => steps.get(plan) ?? []),
     );
-    const secrets = secretsOf(credentials);
-    const run =
-      setup &&
-      createRun(
-        setup,
-        client,
-        secrets,
-        all
-          .filter(({ operation, expectsSuccess }) => expectsSuccess && /^(GET|DELETE)$/.test(operation.method))
-          .map(stepFor),
-      );
-    const explorer =
-      run &&
-      createExplorer(
-        run,
-        apis,
-        [...steps.values()].filter((step) => !excluded(step)),
-      );
-    const session: Session = {
-      client,
-      explorer,
-      hooks,
-      chain: chains ? createChain() : undefined,
-      excluded,
-      isReached: false,
-      secrets,
-    };
+    if (concurrency > 1 && contracts.length > 0)
+      warn('With pacts, requests are sent one at a time, so --concurrency had no effect.');
     emit({ type: 'start', total: plans.length, seed: run?.seed });
     const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
-    const explored = explorer?.summary();
+    const messages = contracts.flatMap(unverifiedOf).map(report);
+    outcomes.results.push(...messages);
+    if (messages.length > 0) warn(`${plural(messages.length, 'message interaction')} could not be verified.`);
+    const explored = session.explorer?.summary();
     for (const response of run?.covered ?? []) outcomes.covered.add(response);
-    const summary = summarise(apis, plans, outcomes, options, explored);
+    const summary = summarise(documents, plans, outcomes, options, explored);
     explored?.warnings.forEach(warn);
     const foreign = session.chain?.foreign ?? [];
     if (foreign.length > 0) warn(`This run deleted what it had not created: ${listOf(foreign, 'and', 3)}.`);
     if (outcomes.added > 0) warn(`Transactions that a hook adds are not run; there were ${outcomes.added}.`);
     warnings.push(...(baseline?.finish(outcomes.results) ?? []), ...summary.warnings);
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
+    const published = await stored.finish((contract) =>
+      [...outcomes.byStep].flatMap(([{ plan }, results]) => (plan.pact?.contract === contract ? results : [])),
+    );
     const result = {
       ...summary,
       ...(run && { explored: { seed, cases: run.cases } }),
-      warnings,
+      warnings: [...warnings, ...published],
       duration: Math.round(performance.now() - started),
     };
     emit({ type: 'end', result });

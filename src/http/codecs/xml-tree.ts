@@ -5,7 +5,7 @@ import { lazyPackage, once } from '../../support/memo.js';
 import { isRecord, toArray } from '../../support/values.js';
 
 export interface Element {
-  /** With its prefix when it is written, and without when it was read. */
+  /** With its prefix when it is written, and as a rule without when it was read. */
   name: string;
   attributes: Map<string, string>;
   children: Element[];
@@ -46,13 +46,14 @@ function unescapeXml(text: string): string {
 
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
-function toElement(name: string, attributes: unknown, nodes: unknown): Element {
+function toElement(name: string, attributes: unknown, nodes: unknown, keepsPrefixes: boolean): Element {
+  const spelled = keepsPrefixes ? String : localName;
   const named = Object.entries(isRecord(attributes) ? attributes : {}).filter(
-    ([key]) => !/^_(xmlns(:|$)|xsi:(?!nil))/.test(key),
+    ([key]) => keepsPrefixes || !/^_(xmlns(:|$)|xsi:(?!nil))/.test(key),
   );
   const element: Element = {
-    name: localName(name),
-    attributes: new Map(named.map(([key, value]) => [localName(key.slice(MARK.length)), unescapeXml(String(value))])),
+    name: spelled(name),
+    attributes: new Map(named.map(([key, value]) => [spelled(key.slice(MARK.length)), unescapeXml(String(value))])),
     children: [],
     text: '',
   };
@@ -63,17 +64,17 @@ function toElement(name: string, attributes: unknown, nodes: unknown): Element {
       element.text += toArray(node[tag])
         .map((part) => (isRecord(part) ? part['#text'] : ''))
         .join('');
-    else element.children.push(toElement(tag.slice(MARK.length + 1), node[':@'], node[tag]));
+    else element.children.push(toElement(tag.slice(MARK.length + 1), node[':@'], node[tag], keepsPrefixes));
   }
   return element;
 }
 
 /** The root element, or why there is none. */
-export function parseXml(text: string): Element | string {
+export function parseXml(text: string, keepsPrefixes = false): Element | string {
   try {
     const verdict = fastXml().XMLValidator.validate(text);
     if (verdict !== true) return `${verdict.err.msg} (line ${verdict.err.line})`;
-    const [root, second] = toElement('', undefined, parser().parse(text)).children;
+    const [root, second] = toElement('', undefined, parser().parse(text), keepsPrefixes).children;
     return root && !second ? root : 'it must have exactly one root element';
   } catch (error) {
     return messageOf(error);

@@ -1,5 +1,6 @@
 import { validateHeaderName } from 'node:http';
 import { strayFields } from '../../check/stray-fields.js';
+import { exampleOf, isMatcher } from '../../pact/extract.js';
 import { breachLines, contractError } from '../../report/contract-error.js';
 import { labelOf } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
@@ -28,7 +29,9 @@ function plain(value: unknown, depth = 0): unknown {
   if (/^(Promise|Map|Set)$/.test(kind))
     throw new TrothError('usage', `The reply holds a ${kind}. Give plain data, or an async function that gives it.`);
   if (typeof value.toJSON === 'function') return plain(value.toJSON(), depth + 1);
-  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, plain(member, depth + 1)]));
+  // The older matchers of pact-js carry a method.
+  const members = Object.entries(value).filter(([name]) => name !== 'getValue' || !isMatcher(value));
+  return Object.fromEntries(members.map(([name, member]) => [name, plain(member, depth + 1)]));
 }
 
 /** Checks the form of a reply, and copies it. A body that is a function stays one. */
@@ -55,14 +58,15 @@ export function readReply(given: unknown): StatedReply {
 }
 
 /** The response for a reply. It throws if the spec forbids that. */
-export function checkedReply(occasion: Occasion, accept: string, stated: StatedReply, author = 'reply'): Composed {
+export function checkedReply(occasion: Occasion, accept: string, given: StatedReply, author = 'reply'): Composed {
+  const stated = { ...given, body: exampleOf(given.body), headers: exampleOf(given.headers) as StatedReply['headers'] };
   const composed = compose(occasion, accept, stated);
   if (stated.unchecked) return composed;
   const schema = composed.body?.media.schema && composed.body.schema;
   const errors =
     composed.errors.length > 0 || !schema
       ? composed.errors
-      : strayFields(schema, stated.body, !!occasion.options.strict);
+      : strayFields(schema, stated.body, occasion.options.strict ?? occasion.options.consumer !== undefined);
   if (errors.length === 0) return composed;
   const headline = `The spec forbids this ${author} for ${printable(labelOf(occasion.operation))} → ${composed.reply.status}:`;
   const advice = author === 'reply' ? ['Correct it, or add { unchecked: true } to send it anyway.'] : [];

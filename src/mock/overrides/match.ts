@@ -1,10 +1,12 @@
 import { types } from 'node:util';
 import { textOf } from '../../http/pairs.js';
+import { extract, isMatcher } from '../../pact/extract.js';
+import { matchJson } from '../../pact/match/json.js';
 import { stringifyJson } from '../../support/json.js';
 import { joinPointer } from '../../support/pointer.js';
 import { isAbsent, type Match, type SeenRequest } from '../../support/test-api.js';
 import { shorten } from '../../support/text.js';
-import { deepEqual, isRecord, own } from '../../support/values.js';
+import { deepEqual, isRecord, own, toArray } from '../../support/values.js';
 
 export type Matcher = Match | ((request: SeenRequest) => unknown);
 
@@ -23,6 +25,16 @@ export const shown = (value: unknown): string => (value === undefined ? 'nothing
 function missesOf(part: keyof Match, pointer: string, wanted: unknown, got: unknown): Miss[] {
   const unless = (isMet: unknown, phrase: string): Miss[] => (isMet ? [] : [{ part, pointer, wanted: phrase }]);
   if (isAbsent(wanted)) return unless(got === undefined, shown(undefined));
+  if (isMatcher(wanted)) {
+    const { value, rules } = extract(wanted);
+    const sent = part !== 'body' && Array.isArray(value) ? toArray(got) : got;
+    if (got === undefined) return unless(false, `something like ${shown(value)}`);
+    return matchJson({ rules, allowsMore: true, isText: part !== 'body' }, value, sent).map((miss) => ({
+      part,
+      pointer: pointer + miss.pointer,
+      wanted: miss.expected ?? '',
+    }));
+  }
   if (typeof wanted === 'function') return unless(wanted(got), 'what its function accepts');
   if (types.isRegExp(wanted))
     return unless(got !== undefined && textOf(got).search(wanted) >= 0, `a match for ${wanted}`);

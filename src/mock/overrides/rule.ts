@@ -1,8 +1,10 @@
+import type { ProviderState } from '../../pact/model.js';
 import { TrothError } from '../../support/errors.js';
+import { parseJson, stringifyJson } from '../../support/json.js';
 import { refuseUnknownKeys } from '../../support/keys.js';
 import { FAULTS, type OverrideData, type SeenRequest, type StatedReply } from '../../support/test-api.js';
 import { didYouMean, listOf } from '../../support/text.js';
-import { toArray } from '../../support/values.js';
+import { type Fields, isRecord, toArray } from '../../support/values.js';
 import type { Mount } from '../mounts.js';
 import type { MockOptions } from '../options.js';
 import { checkedReply, readReply } from './checked-reply.js';
@@ -12,12 +14,13 @@ import { readTarget, type Target } from './target.js';
 export interface Rule extends Pick<OverrideData, 'times' | 'delay' | 'rate' | 'fail' | 'duration'> {
   id: number;
   target: Target;
+  given?: ProviderState[];
   reply?: StatedReply | ((request: SeenRequest) => unknown);
   /** Whether it stands in for a refusal or an outage, and so applies to an invalid request too. */
   isForAnyRequest: boolean;
 }
 
-const KEYS = ['operation', 'match', 'times', 'delay', 'rate', 'reply', 'fail', 'duration'];
+const KEYS = ['operation', 'match', 'given', 'times', 'delay', 'rate', 'reply', 'fail', 'duration'];
 /** A longer timer overflows, and fires at once. */
 const MAX_MS = 2_000_000_000;
 
@@ -43,12 +46,30 @@ export function checkTiming({ times, delay, rate, duration }: Partial<OverrideDa
   refuseUnless(isWithin(duration, 0, MAX_MS), 'duration', 'milliseconds', duration);
 }
 
+function readState(given: unknown): ProviderState {
+  const { name, params } =
+    typeof given === 'string'
+      ? { name: given, params: undefined }
+      : refuseUnknownKeys(given, ['name', 'params'], 'A provider state');
+  if (typeof name === 'string' && name !== '' && (params === undefined || isRecord(params)))
+    return { name, params: params && (parseJson(stringifyJson(params)) as Fields) };
+  throw new TrothError(
+    'usage',
+    "A provider state is a name, and may have an object of parameters: given('an order exists', { id: 1 }).",
+  );
+}
+
 /** Checks an override's form, and its reply against the spec. */
 export function readRule(mounts: Mount[], options: MockOptions, id: number, given: unknown): Rule {
   const data = refuseUnknownKeys(given, KEYS, 'An override') as Partial<OverrideData>;
   const { times, delay, rate, fail, duration } = data;
   const { mount, operation, ...target } = readTarget(mounts, data.operation, data.match);
   checkTiming(data);
+  if ((mount ? [mount] : mounts).every(({ pact }) => pact))
+    throw new TrothError(
+      'usage',
+      'A pact is served as it is, and takes no overrides. Mock the spec to set up other answers.',
+    );
   if (fail !== undefined && !FAULTS.includes(fail))
     throw new TrothError(
       'usage',
@@ -79,6 +100,7 @@ export function readRule(mounts: Mount[], options: MockOptions, id: number, give
   return {
     id,
     target,
+    given: toArray<unknown>(data.given).map(readState),
     times,
     delay,
     rate,

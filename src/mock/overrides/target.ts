@@ -1,4 +1,5 @@
 import { findOperation, type NamedOperation, unknownOperation } from '../../http/find-operation.js';
+import { exampleOf } from '../../pact/extract.js';
 import { labelOf, type Operation } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
 import { refuseUnknownKeys } from '../../support/keys.js';
@@ -56,6 +57,7 @@ function readMatch(given: unknown, operation: Operation | undefined): Matcher {
   const wrong = MATCH_PARTS.find((part) => part !== 'body' && match[part] !== undefined && !isRecord(match[part]));
   if (wrong) throw new TrothError('usage', `A match's ${wrong} must be an object of names and values.`);
   if (operation) refuseUnknownParameters(operation, match);
+  exampleOf(match);
   return match;
 }
 

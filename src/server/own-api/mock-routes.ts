@@ -39,6 +39,10 @@ export const MOCK_SCHEMAS = {
         exact: described(flag, 'Fill nothing in.'),
         unchecked: described(flag, 'Send it even if the spec forbids it.'),
       }),
+      given: described(
+        { type: 'array', items: object({ name: { ...text, minLength: 1 }, params: { type: 'object' } }, ['name']) },
+        'The provider states that a pact names for it.',
+      ),
       fail: { enum: FAULTS },
       duration: described(milliseconds, 'How long a trickle takes.'),
     },

@@ -1,5 +1,5 @@
 import { format } from 'node:util';
-import type { Hook, Hooks, Transaction } from './types.js';
+import type { Hook, Hooks, StateHandler, Transaction } from './types.js';
 
 export type Moment = 'beforeAll' | 'before' | 'beforeValidation' | 'after' | 'afterAll';
 
@@ -14,6 +14,7 @@ export interface Registered {
 export interface Registry {
   hooks: Hooks;
   registered: Registered[];
+  states: Map<string, { setup?: StateHandler; teardown?: StateHandler }>;
 }
 
 export function createRegistry(configuration: Record<string, unknown>, log: (text: string) => void): Registry {
@@ -26,6 +27,7 @@ export function createRegistry(configuration: Record<string, unknown>, log: (tex
   const each = (moment: Moment, label: string) => (hook: unknown) => add(moment, label, hook);
   const named = (moment: Moment) => (name: string, hook: unknown) => add(moment, moment, hook, String(name));
   const transactions: Record<string, Transaction> = {};
+  const states: Registry['states'] = new Map();
   const hooks: Hooks = {
     beforeAll: each('beforeAll', 'beforeAll'),
     beforeEach: each('before', 'beforeEach'),
@@ -35,9 +37,15 @@ export function createRegistry(configuration: Record<string, unknown>, log: (tex
     afterEach: each('after', 'afterEach'),
     after: named('after'),
     afterAll: each('afterAll', 'afterAll'),
+    state(name, handler) {
+      const handlers = typeof handler === 'function' ? { setup: handler } : handler;
+      if (typeof (handlers?.setup ?? handlers?.teardown) !== 'function')
+        throw new Error('state takes a name and then a function, or { setup, teardown }');
+      states.set(String(name), handlers);
+    },
     log: (...values) => log(format(...values)),
     transactions,
     configuration,
   };
-  return { hooks, registered };
+  return { hooks, registered, states };
 }

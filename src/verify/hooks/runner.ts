@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import type { Finding } from '../../check/finding.js';
+import type { ProviderState } from '../../pact/model.js';
 import { labelOf } from '../../spec/model.js';
 import { messageOf } from '../../support/errors.js';
 import { didYouMean } from '../../support/text.js';
@@ -14,6 +15,11 @@ export interface HookRunner {
   /** The findings of `afterAll` include what hooks threw after they had returned. */
   all(moment: 'beforeAll' | 'afterAll', transactions: Transaction[]): Promise<Finding[]>;
   each(moment: Exclude<Moment, 'beforeAll' | 'afterAll'>, step: Step): Promise<Finding[]>;
+  /** Nothing when no handler has this state. */
+  state(
+    state: ProviderState,
+    action: 'setup' | 'teardown',
+  ): Promise<{ values?: unknown; findings: Finding[] } | undefined>;
   /** Whether a hook names this very status, and so counts on it. */
   namesStatusOf(plan: Plan): boolean;
   /** Whether a `before` hook names a transaction that would otherwise be skipped. */
@@ -78,12 +84,12 @@ function findingFor(error: unknown, name: string, files: string[]): Finding {
   };
 }
 
-export function createRunner({ registered, hooks }: Registry, timeout: number, files: string[]): HookRunner {
+export function createRunner({ registered, hooks, states }: Registry, timeout: number, files: string[]): HookRunner {
   const [waiting, late]: [Set<(error: unknown) => void>, Finding[]] = [new Set(), []];
   // A throw in a hook's own callback would otherwise end the process, with no report written.
   const onStray = (error: unknown): unknown =>
     ([...waiting].at(-1) ?? (() => late.push(findingFor(error, 'callback', files))))(error);
-  for (const event of registered.length > 0 ? STRAY_EVENTS : []) process.on(event, onStray);
+  for (const event of registered.length + states.size > 0 ? STRAY_EVENTS : []) process.on(event, onStray);
   const run = async (selected: Registered[], subject: unknown): Promise<Finding[]> => {
     const findings: Finding[] = [];
     for (const entry of selected)
@@ -121,6 +127,15 @@ export function createRunner({ registered, hooks }: Registry, timeout: number, f
           transaction,
         )),
       ];
+    },
+    async state({ name, params = {} }, action) {
+      if (!states.has(name)) return undefined;
+      let values: unknown;
+      const hook = async (): Promise<void> => {
+        values = await states.get(name)?.[action]?.(structuredClone(params));
+      };
+      const findings = await run([{ moment: 'before', label: `state "${name}"`, hook }], undefined);
+      return { values, findings };
     },
     namesStatusOf: (plan) => isNamed(registered, plan),
     prepares: (plan) =>

@@ -86,6 +86,9 @@ export interface Transaction {
 /** A hook may return a promise, or take `done` and call it. */
 export type Hook<T = Transaction> = (subject: T, done: (error?: unknown) => void) => unknown;
 
+/** Gets the state's parameters. What a setup returns fills the pact's values from provider state. */
+export type StateHandler = (params: Record<string, unknown>) => unknown;
+
 /** A name is a transaction's, an operationId or `GET /orders`. The last two may end in a status: `getOrder > 404`. */
 export interface Hooks {
   beforeAll(hook: Hook<Transaction[]>): void;
@@ -96,6 +99,8 @@ export interface Hooks {
   afterEach(hook: Hook): void;
   after(name: string, hook: Hook): void;
   afterAll(hook: Hook<Transaction[]>): void;
+  /** Puts the provider into a state that a pact names. */
+  state(name: string, handler: StateHandler | { setup?: StateHandler; teardown?: StateHandler }): void;
   log(...values: unknown[]): void;
   /** By name. */
   readonly transactions: Record<string, Transaction>;

@@ -1,0 +1,84 @@
+import { type Shape, shapeOf, variantsOf } from '../schema/shape.js';
+import type { Schema } from '../spec/schema.js';
+import { memoByObject } from '../support/memo.js';
+import { hasType, type JsonType } from '../support/values.js';
+
+/** One form that a value may take, so that a list of types and a `oneOf` of the same types come out alike. */
+export interface Alternative {
+  shape: Shape;
+  /** Absent when any will do. */
+  type?: JsonType;
+}
+
+export const alternativesOf: (schema: Schema) => Alternative[] = memoByObject((schema) => {
+  const all = variantsOf(schema)
+    .filter(({ never }) => !never)
+    .flatMap((shape): Alternative[] =>
+      shape.types.length === 0
+        ? [{ shape }]
+        : shape.types.filter((type) => type !== 'null').map((type) => ({ shape, type })),
+    );
+  // Branches that each hold a constant are one enum.
+  return all.flatMap((alternative) => {
+    const { shape, type } = alternative;
+    const listing = all.filter((other) => other.type === type && other.shape.enum);
+    if (!shape.enum || !type) return alternative;
+    const values = listing.flatMap((other) => other.shape.enum ?? []).filter((value) => hasType(value, [type]));
+    return listing[0] === alternative ? { type, shape: { ...shape, enum: values } } : [];
+  });
+});
+
+export const mayBeNull = (schema: Schema): boolean =>
+  variantsOf(schema).some(({ nullable, types }) => nullable || types.length === 0);
+
+export const nameOf = ({ shape, type }: Alternative, others: Alternative[]): string =>
+  shape.sources.find(
+    (source) => source.name && !others.some((other) => other.shape !== shape && other.shape.sources.includes(source)),
+  )?.name ??
+  type ??
+  'any value';
+
+const family = ({ type }: Alternative): string | undefined => type?.replace('integer', 'number');
+
+/** How much two alternatives look like one and the same. Below 0 they are not. */
+function likeness(a: Alternative, b: Alternative): number {
+  if (family(a) !== family(b)) return -1;
+  const namesOf = ({ shape }: Alternative): string => shape.sources.flatMap(({ name }) => name ?? []).join();
+  const [before, after] = [a.shape.properties, b.shape.properties];
+  const shared = [...before.keys()].filter((name) => after.has(name));
+  const constants = shared
+    .map((name) => [before, after].map((members) => shapeOf(members.get(name) as Schema).enum))
+    .filter((pair) => pair.every((values) => values?.length === 1));
+  const agreeing = constants.filter(([first, second]) => first?.[0] === second?.[0]).length;
+  const isNamesake = namesOf(a) !== '' && namesOf(a) === namesOf(b);
+  if (!isNamesake && (agreeing < constants.length || (before.size > 0 && after.size > 0 && shared.length === 0)))
+    return -1;
+  const required = [...a.shape.required].filter((name) => b.shape.required.has(name)).length;
+  const overlap =
+    shared.length / (before.size + after.size - shared.length || 1) +
+    required / (a.shape.required.size + b.shape.required.size - required || 1);
+  return (
+    Number(isNamesake) * 4 +
+    agreeing * 2 +
+    overlap +
+    Number(a.type === b.type) / 2 +
+    Number(a.shape.format === b.shape.format) / 4
+  );
+}
+
+/** Pairs each old alternative with the new one that it has become. */
+export function pairUp(before: Alternative[], after: Alternative[]): [Alternative, Alternative][] {
+  const [first, second] = [before[0], after[0]];
+  if (before.length === 1 && after.length === 1 && first && second) return [[first, second]];
+  const scored = before.flatMap((a, i) =>
+    after.map((b, j) => ({ a, b, score: likeness(a, b) + (i === j ? 0.01 : 0) })),
+  );
+  const taken = new Set<Alternative>();
+  const pairs: [Alternative, Alternative][] = [];
+  for (const { a, b } of scored.filter(({ score }) => score >= 0).sort((x, y) => y.score - x.score)) {
+    if (taken.has(a) || taken.has(b)) continue;
+    taken.add(a).add(b);
+    pairs.push([a, b]);
+  }
+  return pairs;
+}
