@@ -564,3 +564,181 @@ test('the command reports a failure to every reporter, with commands that show i
     .ended;
   expect([again.code, again.output]).toEqual([1, expect.stringMatching(/model-mismatch[\s\S]*explored: 1 case,/)]);
 });
+
+describe('records that are not its own', () => {
+  const USER = object({ id: integer, name: { ...string, example: 'Ada' } }, ['name']);
+  const NEW_USER = object({ name: { ...string, example: 'Ada' } });
+  const byId = {
+    parameters: [inPath('id', { ...integer, minimum: 1 })],
+    responses: { 200: empty, 400: empty, 404: empty },
+  };
+  const usersSpec = (more = {}, created = 201, sent = NEW_USER) =>
+    openapi({
+      '/users': { post: { ...taking(sent), responses: { [created]: json(USER), 400: empty } } },
+      '/users/{id}': { get: byId, delete: byId },
+      ...more,
+    });
+  const command = (schema) => ({ post: { ...taking(schema), responses: { 200: empty } } });
+
+  test.each([
+    ['a write under another path', usersSpec({ '/admin/users/{id}': { delete: byId } }), {}],
+    ['a read that finds nothing', usersSpec(), { isBlind: true }],
+    ['a create that finds by name', usersSpec({}, 200), { finds: true }],
+    [
+      'an id of another in the create',
+      usersSpec({}, 201, object({ name: string, userId: { ...integer, maximum: 9, example: 1 } })),
+      {},
+    ],
+    [
+      'ids in a command',
+      usersSpec({ '/users/bulk-delete': command(object({ ids: { type: 'array', items: integer, example: [1] } })) }),
+      {},
+    ],
+    [
+      'an id in a merge',
+      usersSpec({
+        '/users/{id}/merge': {
+          ...command(object({ sourceId: { ...integer, example: 1 } })),
+          parameters: byId.parameters,
+        },
+      }),
+      {},
+    ],
+  ])('%s harms none', async (_, spec, { isBlind = false, finds = false }) => {
+    const users = new Map([[1, { id: 1, name: 'Ada' }]]);
+    let lastId = 1;
+    const { url } = await provider(({ method, url, body }) => {
+      const [id, sent] = [Number.parseInt(/\d+/.exec(url)?.[0], 10), parsed(body)];
+      if (/merge|bulk/.test(url))
+        return [
+          [sent?.sourceId, ...(Array.isArray(sent?.ids) ? sent.ids : [])].map((next) => users.delete(next)) && 200,
+        ];
+      if (method === 'GET') return [users.has(id) && !isBlind && url.startsWith('/users/') ? 200 : 404];
+      if (method === 'DELETE') return [users.delete(id) ? 200 : 404];
+      if (typeof sent?.name !== 'string') return [400];
+      const known = finds && [...users.values()].find(({ name }) => name === sent.name);
+      return [finds ? 200 : 201, known || users.set(++lastId, { id: lastId, name: sent.name }).get(lastId)];
+    });
+    expect((await explore(spec, url, LENIENT)).explored.cases).toBeGreaterThan(10);
+    expect([...users.values()]).toEqual([{ id: 1, name: 'Ada' }]);
+  });
+
+  test('a key with few values is one that no record has', async () => {
+    const code = { ...string, enum: ['DE', 'FR', 'IT', 'ES'], example: 'DE' };
+    const country = object({ code, name: string });
+    const byCode = { parameters: [inPath('code', code)], responses: { 200: empty, 404: empty } };
+    const spec = openapi({
+      '/countries': { post: { ...taking(country), responses: { 201: json(country) } } },
+      '/countries/{code}': { get: byCode, delete: byCode },
+    });
+    const countries = new Map([['DE', 'Germany']]);
+    const { url } = await provider(({ method, url, body }) => {
+      const [key, sent] = [url.split('/')[2], parsed(body)];
+      if (method === 'POST')
+        return code.enum.includes(sent?.code) ? [201, countries.set(sent.code, sent.name) && sent] : [400];
+      return [(method === 'GET' ? countries.has(key) : countries.delete(key)) ? 200 : 404];
+    });
+    expect((await explore(spec, url, LENIENT)).explored.cases).toBeGreaterThan(10);
+    expect([...countries]).toEqual([['DE', 'Germany']]);
+  });
+
+  test('an interrupted run removes what it created', async () => {
+    const { url, records, before, seen } = await notes();
+    const run = launch(process.execPath, [
+      CLI,
+      'verify',
+      join(folder({ 'a.json': notesSpec() }), 'a.json'),
+      url,
+      '--explore',
+      '--rate-limit',
+      '50',
+    ]);
+    await expect.poll(() => seen.length, { timeout: 20_000 }).toBeGreaterThan(10);
+    run.child.kill('SIGINT');
+    expect(await run.ended).toMatchObject({ code: 2, output: expect.stringContaining('it was interrupted') });
+    expect(records).toEqual(before);
+  });
+});
+
+test.each([
+  [
+    '/key',
+    { type: 'object', additionalProperties: { ...integer, maximum: 5 } },
+    (body) => Object.values(body).includes(6),
+  ],
+  ['/x-', { type: 'object', patternProperties: { '^x-$': { ...integer, maximum: 5 } } }, (body) => body['x-'] === 6],
+  ['', { type: 'object', propertyNames: { pattern: '^[a-z]+$' } }, (body) => 'Not a key!' in body],
+  ['/a', object({ a: { ...string, not: { enum: ['root'] } } }), (body) => body.a === 'root'],
+  [
+    '/a',
+    object({ a: { type: 'array', items: integer, contains: { const: 7 } } }),
+    (body) => !body.a.includes(7) && body.a.every(Number.isInteger),
+  ],
+  [
+    '/a',
+    object({ a: { type: 'array', prefixItems: [integer], minItems: 1, items: false } }),
+    (body) => body.a.length === 2 && body.a.every(Number.isInteger),
+  ],
+  ['/a', object({ a: { ...string, pattern: '^[A-Z]{3}$' } }), (body) => /^.[A-Z]{3}$/.test(body.a)],
+])('a constraint at "%s" of %j is tested', async (pointer, schema, lets) => {
+  const spec = { ...posting(schema), openapi: '3.1.0' };
+  const letsThrough = (body) => {
+    try {
+      return lets(body) ? [204] : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  expect(linesOf(await explore(spec, (await strict(spec)).url))).toEqual([]);
+  expect(linesOf(await explore(spec, (await strict(spec, letsThrough)).url)).join()).toMatch(
+    new RegExp(`^accepts-invalid ${pointer === '/key' ? '/\\w+' : pointer}`),
+  );
+});
+
+test('a PATCH in plain JSON may replace a nested object, and a wrong 409 is noticed', async () => {
+  const shown = object(
+    { id: { ...integer, readOnly: true }, name: string, address: object({ zip: string, city: string }, []) },
+    ['id'],
+  );
+  const responses = { 200: json(shown), 400: empty, 404: empty };
+  const spec = openapi({
+    '/users': {
+      post: {
+        ...taking({ ...shown, required: ['name'] }),
+        responses: { 201: json(shown), 400: empty, 409: json(object({ message: string })) },
+      },
+    },
+    '/users/{id}': {
+      parameters: [inPath('id')],
+      get: { responses },
+      patch: { ...taking(shown), responses },
+      delete: { responses },
+    },
+  });
+  const users = new Map();
+  let lastId = 0;
+  const { url } = await provider(({ method, url, body }) => {
+    const [id, sent] = [method === 'POST' ? ++lastId : Number(url.split('/')[2]), parsed(body)];
+    if (method === 'POST' && [...users.values()].some(({ name }) => name === sent?.name))
+      return [409, { error: 'taken' }];
+    if (method !== 'POST' && !users.has(id)) return [404];
+    const user = users.set(id, { ...users.get(id), ...sent, id }).get(id);
+    return [method === 'POST' ? 201 : 200, method === 'DELETE' && users.delete(id) ? { id } : user];
+  });
+  const result = await explore(spec, url, { check: { 'accepts-invalid': 'off', 'coerces-types': 'off' } });
+  expect(linesOf(result)).toEqual(['wrong-response /message']);
+});
+
+test('one error handler that is wrong everywhere is printed once', async () => {
+  const tamper = (response) => response.status === 401 && Object.assign(response, { body: { error: 'no' } });
+  const { output } = await troth([
+    'verify',
+    SHOP,
+    await listening(createProvider({ tamper })),
+    '--explore',
+    '--auth',
+    'token=any',
+  ]);
+  expect(output.match(/^FAIL/gm)).toHaveLength(1);
+  expect(output).toMatch(/the same in: GET \/orders, .* and DELETE/);
+});

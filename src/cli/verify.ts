@@ -70,6 +70,14 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     };
     if (values.names) return listNames(documents, options, emit).then(() => 0);
     if (provider === undefined) throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
-    return (await runVerify(documents, provider, options, emit, replayCommand(documents, provider, values))).ok ? 0 : 1;
+    const interruption = new AbortController();
+    // A provider that `--server` started ends with the signal, and nothing can be removed from it. A second signal ends the run.
+    for (const signal of values.explore && !values.server ? ['SIGINT', 'SIGTERM'] : [])
+      process.once(signal, () => interruption.abort());
+    const { ok } = await runVerify(documents, provider, options, emit, {
+      command: replayCommand(documents, provider, values),
+      interrupted: interruption.signal,
+    });
+    return interruption.signal.aborted ? 2 : ok ? 0 : 1;
   },
 };

@@ -1,5 +1,5 @@
 import type { ShownMessage } from '../check/shown.js';
-import { printable } from '../support/text.js';
+import { listOf, printable } from '../support/text.js';
 import { captionOf, headlineOf, replayPhrase, type TransactionResult, type Verdict } from './result.js';
 import { type Colors, findingLines } from './terminal.js';
 
@@ -50,4 +50,35 @@ export function exchangeLines({ request, response }: TransactionResult): string[
     ...(request ? show('>', `${request.method} ${request.url}`, request) : []),
     ...(response ? show('<', String(response.status), response) : []),
   ];
+}
+
+/** Explored failures that one error handler, parser or guard causes in several operations are told once. */
+export function byCause(failures: TransactionResult[]): [TransactionResult, ...TransactionResult[]][] {
+  const causes = new Map<unknown, [TransactionResult, ...TransactionResult[]]>();
+  for (const result of failures) {
+    const { check, response, findings } = result;
+    const what = findings.map(({ code, pointer, message, constraint = '', spec }) => [
+      code,
+      pointer,
+      message,
+      /^(malformed|media-type)$/.test(constraint) ? '' : spec?.pointer,
+    ]);
+    const key = check ? JSON.stringify([check, (response?.status ?? 0) >= 400 && response?.status, what]) : result;
+    if (!causes.get(key)?.push(result)) causes.set(key, [result]);
+  }
+  return [...causes.values()];
+}
+
+export function alsoLines(others: TransactionResult[]): string[] {
+  return others.length > 0
+    ? [
+        `  the same in: ${printable(
+          listOf(
+            others.map(({ operation }) => operation),
+            'and',
+            20,
+          ),
+        )}`,
+      ]
+    : [];
 }

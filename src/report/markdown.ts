@@ -1,5 +1,5 @@
 import { printable } from '../support/text.js';
-import { failureLines } from './failure.js';
+import { alsoLines, byCause, failureLines } from './failure.js';
 import {
   captionOf,
   countsPhrase,
@@ -19,9 +19,9 @@ export function text(raw: string): string {
     .replace(/[\\`*_[\]|!~$]|(?<!&)#|:(?=\/\/)/g, '\\$&');
 }
 
-function failure(result: TransactionResult): string[] {
+function failure([result, ...others]: [TransactionResult, ...TransactionResult[]]): string[] {
   // Every line is indented, so a fence within the text cannot end the block.
-  const block = failureLines(result, PLAIN).map((line) => `  ${line}`);
+  const block = [...failureLines(result, PLAIN), ...alsoLines(others)].map((line) => `  ${line}`);
   return [`### ${text(`${headlineOf(result)}  ${captionOf(result)}`.trim())}`, '', ...block, ''];
 }
 
@@ -39,7 +39,7 @@ export function markdownReport(result: VerifyResult): string {
     `${countsPhrase(result)}. Coverage: ${coveragePhrase(coverage)}.${explored ? ` Explored ${explored.cases} cases with the seed ${text(explored.seed)}.` : ''}`,
     '',
     ...[...errors, ...warnings, ...missed].flatMap((line) => [`> ${text(line)}`, '']),
-    ...(failures.length > 0 ? ['## Failures', '', ...failures.flatMap(failure)] : []),
+    ...(failures.length > 0 ? ['## Failures', '', ...byCause(failures).flatMap(failure)] : []),
     '## Transactions',
     '',
     '| Result | Request | Note |',

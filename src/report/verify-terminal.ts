@@ -1,5 +1,5 @@
 import { plural, printable } from '../support/text.js';
-import { exchangeLines, failureLines, verdictLine } from './failure.js';
+import { alsoLines, byCause, exchangeLines, failureLines, verdictLine } from './failure.js';
 import {
   countsPhrase,
   coveragePhrase,
@@ -62,7 +62,12 @@ export function verifyTerminal(
   };
   const summarise = (result: VerifyResult): void =>
     printLines([
-      ...(inlineErrors ? [] : result.transactions.filter(hasFailed).flatMap(failure)),
+      ...(inlineErrors
+        ? []
+        : byCause(result.transactions.filter(hasFailed)).flatMap(([first, ...others]) => [
+            ...failure(first),
+            ...alsoLines(others),
+          ])),
       '',
       ...(level === 'error' ? [] : result.warnings.map((text) => `${colors.yellow('warning')}  ${printable(text)}`)),
       ...result.errors.map((text) => `${colors.red('FAIL')}  ${printable(text)}`),

@@ -8,7 +8,7 @@ export function isSafeMethod(method: string): boolean {
   return /^(GET|HEAD|OPTIONS|QUERY|TRACE)$/.test(method);
 }
 
-export const ENDS_A_THING = /[/:](delete|remove|destroy|cancel|archive|close|void|deactivate|revoke)\/?$/i;
+const ENDS_A_THING = /[/:](delete|remove|destroy|cancel|archive|close|void|deactivate|revoke)\/?$/i;
 export const isLogout = ({ method, path }: Operation): boolean =>
   /\/(log|sign)[_-]?o(ut|ff)\/?$/i.test(path) || (method === 'DELETE' && /\/sessions?(\/(current|me))?$/.test(path));
 const providersOf = ({ creators, listers }: Resource): Operation[] => (creators.length > 0 ? creators : listers);

@@ -7,6 +7,7 @@ import { openBaseline } from './baseline.js';
 import { type Documents, openDocuments } from './documents.js';
 import { idleFlags, readSetup } from './explore/open.js';
 import { neededForReplay } from './explore/replay.js';
+import { INTERRUPTED } from './explore/send.js';
 import { hasHooks, type VerifyOptions } from './options.js';
 import { unverifiedOf } from './pacts/plan.js';
 import type { Provider } from './provider.js';
@@ -51,13 +52,21 @@ async function agendaOf(
   return { documents, plans, filtered, chains, seed, setup };
 }
 
-/** Verifies a provider against specs and pacts. `command` is what would run it again. */
+/** What only the command line knows. */
+interface Caller {
+  /** What would run it again. */
+  command?: string;
+  /** Ends an exploration, which then removes what it created. */
+  interrupted?: AbortSignal;
+}
+
+/** Verifies a provider against specs and pacts. */
 export async function runVerify(
   specs: readonly Spec[],
   provider: Provider,
   options: VerifyOptions,
   emit: Emit,
-  command?: string,
+  { command, interrupted }: Caller = {},
 ): Promise<VerifyResult> {
   const started = performance.now();
   if (options.updateBaseline && !options.baseline)
@@ -72,6 +81,9 @@ export async function runVerify(
   const cleanups: (() => unknown)[] = [];
   try {
     const { session, steps, run } = await openSession(provider, agenda, options, { emit, warn, cleanups });
+    const { excluded } = session;
+    session.excluded = (step) => excluded(step) ?? (interrupted?.aborted ? 'the run was interrupted' : undefined);
+    interrupted?.addEventListener('abort', () => run && Object.assign(run, { stopped: INTERRUPTED }));
     const report = (raw: TransactionResult): TransactionResult => {
       const result = baseline?.excuse(raw) ?? raw;
       emit({ type: 'transaction', result });

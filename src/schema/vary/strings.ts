@@ -77,6 +77,7 @@ export function stringEdges(schema: Schema, shape: Shape, current: string): Edge
   if (patterns.length > 0) {
     const candidates = [`${current}!`, `!${current.slice(1)}`, ...odd, 'not valid'];
     edges.push(breaks('pattern', 'against its pattern', firstBreaking(schema, 'pattern', candidates)));
+    edges.push(breaks(SAMPLE, 'against the start of its pattern', firstBreaking(schema, 'pattern', [`!${current}`])));
   }
   if (format && stringFormatTest(format)) {
     const candidates = [MALFORMED[format], 'not valid', 'not valid [{('.padEnd(minLength, '!'), ...odd];

@@ -4,11 +4,12 @@ import { shorten } from '../../support/text.js';
 import { type Fields, hasType, isNumeric, isRecord, own, setOwn } from '../../support/values.js';
 import { NONE } from '../generate/run.js';
 import { schemaOf } from '../sample.js';
-import { isBinary, itemOf, type Shape, shapeOf, typesOf, variantsOf } from '../shape.js';
+import { isBinary, itemOf, propertyOf, type Shape, shapeOf, typesOf, variantsOf } from '../shape.js';
 import { both, isWithheld, resolved } from '../structure.js';
 import { accepts } from '../validate.js';
 import { arrayEdges, objectEdges, resized } from './containers.js';
 import { breaks, type Edge, keeps, leanValue, SAMPLE } from './edge.js';
+import { keywordEdges, mapKeysOf } from './keywords.js';
 import { numberEdges } from './numbers.js';
 import { stringEdges } from './strings.js';
 
@@ -88,8 +89,8 @@ function enumEdges(values: unknown[], current: unknown): Edge[] {
 
 function visitMembers({ add, pending }: Walk, spot: Spot, shape: Shape, fields: Fields): void {
   const { within, above } = spot;
-  for (const name of new Set([...shape.properties.keys(), ...shape.required])) {
-    const [schema, path] = [shape.properties.get(name), [...spot.path, name]];
+  for (const name of new Set([...shape.properties.keys(), ...shape.required, ...mapKeysOf(shape, fields)])) {
+    const [schema, path] = [propertyOf(shape, name), [...spot.path, name]];
     if (schema && isWithheld(schema, 'request')) continue;
     const [isPresent, isOptional] = [Object.hasOwn(fields, name), !shape.required.has(name)];
     const here = { schema: schema ?? spot.schema, path, within };
@@ -120,6 +121,7 @@ function visitItem({ add, pending }: Walk, spot: Spot, shape: Shape, items: unkn
 function visitShape(walk: Walk, spot: Spot, shape: Shape): void {
   const { schema, value, name } = spot;
   const addAll = (edges: Edge[]): unknown => edges.map((edge) => walk.add(spot, edge));
+  addAll(keywordEdges(schema, shape, value));
   if (shape.enum) addAll(enumEdges(shape.enum, value));
   else if (typeof value === 'boolean') addAll([true, false].map((next) => keeps(SAMPLE, `as ${next}`, next)));
   else if (typeof value === 'string') addAll(stringEdges(schema, shape, value));

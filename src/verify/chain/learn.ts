@@ -5,6 +5,7 @@ import { firstListedId, type Id, idIn, isId, locatedId, namedIdIn } from '../../
 import { type Resource, resourcesOf } from '../../resources/infer.js';
 import { isSafeMethod } from '../../resources/order.js';
 import { slotsOf } from '../../resources/slots.js';
+import { isIdName } from '../../schema/generate/names.js';
 import { labelOf, type Parameter } from '../../spec/model.js';
 import { getOrCreate } from '../../support/memo.js';
 import type { Step } from '../transaction.js';
@@ -43,8 +44,11 @@ export function newId({ plan: { api }, basePath }: Step, resource: Resource, sou
   if (located?.[0] === resource) return located[1];
   // What a 202 names with its Location, and in its body, is the job.
   const answered = response.status === 202 && headerOf(response.headers, 'location') ? undefined : responseBody;
+  // A `userId` that only the request has may well be another user's, where the answer has an id of its own.
+  const isOpaque = resource.idNames.every(isIdName);
   return [
     namedIdIn(answered, resource),
+    isOpaque && idIn(answered, resource),
     namedIdIn(requestBody, resource),
     idIn(answered, resource),
     idIn(requestBody, resource),

@@ -9,11 +9,16 @@ export interface Cause {
   faults: Fault[];
 }
 
-const MIN_FOR_ONE_CAUSE = 3;
-
-function groupOf({ changes }: Trial): string {
+/** The parts that hold an invalid case, from the whole body or query inwards, each with the number of faults that make it one cause. */
+function partsAround({ changes }: Trial): [part: string, least: number][] {
   const lead = leadOf(changes);
-  return `${lead?.kind} ${lead?.constraint === 'media-type' ? 'body' : lead?.in}`;
+  if (lead?.kind !== 'invalid') return [];
+  const place = lead.constraint === 'media-type' ? 'body' : lead.in;
+  const inside = [...lead.path.keys(), lead.path.length].map((depth): [string, number] => [
+    `${place} ${lead.name} ${lead.path.slice(0, depth).join('/')}`,
+    2,
+  ]);
+  return [[place, 3], ...(place === 'body' ? inside.slice(1) : inside)];
 }
 
 /** Whether a case shows that the provider checks that part of a request at all. A refused body as a whole shows only its parser. */
@@ -23,26 +28,35 @@ function showsChecking({ changes, faults }: Trial): boolean {
   return isOfPart && !faults.some(({ finding }) => finding.side === 'request');
 }
 
-/** One cause for each place and check. Where no invalid body, or query, is refused, the one cause is that nothing checks it. */
+/** One cause for each place and check. Where nothing invalid inside a part is refused, the one cause is that nothing checks it. */
 export function causesOf(trials: Trial[], known: Set<string>): Cause[] {
   const failing = trials.flatMap((trial) =>
     trial.faults.filter(({ finding, key }) => isError(finding) && !known.has(key)).map((fault) => ({ trial, fault })),
   );
-  const checked = new Set(trials.filter(showsChecking).map(groupOf));
-  const isUnchecked = (trial: Trial): boolean =>
-    leadOf(trial.changes)?.kind === 'invalid' &&
-    !checked.has(groupOf(trial)) &&
-    failing.filter((other) => groupOf(other.trial) === groupOf(trial)).length >= MIN_FOR_ONE_CAUSE;
+  // That an object is there, and is an object, says nothing of what is inside it.
+  const checked = new Set(
+    trials
+      .filter(showsChecking)
+      .flatMap((trial) => partsAround(trial).slice(0, leadOf(trial.changes)?.path.length === 0 ? 1 : -1))
+      .map(([part]) => part),
+  );
+  const counts = new Map<string, number>();
+  for (const [part] of failing.flatMap(({ trial }) => partsAround(trial)))
+    counts.set(part, (counts.get(part) ?? 0) + 1);
+  const uncheckedPart = (trial: Trial): string | undefined =>
+    partsAround(trial).find(([part, least]) => !checked.has(part) && (counts.get(part) ?? 0) >= least)?.[0];
   const causes = new Map<string, Cause>();
   const firstTrialOf = new Map<string, Trial>();
   for (const { trial, fault } of failing) {
     const isOfResponse = fault.finding.side === 'response';
     const first = getOrCreate(firstTrialOf, fault.key, () => trial);
     // All that is wrong with one answer is read together.
+    const part =
+      fault.check === 'coerces-types' && !uncheckedPart(trial)?.match(/^\w+$/) ? undefined : uncheckedPart(trial);
     const key = isOfResponse
       ? `answer ${trials.indexOf(first)}`
-      : isUnchecked(trial)
-        ? `${groupOf(trial)} ${fault.check === 'server-error'}`
+      : part
+        ? `${part} ${fault.check === 'server-error'}`
         : fault.key;
     const cause = getOrCreate(causes, key, (): Cause => ({ trial, faults: [] }));
     const isRepeat = cause.faults.some(

@@ -8,8 +8,9 @@ import type { Step } from '../transaction.js';
 import { copyStep } from './change.js';
 import { isCreator, renew } from './fresh.js';
 import { addressOf, aim, idParametersOf, ownTargetOf, targetResourceOf, touchesExisting } from './ownership.js';
-import { namesNothing, perform } from './records.js';
+import { perform } from './records.js';
 import type { Made, Run, Template } from './run.js';
+import { claimKey } from './vacancy.js';
 
 const isGone = ({ gone }: Run, resource: Resource, id: unknown): boolean =>
   isId(id) && !!gone.get(resource)?.has(textOf(id));
@@ -73,12 +74,10 @@ export async function draftFor(
 
 /** A copy of the template that touches no record but the run's own. Nothing when it cannot have one. */
 export async function draft(run: Run, template: Template, under: Resource[] = []): Promise<Step | undefined> {
-  if (!touchesExisting(template.step)) return draftFor(run, template, undefined, under);
-  if (isCreator(template.step)) {
+  if (!touchesExisting(template.step) || isCreator(template.step)) {
     const step = await draftFor(run, template, undefined, under);
-    if (step) step.isVacant ||= await namesNothing(run, step, false);
-    // Where there are only a few names, the run's own first record has taken this one.
-    return step?.isVacant || (step && ownTargetOf(run, step)) ? step : undefined;
+    // Where there are only a few names, the run's own first record may have taken the last.
+    return step && ((await claimKey(run, step)) || ownTargetOf(run, step)) ? step : undefined;
   }
   const resource = targetResourceOf(template.step);
   if (!template.target || !run.made.has(template.target))

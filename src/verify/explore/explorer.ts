@@ -13,7 +13,7 @@ import { exploreOperation, settle } from './operation.js';
 import { note, removeAll } from './records.js';
 import { summaryOf } from './results.js';
 import type { Budget, Run, Template } from './run.js';
-import { DIED, isAccepted, type Sent } from './send.js';
+import { DIED, INTERRUPTED, isAccepted, type Sent } from './send.js';
 import { exploreSequences } from './sequences/explore.js';
 import { worldsOf } from './sequences/world.js';
 import { responseKey } from './verdict.js';
@@ -153,16 +153,18 @@ export function createExplorer(run: Run, apis: Api[], steps: Step[]): Explorer {
         .map(labelOf)
         .reverse();
       const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;
+      const isFailure = run.stopped === DIED || run.stopped === INTERRUPTED;
       const warnings = [
-        run.stopped !== DIED && ending,
-        missed.length > 0 &&
+        !isFailure && ending,
+        !run.stopped &&
+          missed.length > 0 &&
           !run.replay &&
           `${plural(missed.length, 'operation')} had no accepted request to explore from: ${listOf(missed, 'and', 3)}.`,
       ].filter((text) => typeof text === 'string');
       return {
         constraints: all,
         warnings: [...warnings, ...leftovers(run)],
-        errors: run.stopped === DIED && ending ? [ending] : [],
+        errors: isFailure && ending ? [ending] : [],
       };
     },
   };

@@ -19,7 +19,7 @@ import type { Freshness } from './run.js';
 
 export const FRESHNESS: Freshness[] = ['key', 'names', 'texts'];
 
-const OFTEN_UNIQUE = /(^|_)(e?mail|username|login|handle|slug|name|title|code|sku|key|isbn|url|phone)$/;
+export const OFTEN_UNIQUE = /(^|_)(e?mail|username|login|handle|slug|name|title|code|sku|key|isbn|url|phone)$/;
 const USED_ONCE = /idempotency|nonce|request_id/;
 
 export const partAt = (value: unknown, path: Path): unknown => path.reduce(own, value);
@@ -76,7 +76,11 @@ export function renewKey(step: Step, random: Random): void {
   const id = parameter && unusedValue(parameter.schema, step.built.values.parameters.get(parameter), random);
   if (parameter && id !== undefined) writeParameterTo(step, parameter, id);
   step.isVacant = id !== undefined;
-  rewrite(step, path ? [path] : [], (schema, current) => (parameter ? id : unusedValue(schema, current, random)));
+  rewrite(step, path ? [path] : [], (schema, current) => {
+    const key = parameter ? id : unusedValue(schema, current, random);
+    step.isVacant = key !== undefined;
+    return key;
+  });
 }
 
 /** Gives new values to what the provider may take only once. */

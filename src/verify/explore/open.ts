@@ -78,6 +78,8 @@ export function createRun(setup: Setup, client: Client, secrets: string[], steps
     spare,
     made: new Set(),
     gone: new Map(),
+    found: new Map(),
+    readable: new Map(),
     fixtures: new Map(),
     strays: new Map(),
     reported: new Set(),

@@ -1,4 +1,5 @@
 import type { ConstraintCoverage, TransactionResult } from '../../report/result.js';
+import { resourcesOf } from '../../resources/infer.js';
 import { isSafeMethod } from '../../resources/order.js';
 import { labelOf } from '../../spec/model.js';
 import { createRandom } from '../../support/random.js';
@@ -45,14 +46,23 @@ function endOf({ run, budget, trials }: Progress): string | undefined {
 }
 
 /** Finds how much must be new for the provider to take the request again. Gives a reason if nothing will do. */
-export async function settle(run: Run, template: Template): Promise<string | undefined> {
+export async function settle(run: Run, template: Template, refused: Trial[] = []): Promise<string | undefined> {
+  const { api, operation } = template.step.plan;
   let reason: string | undefined;
-  for (const freshness of isSafeMethod(template.step.plan.operation.method) ? FRESHNESS.slice(0, 1) : FRESHNESS) {
+  for (const freshness of isSafeMethod(operation.method) ? FRESHNESS.slice(0, 1) : FRESHNESS) {
     template.freshness = freshness;
     const control = await attempt(run, template, []);
     if (typeof control === 'string') return control === NOTHING_OWN ? control : 'its own request breaks the spec';
-    if (isAccepted(control.sent)) return undefined;
-    reason = `its own request got ${control.sent.response?.status ?? 'no answer'} when it was sent again`;
+    const hasFound =
+      !control.hasCreated &&
+      resourcesOf(api)
+        .offeredBy(operation)
+        .some((resource) => run.found.has(resource) && resource.creators.includes(operation));
+    if (isAccepted(control.sent) && !hasFound) return undefined;
+    refused.push(control);
+    reason = hasFound
+      ? 'it gives a record that exists already'
+      : `its own request got ${control.sent.response?.status ?? 'no answer'} when it was sent again`;
   }
   return reason;
 }
@@ -151,21 +161,26 @@ async function sendMixed(progress: Progress): Promise<void> {
 
 async function describeCause({ run, template }: Progress, { trial, faults }: Cause): Promise<TransactionResult> {
   const [first] = faults;
-  const isSmallest = 'dropped' in trial || run.replay || !first;
+  const isSmallest = 'dropped' in trial || run.replay || !first || trial.changes.length === 0;
   const {
     sent,
     changes,
+    target,
     dropped = [],
   }: Trial & Partial<Shrunk> = isSmallest ? trial : await shrink(run, template, trial, first);
   const lead = leadOf(changes);
   const ordered = [...(lead ? [lead] : []), ...changes.filter((change) => change !== lead), ...dropped];
-  return failureOf(
+  const failure = failureOf(
     run,
     sent.step,
     'explore',
     faults,
     replayOf(run, [{ operation: template.step.plan.operation, changes: ordered }]),
   );
+  // The record is gone by now, so the first command makes another.
+  return target && target.step !== sent.step
+    ? { ...failure, curl: `${failureOf(run, target.step, 'explore', faults, undefined).curl}\n${failure.curl}` }
+    : failure;
 }
 
 /** Explores an operation whose own request was accepted. `known` holds what was wrong with that answer. */
@@ -179,7 +194,8 @@ export async function exploreOperation(
   const { step } = template;
   const progress: Progress = { run, template, budget, trials: [], ledger: new Map(), known };
   const [replayed] = run.replay?.requests ?? [];
-  let note = run.stopped ?? (await settle(run, template));
+  const controls: Trial[] = [];
+  let note = run.stopped ?? (await settle(run, template, controls));
   if (!note && replayed) {
     const trial = await send(progress, replayedChanges(template, replayed));
     note = typeof trial === 'string' ? trial : undefined;
@@ -187,7 +203,7 @@ export async function exploreOperation(
     await sendSystematic(progress);
     await sendMixed(progress);
   }
-  const { trials, ledger } = progress;
+  const [{ ledger }, trials] = [progress, [...controls.filter(({ faults }) => faults.length > 0), ...progress.trials]];
   const results: TransactionResult[] = [];
   for (const cause of causesOf(trials, known)) results.push(await describeCause(progress, cause));
   if (template.target) await remove(run, template.target);

@@ -2,15 +2,16 @@ import { textOf } from '../../http/pairs.js';
 import { collectionsOf } from '../../resources/crud/collections.js';
 import { isId } from '../../resources/ids.js';
 import { type Resource, resourcesOf } from '../../resources/infer.js';
-import { ENDS_A_THING, isSafeMethod } from '../../resources/order.js';
+import { isSafeMethod } from '../../resources/order.js';
 import { slotsOf } from '../../resources/slots.js';
+import { wordsOf } from '../../schema/generate/names.js';
 import type { Api, Operation, Parameter } from '../../spec/model.js';
 import { getOrCreate, memoByObject } from '../../support/memo.js';
 import { fitted, isHarmless } from '../chain/feed.js';
 import { writeParameterTo } from '../edit.js';
 import type { Step } from '../transaction.js';
 import { bodyOf, readOwn } from './change.js';
-import { keyPathOf, partAt, rewrite } from './fresh.js';
+import { isCreator, keyPathOf, partAt, rewrite } from './fresh.js';
 import type { Address, Made, Run } from './run.js';
 
 /** A path parameter, and what it is the id of. */
@@ -48,12 +49,46 @@ export const operationOn = (api: Api, resource: Resource, method: 'GET' | 'DELET
     .get(resource)
     ?.find((operation) => operation.method === method);
 
+const CHANGING_VERB =
+  /(^|_)(delete|remove|destroy|purge|wipe|clear|truncate|reset|update|edit|modify|rename|move|merge|replace|cancel|archive|close|void|deactivate|disable|revoke)(_|$)/;
+
+const hasChangingVerb = ({ path }: Operation): boolean =>
+  CHANGING_VERB.test(
+    wordsOf(
+      path
+        .replace(/\/$/, '')
+        .replace(/.*\//, '')
+        .replace(/\{[^}]*\}/g, ''),
+    ),
+  );
+
 /** Whether a request changes or deletes what is there already. A POST with no id, such as a login, is taken not to. */
 export function touchesExisting(step: Step): boolean {
-  const { method, path } = step.plan.operation;
-  const namesRecord = slotsOf(step.plan.operation).some(({ isLast }) => isLast);
-  if (isSafeMethod(method) || (isHarmless(step) && !namesRecord && !ENDS_A_THING.test(path))) return false;
-  return method !== 'POST' || slotsOf(step.plan.operation).length > 0 || ENDS_A_THING.test(path);
+  const { operation } = step.plan;
+  if (isSafeMethod(operation.method)) return false;
+  const slots = slotsOf(operation);
+  const adds = isHarmless(step) && !slots.some(({ isLast }) => isLast);
+  return (
+    operation.method !== 'POST' ||
+    (hasChangingVerb(operation) && !(adds && isCreator(step))) ||
+    (slots.length > 0 && !adds)
+  );
+}
+
+function idsIn(value: unknown, name = ''): unknown[] {
+  if (typeof value !== 'object' || value === null)
+    return /(^|_)ids?$/.test(wordsOf(name)) && isId(value) ? [value] : [];
+  return Object.entries(value).flatMap(([key, member]) => idsIn(member, Array.isArray(value) ? name : key));
+}
+
+/** Whether a merge, a move or their kin names in its body a record that is not the run's own. */
+export function namesOthers({ made }: Run, step: Step): boolean {
+  const { operation } = step.plan;
+  const isCommand =
+    operation.method === 'DELETE' ||
+    (operation.method === 'POST' && /merge|move|delete|remove/.test(wordsOf(operation.path.replace(/.*\//, ''))));
+  const own = isCommand && touchesExisting(step) ? new Set([...made].map(({ id }) => textOf(id))) : undefined;
+  return !!own && idsIn(bodyOf(step)?.value).some((id) => !own.has(textOf(id)));
 }
 
 /** The kind of record that a request works on: that of its last id, or that of the id in its body. */

@@ -1,6 +1,7 @@
 import { textOf } from '../../http/pairs.js';
 import { isId } from '../../resources/ids.js';
 import { type Resource, resourcesOf } from '../../resources/infer.js';
+import { slotsOf } from '../../resources/slots.js';
 import { getOrCreate } from '../../support/memo.js';
 import { newId } from '../chain/learn.js';
 import { addPlaceholders } from '../credentials.js';
@@ -8,7 +9,7 @@ import { setHeader } from '../edit.js';
 import { type Step, wireRequest } from '../transaction.js';
 import { bodyOf, copyStep } from './change.js';
 import { isCreator } from './fresh.js';
-import { addressOf, aim, idParametersOf, madeAt, operationOn, targetResourceOf } from './ownership.js';
+import { addressOf, aim, idParametersOf, madeAt, operationOn } from './ownership.js';
 import type { Made, Run } from './run.js';
 import { isAccepted, type Sent, send } from './send.js';
 
@@ -52,7 +53,15 @@ function noteCreated(run: Run, { step, response, reading }: Sent): Made | undefi
   };
   const id = isUpsert ? address.get(resource) : newId(step, resource, source);
   if (!isId(id)) return void run.strays.set(operation, (run.strays.get(operation) ?? 0) + 1);
-  const made = madeAt(run, resource, address.set(resource, id)) ?? { resource, id, address, step };
+  const earlier = madeAt(run, resource, address.set(resource, id));
+  // A create that gives the same record twice finds what exists, and may have done so the first time too.
+  if (!isUpsert && earlier && !earlier.isSure) {
+    run.made.delete(earlier);
+    getOrCreate(run.found, resource, () => new Set<string>()).add(textOf(id));
+  }
+  if (!isUpsert && (earlier || run.found.get(resource)?.has(textOf(id)))) return undefined;
+  const isSure = response.status === 201 || !!isUpsert;
+  const made = earlier ?? { resource, id, address, step, isSure };
   run.made.add(made);
   run.gone.get(resource)?.delete(textOf(id));
   return made;
@@ -65,7 +74,10 @@ export function note(run: Run, sent: Sent): Made | undefined {
   if (operation.method !== 'DELETE') return noteCreated(run, sent);
   const last = idParametersOf(api, operation).find(({ isLast }) => isLast);
   const made =
-    last && operationOn(api, last.resource, 'DELETE') === operation && madeAt(run, last.resource, addressOf(sent.step));
+    last &&
+    (operationOn(api, last.resource, 'DELETE') === operation ||
+      slotsOf(operation).at(-1)?.noun === last.resource.noun) &&
+    madeAt(run, last.resource, addressOf(sent.step));
   if (made) forget(run, made);
   return undefined;
 }
@@ -100,17 +112,4 @@ export async function remove(run: Run, made: Made): Promise<void> {
 /** The newest go first, because they may refer to older ones. */
 export async function removeAll(run: Run, records: Iterable<Made> = run.made): Promise<void> {
   for (const made of [...records].reverse()) await remove(run, made);
-}
-
-/** Whether the path names no record. Where the spec has no way to read one, `otherwise` is the answer. */
-export async function namesNothing(run: Run, step: Step, otherwise: boolean): Promise<boolean> {
-  const resource = targetResourceOf(step);
-  const read = resource && requestOn(run, step, resource, 'GET');
-  const id = resource && addressOf(step).get(resource);
-  if (!resource || !read || id === undefined) return otherwise;
-  // The id may break its schema on purpose, so it is copied as it is spelled.
-  const [{ fullPath }, length] = [read.transaction, read.transaction.fullPath.split('?')[0]?.split('/').length];
-  const path = step.transaction.fullPath.split('?')[0]?.split('/').slice(0, length).join('/');
-  read.transaction.fullPath = path + fullPath.replace(/^[^?]*/, '');
-  return /^(400|404|410|422)$/.test(String((await send(run, read)).response?.status));
 }

@@ -21,6 +21,8 @@ export interface Made {
   address: Address;
   /** The request that created it. */
   step: Step;
+  /** Whether the provider said that it was new. */
+  isSure: boolean;
 }
 
 /** Which fields get a new value in each request, because the provider may allow a value only once. */
@@ -56,6 +58,10 @@ export interface Run {
   /** In the order of creation, until they are deleted. */
   made: Set<Made>;
   gone: Map<Resource, Set<string>>;
+  /** Ids that a create gave, and that turned out to exist already. */
+  found: Map<Resource, Set<string>>;
+  /** Whether a read by id finds what is there. */
+  readable: Map<Resource, boolean>;
   /** Records that only stand as parents of others. */
   fixtures: Map<Resource, Made>;
   /** How often each operation created something whose id did not show. */

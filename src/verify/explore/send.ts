@@ -20,6 +20,7 @@ export interface Sent {
 }
 
 export const DIED = 'the provider stopped answering';
+export const INTERRUPTED = 'it was interrupted';
 const MAX_THROTTLED = 8;
 
 /** A redirect counts where the operation documents no other success. */

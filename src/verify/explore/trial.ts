@@ -4,16 +4,18 @@ import { isId } from '../../resources/ids.js';
 import { resourcesOf } from '../../resources/infer.js';
 import { stepsOf } from '../../resources/model.js';
 import { isSafeMethod } from '../../resources/order.js';
+import { wordsOf } from '../../schema/generate/names.js';
 import { deepEqual } from '../../support/values.js';
 import type { Step } from '../transaction.js';
-import { applyChanges, bodyOf, type Change, unbased } from './change.js';
+import { applyChanges, type Change, unbased } from './change.js';
 import { draft } from './draft.js';
-import { isCreator, keyPathOf, partAt } from './fresh.js';
+import { FRESHNESS, isCreator, OFTEN_UNIQUE } from './fresh.js';
 import { NOTHING_OWN } from './guard.js';
-import { addressOf, aim, ownTargetOf, touchesExisting } from './ownership.js';
-import { namesNothing, perform, remove, requestOn } from './records.js';
-import type { Run, Template } from './run.js';
-import { breachesOf, isAccepted, isAmbiguity, type Sent, send } from './send.js';
+import { namesOthers, ownTargetOf, touchesExisting } from './ownership.js';
+import { perform, remove } from './records.js';
+import type { Made, Run, Template } from './run.js';
+import { breachesOf, isAccepted, isAmbiguity, type Sent } from './send.js';
+import { createsAnew, keyInBody, namesNothing } from './vacancy.js';
 import { type Fault, faultsOf, leadOf } from './verdict.js';
 
 /** A case that was sent. */
@@ -21,6 +23,9 @@ export interface Trial {
   changes: Change[];
   sent: Sent;
   faults: Fault[];
+  /** The record that it changed, and whether it created one. */
+  target?: Made;
+  hasCreated?: boolean;
 }
 
 export const UNCONFIRMED = 'no request was found that tests it once it is written out';
@@ -38,34 +43,27 @@ export function isConfirmed(step: Step, changes: Change[], template: Template): 
   return isBroken && !breaches.every(isAmbiguity) && checkRequest(step.plan.api, unbased(step)).findings.some(isError);
 }
 
-/** Whether a create that names its record names a new one. */
-async function createsAnew(run: Run, step: Step, id: unknown): Promise<boolean> {
-  const [resource] = resourcesOf(step.plan.api).offeredBy(step.plan.operation);
-  if (!isId(id) || !resource) return true;
-  const read = requestOn(run, step, resource, 'GET');
-  const address = addressOf(step).set(resource, id);
-  return (
-    !!read &&
-    aim(read, { resource, id, address }) &&
-    /^(400|404|410|422)$/.test(String((await send(run, read)).response?.status))
-  );
-}
-
 /** Makes the changes, unless they would turn a write towards a record that is not the run's own. */
 export async function changeSafely(run: Run, step: Step, changes: Change[]): Promise<boolean> {
-  const path = isSafeMethod(step.plan.operation.method) ? undefined : keyPathOf(step);
-  const keyOf = (): unknown => path && partAt(bodyOf(step)?.value, path);
-  const before = keyOf();
+  const before = keyInBody(step);
   applyChanges(step, changes);
-  const key = keyOf();
+  if (isSafeMethod(step.plan.operation.method)) return true;
+  const [key, inPath] = [keyInBody(step), changes.find((change) => change.in === 'path')];
+  const isRenamed = key !== undefined && !deepEqual(key, before);
   if (
-    isId(key) &&
-    !deepEqual(key, before) &&
-    !(isCreator(step) && !touchesExisting(step) && (await createsAnew(run, step, key)))
+    namesOthers(run, step) ||
+    (isRenamed && !(isCreator(step) && !touchesExisting(step) && (await createsAnew(run, step))))
   )
     return false;
-  if (!touchesExisting(step) || !changes.some((change) => change.in === 'path')) return true;
-  step.isVacant = await namesNothing(run, step, leadOf(changes)?.kind === 'unknown-id');
+  // A create that may find what exists does so by a name.
+  const findsByName = resourcesOf(step.plan.api)
+    .offeredBy(step.plan.operation)
+    .some((resource) => run.found.has(resource));
+  if (findsByName && changes.some(({ path, value }) => isId(value) && OFTEN_UNIQUE.test(wordsOf(String(path.at(-1))))))
+    return false;
+  if (!touchesExisting(step) || !inPath) return true;
+  // Another valid id is most likely someone's.
+  step.isVacant = inPath.kind !== 'valid' && (await namesNothing(run, step, inPath.kind === 'unknown-id'));
   return step.isVacant;
 }
 
@@ -81,7 +79,7 @@ export async function attempt(run: Run, template: Template, changes: Change[]): 
   // A record that has changed may rightly refuse the next change.
   if (template.target && (isAccepted(sent) || !sent.response || sent.response.status >= 500))
     await remove(run, template.target);
-  return { changes, sent, faults: faultsOf(run, template, changes, sent) };
+  return { changes, sent, faults: faultsOf(run, template, changes, sent), target: existing, hasCreated: !!made };
 }
 
 /** Whether the provider takes the template as it is. */
@@ -92,7 +90,18 @@ export async function holds(run: Run, template: Template): Promise<boolean> {
 
 /** As `attempt`, but a refusal counts only if the change is its cause. */
 export async function tryCase(run: Run, template: Template, changes: Change[]): Promise<Trial | string> {
-  const trial = await attempt(run, template, changes);
+  let trial = await attempt(run, template, changes);
+  // A value that the template repeats may have been taken since.
+  if (
+    typeof trial !== 'string' &&
+    trial.sent.response?.status === 409 &&
+    template.freshness === FRESHNESS[0] &&
+    !trial.faults.some(({ finding }) => isError(finding))
+  ) {
+    template.freshness = 'names';
+    if (await holds(run, template)) trial = await attempt(run, template, changes);
+    else template.freshness = 'key';
+  }
   if (typeof trial === 'string' || !trial.faults.some(({ check }) => check === 'rejects-valid')) return trial;
   const { api, operation } = template.step.plan;
   // A model may know the rule, and the sequences hold the provider to it.

@@ -12,7 +12,8 @@ import { annotation, shapeOf } from '../../../schema/shape.js';
 import type { Path } from '../../../schema/vary/vary.js';
 import { isSuccess } from '../../../spec/model.js';
 import { targetOf } from '../../../spec/schema.js';
-import { plural } from '../../../support/text.js';
+import { stringifyJson } from '../../../support/json.js';
+import { plural, shorten } from '../../../support/text.js';
 import { type Fields, isRecord, own } from '../../../support/values.js';
 import { pointerOf, readOwn } from '../change.js';
 import { partAt } from '../fresh.js';
@@ -50,11 +51,18 @@ function mismatch(
   });
 }
 
+const phrase = (value: unknown): string =>
+  value === undefined
+    ? 'nothing'
+    : value && typeof value === 'object'
+      ? shorten(stringifyJson(value), 80)
+      : valuePhrase(value);
+
 function fromDifference(sent: Sent, { pointer, schema, ...values }: Difference, source: string): Finding {
   const [expected, actual] = [values.expected, values.actual].map((value) =>
     value === undefined ? undefined : maskValue(schema, value),
   );
-  const message = `expected ${valuePhrase(expected)}, as ${source}, got ${actual === undefined ? 'nothing' : valuePhrase(actual)}`;
+  const message = `expected ${phrase(expected)}, as ${source}, got ${phrase(actual)}`;
   return mismatch(
     sent,
     'value',
@@ -156,7 +164,8 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
       field && key.member === undefined && query.has(key.name) && shapeOf(field).enum?.includes(query.get(key.name))
     );
   });
-  for (const { name } of exact) {
+  // A list that may not be empty has no right answer to a filter that nothing meets.
+  for (const { name } of view.list && shapeOf(view.list).minItems > 0 ? [] : exact) {
     const index = records.findIndex(
       (record) => own(record, name) !== undefined && own(record, name) !== query.get(name),
     );

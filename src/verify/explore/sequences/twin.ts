@@ -1,21 +1,24 @@
 import { seeRequest } from '../../../check/seen.js';
 import { textOf } from '../../../http/pairs.js';
+import type { Role } from '../../../resources/crud/collections.js';
 import { type CrudResponse, crudStep } from '../../../resources/crud/crud.js';
 import { recordsIn } from '../../../resources/crud/records.js';
 import { addRow, type Row, type Store, tableOf } from '../../../resources/crud/store.js';
+import { requestView } from '../../../resources/crud/views.js';
 import { type Id, idIn } from '../../../resources/ids.js';
 import { initialState, runStep } from '../../../resources/model.js';
 import { withPart } from '../../../schema/vary/vary.js';
 import { labelOf, statusOf, usualResponse } from '../../../spec/model.js';
 import { messageOf, TrothError } from '../../../support/errors.js';
 import type { SeenRequest } from '../../../support/test-api.js';
-import { own } from '../../../support/values.js';
+import { isRecord, own } from '../../../support/values.js';
 import { fitted } from '../../chain/feed.js';
 import { type Step, wireRequest } from '../../transaction.js';
 import { readOwn } from '../change.js';
 import { keyPathOf, partAt } from '../fresh.js';
 import { idParametersOf } from '../ownership.js';
 import type { Made, Run } from '../run.js';
+import { shownPart } from './differences.js';
 import { roleIn, type World } from './world.js';
 
 /** A record that a sequence created, as the provider and as the model know it. */
@@ -60,6 +63,17 @@ function addParents(world: World, store: Store, step: Step, { params }: SeenRequ
   }
 }
 
+/** Only a merge patch promises to merge deeply. After plain JSON, the rest of a nested object may be there or not. */
+function forgetUnpatched(role: Role | undefined, { body, headers }: SeenRequest, row: Row | undefined): void {
+  if (role?.action !== 'update' || !row?.given || /merge-patch/i.test(headers['content-type'] ?? '')) return;
+  const patch = partAt(body, requestView(role).path);
+  const kept = Object.entries(row.given).map(([name, value]) => [
+    name,
+    isRecord(own(patch, name)) ? shownPart(own(patch, name), value) : value,
+  ]);
+  row.given = Object.fromEntries(kept);
+}
+
 export function createTwin({ model }: Run, world: World): Twin {
   const { api, steps, subject } = world;
   const store: Store = new Map();
@@ -79,7 +93,10 @@ export function createTwin({ model }: Run, world: World): Twin {
     answer(step, pair) {
       const seen = seenByModel(world, step, pair);
       addParents(world, store, step, seen);
-      return stated(step, seen) ?? crudStep(api, step.plan.operation, store, seen, { time: Date.now(), origin: '' });
+      const expected =
+        stated(step, seen) ?? crudStep(api, step.plan.operation, store, seen, { time: Date.now(), origin: '' });
+      forgetUnpatched(roleIn(world, step.plan.operation), seen, expected?.rows?.[0]);
+      return expected;
     },
     pair(made, expected) {
       const [row] = expected?.rows ?? [];
