@@ -46,7 +46,11 @@ test.each(blocksOf('sh').filter(([, code]) => /^(troth|node examples)/.test(code
       else
         expect(await run.ended).toMatchObject({
           code: 0,
-          stdout: expect.stringMatching(line.startsWith('curl') ? /"id":\d+|"message"/ : /\d+ (passing|error)/),
+          stdout: expect.stringMatching(
+            line.startsWith('curl')
+              ? /"id":\d+|"message"/
+              : /\d+ (passing|error)|^(Wrote|Published|Recorded|Yes|no changes)/,
+          ),
         });
     }
   },
@@ -76,17 +80,20 @@ test('require and import give the same few exports', async () => {
   const script =
     "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
   expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
-    'TrothError,checker,mock,proxy,verify true\n',
+    'TrothError,checker,date,datetime,decimal,eachKeyLike,eachLike,fromProviderState,includes,integer,like,mock,proxy,regex,uuid,verify true\n',
   );
 });
 
-test.each(['mock', 'verify', 'proxy', 'check'])('each flag in the help of %s is in the docs', async (command) => {
-  const flags = (await troth([command, '--help'])).output.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);
-  expect(flags.length).toBeGreaterThan(2);
-  expect(flags.filter((flag) => flag !== '--help' && !pages.some(([, text]) => text.includes(`\`${flag}`)))).toEqual(
-    [],
-  );
-});
+test.each(['mock', 'verify', 'proxy', 'check', 'diff', 'contracts'])(
+  'each flag in the help of %s is in the docs',
+  async (command) => {
+    const flags = (await troth([command, '--help'])).output.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);
+    expect(flags.length).toBeGreaterThan(2);
+    expect(flags.filter((flag) => flag !== '--help' && !pages.some(([, text]) => text.includes(`\`${flag}`)))).toEqual(
+      [],
+    );
+  },
+);
 
 test('each link between pages leads to a page and a heading', () => {
   const anchorsOf = (path) =>

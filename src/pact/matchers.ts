@@ -58,6 +58,9 @@ export function datetime(
     : regex('\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?(Z|[+-]\\d\\d:\\d\\d)', example);
 }
 
-/** The example in the consumer's test; on the provider's side, the expression with what its state gave for each name. */
+/** The example in the consumer's test; on the provider's side, what its state gave for a name, or a text with each `${name}` filled. */
 export const fromProviderState = <T>(expression: string, example: T): Matching<T> =>
-  matching('type', example, { 'pact:generator:type': 'ProviderState', expression });
+  matching('type', example, {
+    'pact:generator:type': 'ProviderState',
+    expression: expression.replace(/^[^$]+$/, (name) => `\${${name}}`),
+  });

@@ -5,6 +5,7 @@ import http from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { mock, proxy } from '../../src/index.js';
 
@@ -127,7 +128,10 @@ export function launch(command, args, { env, ...options } = {}) {
   child.stdout.setEncoding('utf8').on('data', (text) => (run.stdout += text));
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding('utf8').on('data', (text) => (run.output += text));
-  onTestFinished(() => void child.kill());
+  // A server may still write its reports as it ends, and its folder is removed next.
+  onTestFinished(async () => {
+    if (child.kill()) await Promise.race([run.ended, sleep(3000)]);
+  });
   return run;
 }
 
