@@ -19,7 +19,12 @@ const page = await build({
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'src/index.ts', hooks: 'src/hooks.ts', cli: 'src/cli/main.ts' },
+  entryPoints: {
+    index: 'src/index.ts',
+    hooks: 'src/hooks.ts',
+    cli: 'src/cli/main.ts',
+    'scenario-host': 'src/cli/scenario-host.ts',
+  },
   outdir: 'dist',
   bundle: true,
   platform: 'node',

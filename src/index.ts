@@ -30,6 +30,7 @@ export {
 } from './pact/matchers.js';
 export type { Coverage, TransactionResult } from './report/result.js';
 export type { Model } from './resources/model.js';
+export { type Scenario, scenario } from './scenarios/define.js';
 export type { SpecWarning } from './spec/warnings.js';
 export { TrothError } from './support/errors.js';
 export type { Override } from './support/override-chain.js';
@@ -58,7 +59,7 @@ export function checker(spec: Spec, options: SpecOptions = {}): ExchangeCheck {
 /** Tests a provider against specs and pacts. A broken contract is `ok: false`; it rejects only if it could not run. */
 export function verify(
   spec: Spec | readonly Spec[],
-  provider: Provider,
+  provider: Provider | undefined,
   options: VerifyOptions = {},
 ): Promise<VerifyResult> {
   return runVerify(Array.isArray(spec) ? spec : [spec], provider, options, ignore);

@@ -80,11 +80,11 @@ test('require and import give the same few exports', async () => {
   const script =
     "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
   expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
-    'TrothError,checker,date,datetime,decimal,eachKeyLike,eachLike,fromProviderState,includes,integer,like,mock,proxy,regex,uuid,verify true\n',
+    'TrothError,checker,date,datetime,decimal,eachKeyLike,eachLike,fromProviderState,includes,integer,like,mock,proxy,regex,scenario,uuid,verify true\n',
   );
 });
 
-test.each(['mock', 'verify', 'proxy', 'check', 'diff', 'contracts'])(
+test.each(['mock', 'verify', 'proxy', 'check', 'diff', 'contracts', 'scenarios'])(
   'each flag in the help of %s is in the docs',
   async (command) => {
     const flags = (await troth([command, '--help'])).output.match(/(?<=^ +(-\w, )?)--[a-z-]+/gm);

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const ROWS = [
   ['cli', 'index', 'hooks', 'client'],
   ['mock', 'verify', 'proxy'],
-  ['contracts', 'diff'],
+  ['contracts', 'diff', 'scenarios'],
   ['server'],
   ['report'],
   ['resources', 'drift', 'pact'],

@@ -10,9 +10,18 @@ import { contractsCommand } from './contracts.js';
 import { diffCommand } from './diff.js';
 import { mockCommand } from './mock.js';
 import { proxyCommand } from './proxy.js';
+import { scenariosCommand } from './scenarios.js';
 import { verifyCommand } from './verify.js';
 
-const COMMANDS: CommandSpec[] = [mockCommand, verifyCommand, proxyCommand, checkCommand, diffCommand, contractsCommand];
+const COMMANDS: CommandSpec[] = [
+  mockCommand,
+  verifyCommand,
+  proxyCommand,
+  checkCommand,
+  diffCommand,
+  contractsCommand,
+  scenariosCommand,
+];
 
 /** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
 function exit(code: number): void {

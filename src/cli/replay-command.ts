@@ -37,7 +37,7 @@ export function replayCommand(documents: string[], provider: string, values: Rec
   return [
     'troth verify',
     ...documents.map(quote),
-    quote(start + rest),
+    ...(provider ? [quote(start + rest)] : []),
     ...(user ? ['--user "$TROTH_USER"'] : []),
     ...flags,
   ].join(' ');

@@ -32,6 +32,7 @@ export const settings = {
   allowRemoteWrites: toggle('let --explore write to a host that is not loopback'),
   rateLimit: number('count', 'send at most this many requests a second', [1, 1_000_000]),
   stateUrl: text('url', "set up a pact's provider states by POST to this URL or path"),
+  scenarios: list('glob', "start the provider through these scenarios, which are a pact's states"),
   provider: text('name', 'verify the pacts that the store has for this provider'),
   store: text('folder-or-url', 'that store: a folder, or a Pact Broker'),
   publish: toggle('record the results in the store'),

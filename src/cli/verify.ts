@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { isScript } from '../spec/data-file.js';
 import { TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import type { VerifyOptions } from '../verify/options.js';
@@ -60,7 +61,13 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     const { values } = invocation;
     if (values.init)
       throw new TrothError('usage', `Troth has no wizard, because it needs no config file. Run: ${USAGE}`);
-    const { documents, provider } = targetsOf(invocation);
+    // A shell spreads `--scenarios states/*.ts` over the positionals.
+    const spread = values.scenarios ? invocation.positionals.filter(isScript) : [];
+    if (values.scenarios) values.scenarios.push(...spread);
+    const { documents, provider } = targetsOf({
+      ...invocation,
+      positionals: invocation.positionals.filter((word) => !spread.includes(word)),
+    });
     const emit = openReporters(values);
     const options: VerifyOptions = {
       ...values,
@@ -69,13 +76,14 @@ export const verifyCommand: CommandSpec<typeof settings> = {
       check: values.check as VerifyOptions['check'],
     };
     if (values.names) return listNames(documents, options, emit).then(() => 0);
-    if (provider === undefined) throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
+    if (provider === undefined && !values.scenarios)
+      throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
     const interruption = new AbortController();
     // A provider that `--server` started ends with the signal, and nothing can be removed from it. A second signal ends the run.
     for (const signal of values.explore && !values.server ? ['SIGINT', 'SIGTERM'] : [])
       process.once(signal, () => interruption.abort());
     const { ok } = await runVerify(documents, provider, options, emit, {
-      command: replayCommand(documents, provider, values),
+      command: replayCommand(documents, provider ?? '', values),
       interrupted: interruption.signal,
     });
     return interruption.signal.aborted ? 2 : ok ? 0 : 1;

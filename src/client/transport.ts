@@ -10,10 +10,15 @@ export interface ConnectOptions {
 export interface Refusal {
   code?: ErrorCode;
   findings?: unknown;
+  /** These come with a scenario that failed. */
+  phase?: string;
+  log?: string;
+  stack?: string;
 }
 
-export function errorFrom(message: string, { code = 'usage', findings }: Refusal): TrothError {
-  return Object.assign(new TrothError(code, message), findings ? { findings } : {});
+export function errorFrom(message: string, { code = 'usage', findings, phase, log, stack }: Refusal): TrothError {
+  const cause = stack === undefined ? undefined : { cause: Object.assign(new Error(stack.split('\n')[0]), { stack }) };
+  return Object.assign(new TrothError(code, message, cause), findings ? { findings } : {}, log ? { phase, log } : {});
 }
 
 const UNSENDABLE = /^\[object (\w*Function|RegExp|Promise|Map|Set)\]$/;

@@ -34,7 +34,7 @@ export interface DriftProxy extends AsyncDisposable {
 
 /** What the entry points add: the mock, which is another engine, and a listener for the log. */
 export interface Wiring {
-  mock(api: Api, request: HttpRequest): Reply;
+  mock?(api: Api, request: HttpRequest): Reply;
   emit?(event: ProxyEvent): void;
 }
 
@@ -52,16 +52,30 @@ function operationsNamed({ operations }: Api, names: readonly string[]): Set<Ope
   );
 }
 
+export interface RunningProxy {
+  proxy: DriftProxy;
+  ledger: Ledger;
+  inspector: string;
+}
+
 export async function startProxy(
   spec: Spec,
   target: string | URL,
   options: ProxyOptions,
-  { mock, emit }: Wiring,
-): Promise<{ proxy: DriftProxy; ledger: Ledger; inspector: string }> {
+  wiring: Wiring,
+): Promise<RunningProxy> {
   if (options.check === false && (options.errors || options.har))
     throw new TrothError('usage', '--errors and --har need checking. Leave out --no-check.');
+  return serveProxy(await loadApi(spec, options), target, options, wiring);
+}
+
+export async function serveProxy(
+  api: Api,
+  target: string | URL,
+  options: ProxyOptions,
+  { mock, emit }: Wiring,
+): Promise<RunningProxy> {
   const upstream = openUpstream(target, options);
-  const api = await loadApi(spec, options);
   const ledger = createLedger(api);
   const journal = createJournal();
   const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });
@@ -73,7 +87,7 @@ export async function startProxy(
     monitor,
     options,
     mocked: operationsNamed(api, options.mock ?? []),
-    mock: (request) => mock(api, request),
+    mock: mock && ((request) => mock(api, request)),
   };
   const onRequest: RequestListener = (incoming, url, outgoing) => {
     const head = { method: incoming.method ?? 'GET', url, headers: incoming.headers, body: NO_BODY };

@@ -21,7 +21,8 @@ export interface Relay {
   options: ProxyOptions;
   /** The operations that the mock answers. */
   mocked: ReadonlySet<Operation>;
-  mock(request: HttpRequest): Reply;
+  /** Without it, a 501 is passed on like any other answer. */
+  mock?(request: HttpRequest): Reply;
 }
 
 const NOTHING: Tap = { chunks: [], isOver: false, isEnded: true };
@@ -57,11 +58,12 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     );
   };
   const whenEnded = (action: () => void): unknown => (copy.isEnded ? action() : incoming.resume().once('end', action));
-  const mock = (note: string): unknown => whenEnded(() => answer(context.mock(passage.request()), note));
+  const mock = (note: string): unknown =>
+    whenEnded(() => context.mock && answer(context.mock(passage.request()), note));
 
   const onResponse = (response: IncomingMessage, request: ClientRequest): void => {
     isAnswered = true;
-    if (response.statusCode !== 501 || operationsFor(context, passage.request()).length === 0) {
+    if (response.statusCode !== 501 || !context.mock || operationsFor(context, passage.request()).length === 0) {
       relayResponse(passage, response, monitor, options);
       return;
     }

@@ -5,6 +5,7 @@ export type ErrorCode =
   | 'provider-unreachable'
   | 'hooks-failed'
   | 'store-failed'
+  | 'scenario-failed'
   | 'contract'
   | 'expectation';
 

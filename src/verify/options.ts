@@ -49,6 +49,8 @@ export interface ExploreOptions {
 export interface PactOptions {
   /** Pact's state-change URL, or its path on the provider. */
   stateUrl?: string;
+  /** Scenario files or globs, which start the provider in each state. The provider's URL may then be left out. */
+  scenarios?: string | readonly string[];
   /** Also verifies the pacts that the store has for the provider of this name. */
   provider?: string;
   /** A folder, or the URL of a Pact Broker. */

@@ -49,7 +49,7 @@ function fromFetch(handle: FetchHandler): NodeHandler {
   };
 }
 
-async function serverOf(provider: Exclude<Provider, string | URL>): Promise<Server> {
+async function serverOf(provider: Exclude<Provider, string | URL> | undefined): Promise<Server> {
   if (typeof provider === 'function')
     return createServer(provider.length >= 2 ? (provider as NodeHandler) : fromFetch(provider as FetchHandler));
   if (typeof provider === 'object' && provider !== null) {
@@ -64,7 +64,7 @@ async function serverOf(provider: Exclude<Provider, string | URL>): Promise<Serv
 }
 
 /** A server that was listening already is left so. */
-export async function openProvider(provider: Provider): Promise<OpenProvider> {
+export async function openProvider(provider: Provider | undefined): Promise<OpenProvider> {
   if (typeof provider === 'string' || provider instanceof URL)
     return { url: providerUrl(provider), close: async () => undefined };
   const server = await serverOf(provider);

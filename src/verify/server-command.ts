@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TrothError } from '../support/errors.js';
-import { type ProcessTree, startProcess } from './process-tree.js';
+import { type ProcessTree, startProcess } from '../support/process-tree.js';
 
 const POLL_MS = 50;
 /** A container's port forwarder accepts at once, and hangs up if nothing is behind it yet. */

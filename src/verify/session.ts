@@ -1,7 +1,10 @@
+import type { Finding } from '../check/finding.js';
 import { isSecretHeader } from '../check/secrets.js';
 import { createClient } from '../http/client.js';
 import type { VerifyEvent } from '../report/result.js';
 import { isSafeMethod } from '../resources/order.js';
+import { openRunner } from '../scenarios/runner.js';
+import { toArray } from '../support/values.js';
 import { createChain } from './chain/stock.js';
 import { addCredentials, readCredentials, secretsOf } from './credentials.js';
 import type { Documents } from './documents.js';
@@ -12,6 +15,7 @@ import { openHooks } from './hooks/open.js';
 import { hasHooks, type VerifyOptions } from './options.js';
 import { paced } from './pace.js';
 import { requestOf } from './pacts/plan.js';
+import { fromScenarios, startDefault, stopRun } from './pacts/scenarios.js';
 import { createStates, fromHooks, fromUrl } from './pacts/states.js';
 import type { Plan } from './plan.js';
 import { openProvider, type Provider } from './provider.js';
@@ -44,12 +48,21 @@ const SERVER_WAIT_SECONDS = 60;
 
 /** Starts the provider and the hooks, and makes a step of each plan. */
 export async function openSession(
-  provider: Provider,
+  provider: Provider | undefined,
   { documents: { apis, plans: all }, plans, filtered, chains, seed, setup }: Agenda,
   options: VerifyOptions,
   { emit, warn, cleanups }: Surroundings,
-): Promise<{ session: Session; steps: Map<Plan, Step>; run?: Run }> {
-  const { url, close } = await openProvider(provider);
+): Promise<{ session: Session; steps: Map<Plan, Step>; run?: Run; finishProvider(): Promise<Finding[]> }> {
+  const runner =
+    options.scenarios === undefined
+      ? undefined
+      : await openRunner(toArray(options.scenarios), { timeout: options.hookTimeout });
+  cleanups.push(() => runner?.close());
+  const standing = runner && !provider && apis.length > 0 && !options.dryRun ? await startDefault(runner) : undefined;
+  // With no URL, each interaction is sent to the run that is started for it.
+  const { url, close } = await openProvider(
+    provider ?? (runner && `http://${standing?.host ?? '127.0.0.1'}:${standing?.port ?? 0}`),
+  );
   cleanups.push(close);
   const writes = plans.some((plan) => !filtered.has(plan) && !isSafeMethod(plan.operation.method));
   const rate = setup ? rateFor(url, options, writes) : options.rateLimit;
@@ -82,6 +95,7 @@ export async function openSession(
       ...(options.stateUrl === undefined ? [] : [fromUrl(options.stateUrl, url, client, credentials.headers)]),
     ],
     seed,
+    runner && ((step, wanted) => fromScenarios(runner, step, wanted, provider !== undefined)),
   );
   if (options.server && !options.dryRun) {
     const server = await startServer(
@@ -117,10 +131,11 @@ export async function openSession(
       hooks,
       chain: chains ? createChain() : undefined,
       excluded,
-      isReached: false,
+      isReached: !!runner && !provider,
       secrets,
     },
     steps,
     run,
+    finishProvider: () => stopRun(standing),
   };
 }

@@ -63,7 +63,7 @@ interface Caller {
 /** Verifies a provider against specs and pacts. */
 export async function runVerify(
   specs: readonly Spec[],
-  provider: Provider,
+  provider: Provider | undefined,
   options: VerifyOptions,
   emit: Emit,
   { command, interrupted }: Caller = {},
@@ -80,7 +80,11 @@ export async function runVerify(
   const { plans, seed } = agenda;
   const cleanups: (() => unknown)[] = [];
   try {
-    const { session, steps, run } = await openSession(provider, agenda, options, { emit, warn, cleanups });
+    const { session, steps, run, finishProvider } = await openSession(provider, agenda, options, {
+      emit,
+      warn,
+      cleanups,
+    });
     const { excluded } = session;
     session.excluded = (step) => excluded(step) ?? (interrupted?.aborted ? 'the run was interrupted' : undefined);
     interrupted?.addEventListener('abort', () => run && Object.assign(run, { stopped: INTERRUPTED }));
@@ -101,6 +105,7 @@ export async function runVerify(
     const messages = contracts.flatMap(unverifiedOf).map(report);
     outcomes.results.push(...messages);
     if (messages.length > 0) warn(`${plural(messages.length, 'message interaction')} could not be verified.`);
+    outcomes.findings.push(...(await finishProvider()));
     const explored = session.explorer?.summary();
     for (const response of run?.covered ?? []) outcomes.covered.add(response);
     const summary = summarise(documents, plans, outcomes, options, explored);

@@ -2,6 +2,7 @@ import { SANDBOX_HEADER } from '../../support/test-api.js';
 import type { Fields } from '../../support/values.js';
 import { MOCK_ROUTES, MOCK_SCHEMAS } from './mock-routes.js';
 import { type Described, inQuery, json, listOf, named, object, text, whole } from './parts.js';
+import { SCENARIO_ROUTES } from './scenario-routes.js';
 
 const COMMON_ROUTES: Described = {
   'GET health': {
@@ -68,7 +69,7 @@ const REFUSAL = {
 
 /** The OpenAPI document of the routes that one server has. */
 export function ownDocument(keys: string[], needsToken: boolean): Fields {
-  const known = { ...COMMON_ROUTES, ...MOCK_ROUTES };
+  const known = { ...COMMON_ROUTES, ...MOCK_ROUTES, ...SCENARIO_ROUTES };
   const paths: Record<string, Fields> = {};
   for (const [key, operation] of Object.entries(known).filter(([next]) => keys.includes(next))) {
     const [method = '', name] = key.split(' ');

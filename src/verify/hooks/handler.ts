@@ -6,9 +6,9 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TrothError } from '../../support/errors.js';
 import { stringifyJson, tryParseJson } from '../../support/json.js';
+import { type ProcessTree, startProcess } from '../../support/process-tree.js';
 import { deepEqual, isRecord, own } from '../../support/values.js';
 import type { HandlerOptions } from '../options.js';
-import { type ProcessTree, startProcess } from '../process-tree.js';
 import type { Hooks, Transaction } from './types.js';
 
 const quote = (word: string): string =>

@@ -24,6 +24,13 @@ export interface StateChange {
 /** Changes one state. Gives nothing if it does not know how. */
 export type StateSource = (state: ProviderState, action: Action) => Promise<StateChange | undefined>;
 
+/** Starts the provider for one interaction, and knows the states that it was started in. */
+export interface Launcher {
+  source: StateSource;
+  open(): Promise<Finding[]>;
+  close(): Promise<Finding[]>;
+}
+
 export interface States {
   /** Puts the provider into the interaction's states, and their values into the request. */
   setUp(step: Step, interaction: FiledInteraction): Promise<{ findings: Finding[]; tearDown(): Promise<Finding[]> }>;
@@ -106,9 +113,17 @@ function applyGenerators(
 }
 
 /** The first source that knows a state changes it. */
-export function createStates(sources: StateSource[], seed: string): States {
-  const change = async (state: ProviderState, action: Action): Promise<StateChange | undefined> => {
-    for (const source of sources) {
+export function createStates(
+  sources: StateSource[],
+  seed: string,
+  launcherFor?: (step: Step, states: ProviderState[]) => Launcher,
+): States {
+  const change = async (
+    state: ProviderState,
+    action: Action,
+    launcher?: Launcher,
+  ): Promise<StateChange | undefined> => {
+    for (const source of launcher ? [launcher.source, ...sources] : sources) {
       const changed = await source(state, action);
       if (changed) return changed;
     }
@@ -116,10 +131,13 @@ export function createStates(sources: StateSource[], seed: string): States {
   };
   return {
     async setUp(step, interaction) {
+      const launcher = launcherFor?.(step, interaction.states);
+      const failures = (await launcher?.open()) ?? [];
+      if (launcher && failures.length > 0) return { findings: failures, tearDown: launcher.close };
       const [findings, values, entered]: [Finding[], Fields, ProviderState[]] = [[], {}, []];
       // Pact calls with an empty name for an interaction that has no state, and providers reset their data then.
       for (const state of interaction.states.length > 0 ? interaction.states : [{ name: '' }]) {
-        const changed = await change(state, 'setup');
+        const changed = await change(state, 'setup', launcher);
         if (!changed && state.name)
           findings.push(
             stateFinding(state.name, 'nothing sets it up. Add state() to a hook file, or give --state-url', 'warning'),
@@ -132,9 +150,8 @@ export function createStates(sources: StateSource[], seed: string): States {
       return {
         findings: [...findings, ...applyGenerators(step, interaction, values, seed)],
         async tearDown() {
-          const failures: Finding[] = [];
-          for (const state of entered) failures.push(...((await change(state, 'teardown'))?.findings ?? []));
-          return failures;
+          for (const state of entered) failures.push(...((await change(state, 'teardown', launcher))?.findings ?? []));
+          return [...failures, ...((await launcher?.close()) ?? [])];
         },
       };
     },

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../support/errors.js';
+import { messageOf } from './errors.js';
 
 /** A command that Troth started, with all that it starts in turn. */
 export interface ProcessTree {
@@ -46,7 +46,7 @@ function processTable(): Row[] {
 }
 
 /** Signals the command's process group, and descendants that have left it. Says whether any is alive. */
-function signalTree(root: number, known: Set<number>, signal: NodeJS.Signals | 0): boolean {
+export function signalTree(root: number, known: Set<number>, signal: NodeJS.Signals | 0): boolean {
   if (process.platform === 'win32') {
     if (signal) spawnSync('taskkill', ['/pid', String(root), '/T', '/F']);
     return false;
