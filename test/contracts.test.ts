@@ -130,6 +130,21 @@ describe('a folder', () => {
       expect(await run(line), line).toMatchObject(saying(code, text));
   });
 
+  test('a consumer version that has published nothing opens no gate', async () => {
+    const { publish, verify, deploy, ask, run } = await workspace();
+    await publish('a', 1);
+    await verify(7);
+    await deploy('shop', 7);
+    await deploy('web', 3);
+    expect([await ask('shop', 7), await ask('web', 3)]).toMatchObject(
+      Array(2).fill(saying(1, /web 3 has published no pact/)),
+    );
+    expect(await deploy('wbe', 1)).toMatchObject(saying(2, /Did you mean "web"/));
+    expect(await run('contracts can-i-deploy shop --app-version 7 --to production')).toMatchObject(
+      saying(2, /Did you mean "prod"/),
+    );
+  });
+
   test('a change calls a webhook and runs a command, with names as data', async () => {
     const name = '../../$(touch x) "a"';
     const { cwd, url, seen } = await workspace();

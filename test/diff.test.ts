@@ -179,6 +179,15 @@ describe('operations', () => {
       responding({ 200: empty }),
       ['breaking removed'],
     ],
+    [operation(query({ schema: integer })), operation(query()), ['safe type']],
+    [operation(query()), operation(query({ schema: { type: 'array', items: string } })), ['safe type']],
+    [operation({}), operation({}, { servers: [{ url: 'https://example.com/v2' }] }), ['breaking base-path']],
+    [operation({}, { servers: [{ url: '/v1' }] }), openapi({ '/v1/x/{id}': operation({}).paths['/x/{id}'] }), []],
+    [
+      responding({ default: json(object({ a: string })) }),
+      responding({ 404: json(object({})), default: json(object({ a: string })) }),
+      ['breaking removed', 'safe status-added'],
+    ],
     [secured(), secured({ key: [] }), ['breaking security']],
     [secured({ key: [] }), secured({ same: [] }), []],
     [secured({ key: [] }), secured({ key: [] }, { oauth: [] }), ['safe security']],
@@ -298,5 +307,61 @@ describe('the command', () => {
       code: 2,
       output: expect.stringContaining('Name the old spec and the new one'),
     });
+  });
+});
+
+describe('subtypes', () => {
+  const pets = (root, schemas) => bothWays(root, { components: { schemas } });
+  const [cat, dog] = [object({ kind: string, name: string, lives: integer }), object({ kind: string, name: string })];
+  const either = (mapping) => ({ oneOf: [ref('Cat'), ref('Dog')], discriminator: { propertyName: 'kind', mapping } });
+  const MAPPING = { cat: '#/components/schemas/Cat', dog: '#/components/schemas/Dog' };
+  const expecting = (consumer, body) => ({
+    consumer: { name: consumer },
+    provider: { name: 'shop' },
+    interactions: [{ request: { method: 'POST', path: '/x' }, response: { status: 200, body } }],
+  });
+
+  test('another value of a discriminator breaks both ways', async () => {
+    const { cat: target, ...rest } = MAPPING;
+    expect(
+      breakingSides(
+        await diff(
+          pets(either(MAPPING), { Cat: cat, Dog: dog }),
+          pets(either({ ...rest, feline: target }), { Cat: cat, Dog: dog }),
+        ),
+      ),
+    ).toBe('request,response');
+  });
+
+  test('the heirs of a parent are compared', async () => {
+    const family = (own) =>
+      pets(ref('Pet'), {
+        Pet: { ...dog, discriminator: { propertyName: 'kind' } },
+        Cat: { allOf: [ref('Pet'), object(own)] },
+      });
+    expect((await diff(family({ lives: integer, age: integer }), family({ age: integer }))).at(-1)).toMatchObject({
+      verdict: 'breaking',
+      pointer: '/lives',
+      message: 'the field was removed, in Cat',
+    });
+  });
+
+  test('a change in one branch breaks only those who expect that branch', async () => {
+    const [before, after] = [dog, object({ kind: string })].map((Dog) => pets(either(MAPPING), { Cat: cat, Dog }));
+    const changes = await diff(
+      before,
+      after,
+      expecting('cats', { kind: 'cat', name: 'x' }),
+      expecting('dogs', { kind: 'dog', name: 'x' }),
+    );
+    expect(changes.flatMap(({ consumers }) => consumers)).toEqual(['dogs']);
+  });
+
+  test('a pact that the new spec cannot meet is broken, although the change is safe in general', async () => {
+    const [before, after] = [['paid', 'new'], ['new']].map((values) => bothWays(object({ status: { enum: values } })));
+    const changes = await diff(before, after, expecting('web', { status: 'paid' }));
+    expect(changes.filter(({ verdict }) => verdict === 'breaking')).toMatchObject([
+      { code: 'pact', pointer: '/status', consumers: ['web'] },
+    ]);
   });
 });

@@ -14,6 +14,7 @@ import {
   mock,
   regex,
   uuid,
+  verify,
 } from '../src/index.js';
 import {
   empty,
@@ -91,7 +92,7 @@ describe('recording', () => {
     const body = {
       'a/b': anInteger(1),
       'a.b': decimal(),
-      "it's": includes('x'),
+      'a b': includes('x'),
       '*': uuid(),
       list: eachLike({ day: date(), at: datetime() }, 2),
       map: eachKeyLike('k', { code: regex(/[A-Z]+/, 'AB') }),
@@ -104,12 +105,13 @@ describe('recording', () => {
     expect(matchersOf((await api.pact()).interactions[0].response.matchingRules.body)).toEqual({
       "$['a/b']": 'integer',
       "$['a.b']": 'decimal',
-      "$['it\\'s']": 'include',
+      "$['a b']": 'include',
       "$['*']": 'regex',
       '$.list': 'type',
       '$.list[*].day': 'date',
       '$.list[*].at': 'regex',
       '$.map': 'values',
+      '$.map.*': 'type',
       '$.map.*.code': 'regex',
       '$.pair[1]': 'type',
     });
@@ -147,6 +149,54 @@ describe('recording', () => {
     await api.fetch('/orders', posting({ ...NEW_ORDER, voucher: 's3cret-voucher' }));
     const pact = await api.pact();
     expect([pact.interactions.length, JSON.stringify(pact).includes('s3cret')]).toEqual([2, false]);
+  });
+
+  test('a credential is known by its name too, in a form and in a state, and what is none stays', async () => {
+    const parameters = [
+      { name: 'X-Partition-Key', in: 'header', required: true, schema: string },
+      { name: 'lang', in: 'cookie', required: true, schema: string },
+    ];
+    const content = {
+      'application/x-www-form-urlencoded': {
+        schema: object({ user: string, client_secret: { ...string, minLength: 20 } }),
+      },
+    };
+    const api = await recording(
+      openapi({
+        '/x': {
+          post: {
+            parameters,
+            requestBody: { content },
+            responses: { 200: json(object({ access_token: string, next_token: string })) },
+          },
+        },
+      }),
+    );
+    const secret = 's3cret-that-is-long-enough';
+    api.on('POST /x').given('a client', { secret }).reply(200, { access_token: 's3cret', next_token: 'page2' });
+    await api.fetch('/x', {
+      method: 'POST',
+      headers: { 'x-partition-key': 'eu', cookie: 'lang=en; session=s3cret' },
+      body: new URLSearchParams({ user: 'ada', client_secret: secret }),
+    });
+    const [{ request, response, providerStates }] = (await api.pact()).interactions;
+    expect(JSON.stringify([request, response, providerStates])).not.toContain('s3cret');
+    expect([request.headers['X-Partition-Key'], request.headers.Cookie, response.body.next_token]).toEqual([
+      'eu',
+      'lang=en',
+      'page2',
+    ]);
+    expect(new URLSearchParams(request.body).get('client_secret')).toBe(providerStates[0].params.secret);
+  });
+
+  test('a part of an XML reply with a matcher lets a provider send the rest', async () => {
+    const schema = { ...object({ a: string, b: string }), xml: { name: 'r' } };
+    const api = await recording(getting({ description: 'd', content: { 'application/xml': { schema } } }));
+    api.on('GET /x').reply(200, { b: like('x') });
+    await api.fetch('/x');
+    const passes = async (xml) =>
+      (await verify(await api.pact(), () => new Response(xml, { headers: { 'content-type': 'application/xml' } }))).ok;
+    expect([await passes('<r><a>1</a><b>2</b></r>'), await passes('<r><a>1</a></r>')]).toEqual([true, false]);
   });
 
   test('what the spec does not promise cannot be expected', async () => {

@@ -33,7 +33,7 @@ describe('matchers', () => {
     [{ match: 'boolean' }, true, ['false', '"true"'], ['1']],
     [{ match: 'include', value: 'b' }, 'b', ['"abc"'], ['"ac"', '["b"]']],
     [{ match: 'regex', regex: 'a|b' }, 'a', ['"b"'], ['"ab"', 'null']],
-    [{ match: 'date', format: 'dd/MM/yyyy' }, '01/02/2020', ['"31/12/1999"'], ['"12/31/1999"']],
+    [{ match: 'date', format: 'dd/MM/yyyy' }, '01/02/2020', ['"31/12/1999"'], ['"12/31/1999"', '"29/02/2023"']],
     [{ match: 'time', format: 'h:mm a' }, '1:00 AM', ['"12:59 PM"'], ['"13:00 PM"']],
     [
       { match: 'timestamp', timestamp: "yyyy-MM-dd'T'HH:mm:ss[.SSS]XXX" },
@@ -50,7 +50,8 @@ describe('matchers', () => {
       ['[{"a":[]},{"a":[1,2,3]}]'],
       ['[]', '[{"a":[]},{"a":[]},{"a":[]}]', '[{"a":["x"]}]'],
     ],
-    [{ match: 'values' }, { k: 1 }, ['{}', '{"a":2,"b":3}'], ['{"a":"x"}', '[]']],
+    [{ match: 'values' }, { k: 1 }, ['{}', '{"a":1,"b":1}'], ['{"a":2}', '[]']],
+    [{ match: 'regex', regex: '(?i)^ab$' }, 'ab', ['"AB"'], ['"ABC"']],
     [{ match: 'eachKey', rules: [{ match: 'regex', regex: '[a-z]' }] }, { k: 1 }, ['{"a":2}'], ['{"A":2}']],
     [{ match: 'eachValue', rules: [{ match: 'regex', regex: '\\d' }] }, { k: '1' }, ['{"a":"2"}'], ['{"a":"x"}']],
     [

@@ -4,7 +4,7 @@ import { readPact } from '../pact/read.js';
 import { readDataFile } from '../spec/data-file.js';
 import { TrothError } from '../support/errors.js';
 import { writeAtomically } from '../support/files.js';
-import { didYouMean, isSlipFor } from '../support/text.js';
+import { didYouMean } from '../support/text.js';
 import { contentOf, digestOf } from './content.js';
 import { appsIn, deployedVersions, judgeDeployment, rowOf } from './gate.js';
 import { type Logs, openLogs, type Publication } from './records.js';
@@ -62,6 +62,16 @@ function matrixOf(logs: Logs, apps: string[], version: string | undefined): Row[
   });
 }
 
+/** A name that the store does not know may be new, unless it is nearly one that it does. */
+function refuseSlip(logs: Logs, app: string): void {
+  const apps = appsIn(logs);
+  const isAnagram = (other: string): boolean => [...other].sort().join() === [...app].sort().join() && !/\d/.test(app);
+  const meant = apps.includes(app)
+    ? undefined
+    : apps.find((other) => other.toLowerCase() === app.toLowerCase() || isAnagram(other));
+  if (meant) throw new TrothError('usage', `The store knows no application "${app}". Did you mean "${meant}"?`);
+}
+
 /** A store that needs no server, and is shared through git. */
 export function openFolder(root: string): Store {
   if (statSync(root, { throwIfNoEntry: false })?.isFile())
@@ -104,11 +114,7 @@ export function openFolder(root: string): Store {
     },
     async pactsFor(provider, selection) {
       const logs = existsSync(root) ? openLogs(root) : undefined;
-      const apps = logs ? appsIn(logs) : [];
-      const meant = apps.includes(provider)
-        ? undefined
-        : apps.find((other) => isSlipFor(provider, other) && other.replace(/\d/g, '') !== provider.replace(/\d/g, ''));
-      if (meant) throw new TrothError('usage', `${root} knows no application "${provider}". Did you mean "${meant}"?`);
+      if (logs) refuseSlip(logs, provider);
       return (logs ? selected(logs, provider, selection) : []).map(({ pact }) => ({
         pact: readPact(readDataFile(pathOf(pact), '--store')),
         isPending: !!selection.pending && !logs?.verifications.find({ provider, pact }).some(({ success }) => success),
@@ -118,8 +124,11 @@ export function openFolder(root: string): Store {
     },
     addVersion: async ({ app, version, branch }) =>
       openLogs(root).verifications.add({ provider: app, providerVersion: version, branch, pact: '', success: true }),
-    recordDeployment: async ({ app, version }, environment, instance) =>
-      openLogs(root).deployments.add({ app, appVersion: version, environment, instance }),
+    async recordDeployment({ app, version }, environment, instance) {
+      const logs = openLogs(root);
+      refuseSlip(logs, app);
+      logs.deployments.add({ app, appVersion: version, environment, instance });
+    },
     matrix: async (apps, version) => matrixOf(existing(), apps, version),
     canIDeploy: async (candidate, environment) => judgeDeployment(existing(), candidate, environment),
     pairs: async () =>

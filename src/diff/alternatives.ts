@@ -1,7 +1,9 @@
+import { tagsFor } from '../schema/choices.js';
 import { type Shape, shapeOf, variantsOf } from '../schema/shape.js';
-import type { Schema } from '../spec/schema.js';
+import { conjuncts } from '../schema/structure.js';
+import { type Schema, targetOf } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
-import { hasType, type JsonType } from '../support/values.js';
+import { hasType, type JsonType, own, unique } from '../support/values.js';
 
 /** One form that a value may take, so that a list of types and a `oneOf` of the same types come out alike. */
 export interface Alternative {
@@ -10,8 +12,36 @@ export interface Alternative {
   type?: JsonType;
 }
 
+/** The schemas that a parent's discriminator names without a mapping: those that include the parent. */
+function heirsOf(schema: Schema): Schema[] {
+  const { sources, choice } = shapeOf(schema);
+  const parent = sources.find(({ discriminator }) => discriminator);
+  if (!parent || choice || sources.some((other) => other !== parent && other.name && other.allOf)) return [];
+  const { root } = parent.at.source;
+  const names = Object.keys(own(own(root, 'components'), 'schemas') ?? own(root, 'definitions') ?? {});
+  return names
+    .flatMap((name) => parent.discriminator?.schemaNamed(name) ?? [])
+    .filter((heir) => targetOf(heir) !== parent && conjuncts(heir).includes(parent));
+}
+
+/** Whether nothing in a value says that it is of another alternative. */
+export function mayBeOf({ sources, properties }: Shape, value: unknown): boolean {
+  const listed = [
+    ...tagsFor(sources),
+    ...[...properties].map(([name, member]) => [name, shapeOf(member).enum] as const),
+  ];
+  return listed.every(
+    ([name, values]) =>
+      !values?.length || own(value, name) === undefined || values.includes(own(value, name) as string),
+  );
+}
+
+/** The values of its discriminators that lead to an alternative. */
+export const tagsIn = ({ sources }: Shape): string[] =>
+  [...tagsFor(sources)].flatMap(([name, tags]) => unique(tags).map((tag) => `${name} "${tag}"`));
+
 export const alternativesOf: (schema: Schema) => Alternative[] = memoByObject((schema) => {
-  const all = variantsOf(schema)
+  const all = [...variantsOf(schema), ...heirsOf(schema).flatMap(variantsOf)]
     .filter(({ never }) => !never)
     .flatMap((shape): Alternative[] =>
       shape.types.length === 0

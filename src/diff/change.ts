@@ -1,4 +1,5 @@
 import type { Side } from '../check/finding.js';
+import type { Shape } from '../schema/shape.js';
 import type { Operation, Response } from '../spec/model.js';
 import type { Place } from '../spec/place.js';
 import type { Pair } from './pairs.js';
@@ -18,20 +19,24 @@ export interface Difference {
   message: string;
   harm: Harm;
   member?: string;
+  /** The old alternative that it is in, where there are several. */
+  branch?: Shape;
   at: Place;
 }
 
 /** A difference between two specs, with what is needed to tell whom it breaks. */
-export interface Change extends Omit<Difference, 'member'> {
+export interface Change extends Omit<Difference, 'member' | 'branch'> {
   /** As the old spec has it, or the new one if it was added. */
   operation?: Operation;
   side?: Side;
   in?: 'path' | 'query' | 'header' | 'cookie' | 'body' | 'security';
   name?: string;
   response?: Response;
+  /** Where that response covers several, the one that has changed. */
+  status?: string;
   mediaType?: string;
   /** With `*` for any item of a list or value of a map. */
   pointer?: string;
   /** For a change in a schema: the pair of the whole part, the pair that differs, and the pointers that it is listed at. */
-  origin?: { root: Pair; pair: Pair; member?: string; pointers: string[] };
+  origin?: { root: Pair; pair: Pair; member?: string; branch?: Shape; pointers: string[] };
 }

@@ -1,12 +1,13 @@
 import { type Finding, isError } from '../check/finding.js';
 import { checkRequest, type RequestReading } from '../check/request.js';
 import { checkResponse, type ResponseReading } from '../check/response.js';
-import { isLoose } from '../pact/against-spec.js';
+import { expectedOnWire, holdToSpec, isLoose } from '../pact/against-spec.js';
 import { headerIn, type Interaction, type Pact } from '../pact/model.js';
-import { requestOnWire, responseOnWire } from '../pact/wire.js';
+import { requestOnWire } from '../pact/wire.js';
 import type { Api } from '../spec/model.js';
 import { joinPointer } from '../support/pointer.js';
 import { isRecord, unique } from '../support/values.js';
+import { mayBeOf } from './alternatives.js';
 import type { Change } from './change.js';
 import type { Pair } from './pairs.js';
 
@@ -18,6 +19,8 @@ export interface Use {
   response: ResponseReading;
   /** What the new spec has against its request, and the old one has not. */
   refusals: Finding[];
+  /** The same for the whole interaction. */
+  breaches: Finding[];
 }
 
 export function usesIn({ consumer, interactions }: Pact, [before, after]: [Api, Api]): Use[] {
@@ -27,15 +30,18 @@ export function usesIn({ consumer, interactions }: Pact, [before, after]: [Api, 
     if (!request.operation) return [];
     const keyOf = ({ in: place, name, pointer, code }: Finding): string =>
       [place, place === 'path' ? '' : name, pointer, code].join(' ');
-    const known = new Set(request.findings.map(keyOf));
-    const refusals = checkRequest(after, sent).findings.filter(
-      (finding) => isError(finding) && !known.has(keyOf(finding)),
-    );
+    const known = new Set([...request.findings, ...holdToSpec(before, interaction).findings].map(keyOf));
+    const isNew = (finding: Finding): boolean => isError(finding) && !known.has(keyOf(finding));
+    const [refusals, breaches] = [
+      checkRequest(after, sent).findings.filter(isNew),
+      holdToSpec(after, interaction).findings.filter(isNew),
+    ];
     return {
+      breaches,
       consumer,
       interaction,
       request,
-      response: checkResponse(before, request.operation, responseOnWire(interaction.response)),
+      response: checkResponse(before, request.operation, expectedOnWire(request.operation, interaction.response)),
       refusals,
     };
   });
@@ -63,9 +69,10 @@ function reached(
 /** The pointers at which a value has the part that a change is about. With `evenAbsent`, where it would have. */
 function pointersIn({ origin, pointer: listed = '' }: Change, value: unknown, evenAbsent: boolean): string[] {
   if (!origin || value === undefined) return [];
-  const { root, pair, member, pointers } = origin;
+  const { root, pair, member, pointers, branch } = origin;
   const withMember = (pointer: string): string => (member === undefined ? pointer : joinPointer(pointer, member));
   return reached(root, value, pair)
+    .filter((found) => !branch || mayBeOf(branch, found.value))
     .filter(({ pattern }) => withMember(pointers.includes(pattern) ? pattern : (pointers[0] ?? '')) === listed)
     .filter(
       (found) => member === undefined || evenAbsent || (isRecord(found.value) && Object.hasOwn(found.value, member)),
@@ -108,7 +115,11 @@ function breaksRequest(change: Change, { request, interaction, refusals }: Use):
 }
 
 function breaksResponse(change: Change, { response, interaction }: Use): boolean {
-  if (response.documented !== change.response) return false;
+  if (
+    response.documented !== change.response ||
+    !String(interaction.response.status).startsWith(change.status?.replace(/X+$/, '') ?? '')
+  )
+    return false;
   if (change.in === 'header') return headerIn(interaction.response, change.name?.toLowerCase() ?? '') !== undefined;
   if (change.in !== 'body') return true;
   return (

@@ -4,6 +4,7 @@ import type { SpecOptions } from '../spec/load.js';
 import { type Api, labelOf } from '../spec/model.js';
 import { locate } from '../spec/place.js';
 import { TrothError } from '../support/errors.js';
+import { getOrCreate } from '../support/memo.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { Change } from './change.js';
@@ -19,6 +20,43 @@ function usesOf(pacts: Pact[], apis: [Api, Api]): Use[] {
     'usage',
     `No interaction in the pacts (${listOf(unique(pacts.map(({ consumer }) => consumer)), 'and') || 'there are none'}) calls an operation of the old spec. Check that they are for this provider.`,
   );
+}
+
+/** A change that is safe in general still breaks a pact that the new spec cannot meet, as when it expects a value that has gone. */
+function unexplained(uses: Use[], listed: ReportedChange[]): ReportedChange[] {
+  const changes = new Map<string, ReportedChange>();
+  for (const {
+    consumer,
+    request,
+    interaction,
+    breaches: [breach],
+  } of uses) {
+    const operation = request.operation && labelOf(request.operation);
+    const isNamed = listed.some(
+      (change) => (change.operation ?? operation) === operation && change.consumers?.includes(consumer),
+    );
+    if (!breach?.spec || isNamed) continue;
+    const { side, in: place, name, pointer, message, spec } = breach;
+    const status = side === 'response' ? String(interaction.response.status) : undefined;
+    const change = getOrCreate(
+      changes,
+      [operation, side, place, name, pointer, message].join(),
+      (): ReportedChange => ({
+        verdict: 'breaking',
+        code: 'pact',
+        operation,
+        side,
+        status,
+        in: place,
+        name,
+        pointer,
+        message: `the new spec refuses a pact: ${message}`,
+        spec,
+      }),
+    );
+    change.consumers = unique([...(change.consumers ?? []), consumer]).sort();
+  }
+  return [...changes.values()];
 }
 
 /** Lists what has changed from one spec to another. With pacts, only a change that breaks one of them is breaking. */
@@ -42,7 +80,7 @@ export async function diffSpecs(
       code,
       operation: operation && labelOf(operation),
       side,
-      status: response?.status,
+      status: change.status ?? response?.status,
       mediaType,
       in: place,
       name,
@@ -52,7 +90,8 @@ export async function diffSpecs(
       spec: { ...spec, file: revision ? `${revision}:${spec.file}` : spec.file },
     };
   };
-  const changes = changesBetween(apis).map(describe);
+  const listed = changesBetween(apis).map(describe);
+  const changes = [...listed, ...unexplained(uses ?? [], listed)];
   const count = (wanted: string): number => changes.filter(({ verdict }) => verdict === wanted).length;
   return {
     version: 1,

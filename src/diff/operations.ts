@@ -2,8 +2,11 @@ import type { Side } from '../check/finding.js';
 import { FRAMING_HEADERS } from '../check/response.js';
 import { bodySchema } from '../http/body.js';
 import { mediaFor } from '../http/media-type.js';
+import { isScalar } from '../resources/crud/views.js';
 import { slotsOf } from '../resources/slots.js';
-import { typesOf } from '../schema/shape.js';
+import { itemSchemaOf } from '../schema/layout.js';
+import { shapeOf, typesOf } from '../schema/shape.js';
+import { isFreeText } from '../schema/vary/edge.js';
 import {
   type Api,
   type Media,
@@ -31,12 +34,12 @@ function createInSchema(): InSchema {
     const root = pairs[site.side](before, after);
     if (!root?.isChanged) return [];
     const all = [...placesOf(root)].flatMap(([pair, pointers]) =>
-      pair.differences.flatMap(({ member, ...difference }) =>
+      pair.differences.flatMap(({ member, branch, ...difference }) =>
         pointers.map((pointer) => ({
           ...site,
           ...difference,
           pointer: member === undefined ? pointer : joinPointer(pointer, member),
-          origin: { root, pair, member, pointers },
+          origin: { root, pair, member, branch, pointers },
         })),
       ),
     );
@@ -82,7 +85,21 @@ function parameterChanges(
               `${b.required ? 'a required' : 'an optional'} ${noun} was added`,
             ),
           ];
-    const isComposite = typesOf(b.schema).some((type) => type === 'array' || type === 'object');
+    // One value is also a list of one, and any value is also text.
+    const isListed =
+      side === 'request' &&
+      isScalar(a.schema) &&
+      b.style === 'form' &&
+      b.explode &&
+      typesOf(b.schema).join() === 'array';
+    const schema = (isListed && itemSchemaOf(b.schema)) || b.schema;
+    const isAnyText =
+      side === 'request' &&
+      isScalar(a.schema) &&
+      typesOf(schema).join() === 'string' &&
+      isFreeText(shapeOf(schema)) &&
+      shapeOf(schema).maxLength + shapeOf(schema).minLength === Infinity;
+    const isComposite = !isListed && typesOf(b.schema).some((type) => type === 'array' || type === 'object');
     const spelling = ({ style, explode, content }: Parameter): string =>
       content?.type ??
       (isComposite || /^(label|matrix)$/.test(style)
@@ -102,7 +119,10 @@ function parameterChanges(
         ? []
         : [change('style', 'any', `its style changed from ${spelling(a)} to ${spelling(b)}`)]),
       ...(b.deprecated && !a.deprecated ? [change('deprecated', 'none', `the ${noun} was deprecated`)] : []),
-      ...inSchema(site, a.schema, b.schema),
+      ...(isListed ? [change('type', 'none', 'it may be repeated now')] : []),
+      ...inSchema(site, a.schema, schema).map((found) =>
+        isAnyText && found.code === 'type' ? { ...found, harm: 'none' as const } : found,
+      ),
     ];
   });
 }
@@ -186,8 +206,17 @@ function responseChanges(before: Operation, after: Operation, inSchema: InSchema
     ].map((change) => ({ ...change, response }));
   });
   const added = after.responses.filter(({ status }) => !before.responses.some((other) => other.status === status));
+  // A status that only `default` covered was answered with its body.
+  const split = added.flatMap((next) => {
+    const response = /^[45]/.test(next.status) ? responseFor(before, statusOf(next)) : undefined;
+    const changes = response
+      ? contentChanges({ side: 'response', in: 'body' }, response.content, next.content, inSchema)
+      : [];
+    return changes.map((change) => ({ ...change, response, status: next.status }));
+  });
   return [
     ...changed,
+    ...split,
     ...added.map(
       (response): Change => ({
         side: 'response',
@@ -204,17 +233,20 @@ function responseChanges(before: Operation, after: Operation, inSchema: InSchema
 /** The name of a path parameter is nothing to a client. */
 const routeOf = ({ method, path }: Operation): string => `${method} ${path.replace(/\{[^{}]*\}/g, '{}')}`;
 
-function basePathChanges([before, after]: [Api, Api]): Change[] {
-  const [olds, news] = [before, after].map(({ operations }) =>
-    unique(operations.flatMap(({ servers }) => servers.map((url) => basePathOf(url) || '/'))),
-  ) as [string[], string[]];
-  const isMoved = olds.length > 0 && news.length > 0 && !olds.some((path) => news.includes(path));
-  return isMoved
+const basesOf = ({ servers }: Operation): string[] => (servers.length > 0 ? servers.map(basePathOf) : ['']);
+const wholeRoutesOf = (operation: Operation): string[] =>
+  basesOf(operation).map((base) => routeOf(operation).replace(' ', ` ${base}`));
+
+function basePathChanges(pairs: [Operation, Operation][]): Change[] {
+  const [before, after] =
+    pairs.find(([a, b]) => !wholeRoutesOf(a).some((route) => wholeRoutesOf(b).includes(route))) ?? [];
+  const phrase = (operation: Operation): string => listOf(unique(basesOf(operation).map((base) => base || '/')));
+  return before && after
     ? [
         {
           code: 'base-path',
           harm: 'any',
-          message: `the base path changed from ${listOf(olds)} to ${listOf(news)}`,
+          message: `the base path changed from ${phrase(before)} to ${phrase(after)}`,
           at: after.at,
         },
       ]
@@ -228,13 +260,21 @@ export function changesBetween(apis: [Api, Api]): Change[] {
     new Map([...news].map((next) => [`${next.method} ${next.path}`, next])),
     new Map([...news].map((next) => [routeOf(next), next])),
   ];
+  const [byWholeRoute, pairs]: [Map<string, Operation>, [Operation, Operation][]] = [
+    new Map([...news].flatMap((next) => wholeRoutesOf(next).map((route) => [route, next] as const))),
+    [],
+  ];
   const changes = olds.flatMap((operation): Change[] => {
-    const next = byLabel.get(`${operation.method} ${operation.path}`) ?? byRoute.get(routeOf(operation));
+    const next =
+      byLabel.get(`${operation.method} ${operation.path}`) ??
+      byRoute.get(routeOf(operation)) ??
+      byWholeRoute.get(wholeRoutesOf(operation)[0] ?? '');
     if (!next)
       return [
         { operation, code: 'operation-removed', harm: 'any', message: 'the operation was removed', at: operation.at },
       ];
     news.delete(next);
+    pairs.push([operation, next]);
     const deprecated: Change[] =
       next.deprecated && !operation.deprecated
         ? [{ code: 'deprecated', harm: 'none', message: 'the operation was deprecated', at: next.at }]
@@ -255,5 +295,5 @@ export function changesBetween(apis: [Api, Api]): Change[] {
       at: operation.at,
     }),
   );
-  return [...basePathChanges(apis), ...changes, ...added];
+  return [...basePathChanges(pairs), ...changes, ...added];
 }

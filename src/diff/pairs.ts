@@ -1,10 +1,10 @@
 import type { Side } from '../check/finding.js';
-import { annotation, itemOf, type Shape } from '../schema/shape.js';
+import { annotation, itemOf, type Shape, shapeOf } from '../schema/shape.js';
 import { isWithheld, resolved } from '../schema/structure.js';
 import { type Schema, targetOf } from '../spec/schema.js';
 import { getOrCreate } from '../support/memo.js';
 import { joinPointer } from '../support/pointer.js';
-import { type Alternative, alternativesOf, mayBeNull, nameOf, pairUp } from './alternatives.js';
+import { type Alternative, alternativesOf, mayBeNull, nameOf, pairUp, tagsIn } from './alternatives.js';
 import { type Difference, type Harm, harmOf, type Move } from './change.js';
 import { facetsOf } from './facets.js';
 
@@ -24,12 +24,12 @@ type PairOf = (before: Schema | undefined, after: Schema | undefined) => Pair | 
 const MAX_PLACES = 5;
 
 function compareMembers(
-  pair: Pair,
   before: Shape,
   after: Shape,
   side: Side,
   link: (key: string | undefined, a?: Schema, b?: Schema) => void,
-): void {
+): Difference[] {
+  const differences: Difference[] = [];
   const [oldRest, newRest] = [before, after].map(
     (shape) => annotation(shape, 'additionalProperties') ?? annotation(shape, 'unevaluatedProperties'),
   );
@@ -49,7 +49,7 @@ function compareMembers(
       (shape) => shape.required.has(member) && (!shape.properties.has(member) || !!visible(shape, member)),
     );
     const add = (code: string, harm: Harm, message: string): number =>
-      pair.differences.push({ code, harm, message, member, at: (b ?? a)?.at ?? home(after) });
+      differences.push({ code, harm, message, member, at: (b ?? a)?.at ?? home(after) });
     // A provider ignores a field that it no longer takes, unless its object is closed.
     if (a && !b) add('removed', side === 'response' || newRest?.never ? 'any' : 'known', 'the field was removed');
     else if (b && !a)
@@ -64,10 +64,12 @@ function compareMembers(
         harmOf(isRequired ? 'narrower' : 'wider', side),
         `the field became ${isRequired ? 'required' : 'optional'}`,
       );
-    if (a && b) link(member, a, b);
+    // A new field of a map was allowed before, under the map's own schema.
+    if (b && (a || (oldRest && !oldRest.never && side === 'request' && shapeOf(oldRest).types.length > 0)))
+      link(member, a ?? oldRest, b);
   }
   if (!oldRest?.never !== !newRest?.never)
-    pair.differences.push({
+    differences.push({
       code: 'additionalProperties',
       harm: side === 'request' && newRest?.never ? 'any' : 'none',
       message: `unlisted fields are ${newRest?.never ? 'forbidden' : 'allowed'} now`,
@@ -76,6 +78,24 @@ function compareMembers(
   else if (!oldRest?.never) link(undefined, oldRest, newRest);
   const patterns = (shape: Shape): Map<string, Schema> => annotation(shape, 'patternProperties') ?? new Map();
   for (const [pattern, schema] of patterns(before)) link(undefined, schema, patterns(after).get(pattern));
+  return differences;
+}
+
+/** What all alternatives share is said once. Anything else names its own. */
+function byBranch(inBranches: Map<Alternative, Difference[]>, all: Alternative[]): Difference[] {
+  const isShared = ({ member, message }: Difference): boolean =>
+    [...inBranches.values()].every((others) =>
+      others.some((other) => other.member === member && other.message === message),
+    );
+  return [...inBranches].flatMap(([branch, differences], index) =>
+    differences.flatMap((found) =>
+      isShared(found)
+        ? index === 0
+          ? found
+          : []
+        : { ...found, branch: branch.shape, message: `${found.message}, in ${nameOf(branch, all)}` },
+    ),
+  );
 }
 
 function compare(pair: Pair, before: Schema, after: Schema, side: Side, pairOf: PairOf): void {
@@ -104,6 +124,11 @@ function compare(pair: Pair, before: Schema, after: Schema, side: Side, pairOf: 
     add('oneOf', 'narrower', `the alternative ${nameOf(gone, olds)} was removed`);
   for (const fresh of wasAny ? [] : unmatched(news))
     add('oneOf', 'wider', `the alternative ${nameOf(fresh, news)} was added`);
+  const isExclusive = (schema: Schema): boolean | undefined => shapeOf(schema).choice?.exclusive;
+  const mayOverlap =
+    news.some((a) => news.some((b) => a !== b && a.type === b.type)) && !annotation(shapeOf(after), 'discriminator');
+  if (isExclusive(before) === false && isExclusive(after) && mayOverlap) add('oneOf', 'narrower', 'anyOf became oneOf');
+  const inBranches = new Map<Alternative, Difference[]>();
   for (const [{ shape: a, type: from }, { shape: b, type: to }] of matched) {
     const move =
       !to || (from === 'integer' && to === 'number')
@@ -114,12 +139,18 @@ function compare(pair: Pair, before: Schema, after: Schema, side: Side, pairOf: 
     if (from !== to) add('type', move, `the type changed from ${from ?? 'any'} to ${to ?? 'any'}`);
     if (from !== to && (move === 'other' || !from || !to)) continue;
     for (const facet of facetsOf(a, b, to)) add(...facet);
-    if (to === 'object') compareMembers(pair, a, b, side, link);
+    const [oldTags, newTags] = [tagsIn(a), tagsIn(b)];
+    for (const tag of oldTags.filter((next) => newTags.length > 0 && !newTags.includes(next)))
+      add('discriminator', 'narrower', `the discriminator lost ${tag}`);
+    for (const tag of newTags.filter((next) => oldTags.length > 0 && !oldTags.includes(next)))
+      add('discriminator', 'wider', `the discriminator gained ${tag}`);
+    if (to === 'object') inBranches.set({ shape: a, type: from }, compareMembers(a, b, side, link));
     const tuple =
       to === 'array' ? Math.max(...[a, b].map((shape) => annotation(shape, 'prefixItems')?.length ?? 0)) : -1;
     for (let index = 0; index <= tuple; index++)
       link(index < tuple ? String(index) : undefined, itemOf(a, index), itemOf(b, index));
   }
+  pair.differences.push(...byBranch(inBranches, olds));
 }
 
 /** Compares schemas that travel in one direction. A missing schema allows anything. */

@@ -3,11 +3,14 @@ import { checkRequest, type RequestReading } from '../check/request.js';
 import { checkResponse, FRAMING_HEADERS } from '../check/response.js';
 import { unlistedFields } from '../check/unlisted.js';
 import { checkDecoded, findingAt } from '../check/value.js';
+import { isRange, kindOf } from '../http/media-type.js';
+import type { HttpResponse } from '../http/message.js';
 import { complete } from '../schema/complete.js';
-import type { Api, Operation } from '../spec/model.js';
+import { type Api, type Operation, responseFor } from '../spec/model.js';
 import { splitPointer } from '../support/pointer.js';
 import { didYouMean } from '../support/text.js';
-import type { Interaction, PactMessage } from './model.js';
+import { isCredentialName } from './credentials.js';
+import { headerIn, type Interaction, type PactMessage, type PactResponse } from './model.js';
 import { ruleAt } from './paths.js';
 import { requestOnWire, responseOnWire } from './wire.js';
 
@@ -39,9 +42,22 @@ export function isLoose(
   return !!rule?.matchers.some(({ match }) => match !== 'equality');
 }
 
+/** A pact that names no media type expects whichever JSON the operation gives. */
+export function expectedOnWire(operation: Operation, response: PactResponse): HttpResponse {
+  const written = responseOnWire(response);
+  const documented = responseFor(operation, response.status)?.content.find(
+    ({ type }) => kindOf(type) === 'json' && !isRange(type),
+  );
+  const isUntyped =
+    headerIn(response, 'content-type') === undefined && written.headers['content-type'] === 'application/json';
+  return isUntyped && documented
+    ? { ...written, headers: { ...written.headers, 'content-type': documented.type } }
+    : written;
+}
+
 /** A pact states only what the consumer reads, so the rest is filled in before the body is judged. */
 function responseFindings(api: Api, operation: Operation, { response }: Interaction): Finding[] {
-  const { documented, body, findings: all } = checkResponse(api, operation, responseOnWire(response));
+  const { documented, body, findings: all } = checkResponse(api, operation, expectedOnWire(operation, response));
   const isStated = (name = ''): boolean =>
     Object.keys(response.headers).some((other) => other.toLowerCase() === name.toLowerCase());
   const findings = all.filter((found) =>
@@ -104,9 +120,7 @@ export function holdToSpec(api: Api, interaction: Interaction): Held {
   // A pact holds no credentials, and a request that expects to be refused may well be invalid.
   const isExcused = (found: Finding): boolean =>
     found.code === 'security' ||
-    (found.code === 'required' &&
-      /^(header|cookie)$/.test(found.in) &&
-      /auth|token|key|session/i.test(found.name ?? '')) ||
+    (found.code === 'required' && /^(header|cookie|query)$/.test(found.in) && isCredentialName(found.name ?? '')) ||
     (status >= 400 && status < 500 && (found.in !== 'route' || status === 405));
   const ofRequest = reading.findings.filter((found) => !isError(found) || !isExcused(found));
   return {

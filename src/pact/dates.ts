@@ -1,5 +1,5 @@
 // Pact writes dates in the patterns of Java's DateTimeFormatter.
-import { escapeRegExp } from '../support/regex.js';
+import { compilePattern, escapeRegExp } from '../support/regex.js';
 
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
@@ -131,4 +131,22 @@ export function momentOf(expression: string, now: number): Date {
     else date.setUTCMonth(date.getUTCMonth() + count * (unit === 'year' ? 12 : 1));
   }
   return date;
+}
+
+/** Whether a text has the pattern, and names a day that its month has. */
+export function isDate(format: string, text: string): boolean {
+  const kinds: (Field | undefined)[] = [];
+  const source = rewrite(
+    format,
+    (field, width) => `${kinds.push(field) && '('}${field?.pattern(width) ?? '\\w+'})`,
+    escapeRegExp,
+    ['(?:', ')?'],
+  );
+  const parts = compilePattern(`^(?:${source})$`)?.test(text) ? new RegExp(`^(?:${source})$`).exec(text) : undefined;
+  const [day, written, whole = '2000'] = [FIELDS.d, FIELDS.M, year].map((field) =>
+    kinds.includes(field) ? parts?.[kinds.indexOf(field) + 1] : undefined,
+  );
+  if (!day || !written) return !!parts;
+  const number = Number(written) || MONTHS.findIndex((name) => name.startsWith(written)) + 1;
+  return Number(day) <= new Date(Date.UTC(Number(whole.padStart(4, '20')), number, 0)).getUTCDate();
 }

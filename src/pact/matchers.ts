@@ -2,6 +2,7 @@
 import { TrothError } from '../support/errors.js';
 import type { Matching } from '../support/typed-paths.js';
 import { formatDate } from './dates.js';
+import { isMatcher } from './extract.js';
 
 const UUID = '[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}';
 const SOME_TIME = new Date('2025-01-15T09:30:00.000Z');
@@ -29,7 +30,7 @@ export function eachLike<T>(example: T, least: number | { min: number } = 1): Ma
 
 /** A map with any keys, and values like the example. */
 export const eachKeyLike = <T>(exampleKey: string, example: T): Matching<Record<string, T>> =>
-  matching('values', { [exampleKey]: example });
+  matching('values', { [exampleKey]: (isMatcher(example) ? example : like(example)) as T });
 
 /** Text that the pattern matches as a whole. */
 export function regex(pattern: RegExp | string, example: string): Matching<string> {

@@ -21,14 +21,14 @@ export const parsePath: (path: string) => (string | undefined)[] = memoByText((p
       .matchAll(/\.?\['((?:[^'\\]|\\.|'(?!\]))*)'\]|\.?\["([^"]*)"\]|\[([^\]]*)\]|\.([^.[]+)/g),
   ].map(([, quoted, doubled, index, name]) => {
     const bare = index ?? name;
-    return bare === '*' ? undefined : (bare ?? doubled ?? quoted?.replace(/\\(['\\])/g, '$1'));
+    return bare === '*' ? undefined : (bare ?? doubled ?? quoted?.replaceAll("\\'", "'"));
   }),
 );
 
 /** Any key but a plain word is quoted, so that a dot, a slash or a star in it is only a character. */
 export function joinPath(path: string, key: string | number): string {
   if (typeof key === 'number') return `${path}[${key}]`;
-  return /^[A-Za-z_]\w*$/.test(key) ? `${path}.${key}` : `${path}['${key.replace(/['\\]/g, '\\$&')}']`;
+  return /^[A-Za-z_]\w*$/.test(key) ? `${path}.${key}` : `${path}['${key.replaceAll("'", "\\'")}']`;
 }
 
 interface Fit {

@@ -1,6 +1,6 @@
 import { isError } from '../../check/finding.js';
 import { checkResponse } from '../../check/response.js';
-import { isSecretName, MASK } from '../../check/secrets.js';
+import { MASK } from '../../check/secrets.js';
 import { scrubberFor, scrubValue } from '../../check/shown.js';
 import { writeBody } from '../../http/body.js';
 import { kindOf, parseMediaType } from '../../http/media-type.js';
@@ -9,6 +9,7 @@ import { holdToSpec } from '../../pact/against-spec.js';
 import { extract } from '../../pact/extract.js';
 import { stableText, type WritePactOptions, writePactFile } from '../../pact/file.js';
 import { type Interaction, noPlaces, type PactResponse } from '../../pact/model.js';
+import { parsePath } from '../../pact/paths.js';
 import { queryText } from '../../pact/wire.js';
 import { writeInteraction } from '../../pact/write.js';
 import { breachLines, contractError } from '../../report/contract-error.js';
@@ -22,7 +23,8 @@ import type { MockOptions } from '../options.js';
 import type { Rule } from '../overrides/rule.js';
 import type { Visit } from '../visit.js';
 import { noteText, recordRequest } from './request.js';
-import { withoutSecrets } from './secrets.js';
+import { isCredential, type StandIns, statesWithoutSecrets, withoutSecrets } from './secrets.js';
+import { leafRules } from './xml-rules.js';
 
 /** Keeps what tests have set up and then made use of, in any sandbox and across resets. */
 export interface Recorder {
@@ -31,10 +33,11 @@ export interface Recorder {
 }
 
 /** Only what the test stated, although the reply was a whole valid body. */
-function recordResponse({ api, operation, request }: Visit, stated: StatedReply, reply: HttpResponse): PactResponse {
+function recordResponse(visit: Visit, stated: StatedReply, reply: HttpResponse, standIns: StandIns): PactResponse {
+  const { api, operation, request } = visit;
   const recorded: PactResponse = { status: reply.status, headers: {}, rules: noPlaces(), generators: noPlaces() };
   for (const [name, value] of Object.entries(stated.headers ?? {}).filter(([, given]) => given !== undefined)) {
-    const isSecret = isSecretName(api, operation, 'header', name);
+    const isSecret = isCredential(visit, 'header', name);
     recorded.headers[name] = isSecret ? MASK : noteText(recorded, 'header', name, value).join(', ');
     if (isSecret) recorded.rules.header.set(name, { matchers: [{ match: 'regex', regex: '.+' }], combine: 'AND' });
   }
@@ -46,21 +49,27 @@ function recordResponse({ api, operation, request }: Visit, stated: StatedReply,
   if (Buffer.isBuffer(value)) return { ...recorded, body: kindOf(type) === 'binary' ? value : value.toString() };
   const read = checkResponse(api, operation, reply).body;
   const safe = scrubValue(
-    withoutSecrets(read?.schema, parseJson(stringifyJson(value)), rules, 'response'),
+    withoutSecrets(read?.schema, parseJson(stringifyJson(value)), rules, 'response', standIns),
     scrubberFor(api, operation, request),
   );
-  const isAsStated = kindOf(type) === 'json' || typeof safe === 'string' || !read;
+  if (kindOf(type) === 'json' || typeof safe === 'string' || !read) {
+    [recorded.rules.body, recorded.generators.body] = [rules, generators];
+    return { ...recorded, body: safe };
+  }
+  const body = writeBody(safe, { type, media: read.media, direction: 'response' }).body.toString();
   // The paths of an object are not those of its XML, so there any matcher makes all of it a matter of types.
-  recorded.rules.body =
-    isAsStated || rules.size === 0 ? rules : new Map([['$', { matchers: [{ match: 'type' }], combine: 'AND' }]]);
-  recorded.generators.body = isAsStated ? generators : new Map();
-  return {
-    ...recorded,
-    body: isAsStated ? safe : writeBody(safe, { type, media: read.media, direction: 'response' }).body.toString(),
-  };
+  recorded.rules.body = kindOf(type) === 'xml' && rules.size > 0 ? leafRules(body) : rules;
+  return { ...recorded, body };
 }
 
 function refuseUnpromised(api: Api, interaction: Interaction): void {
+  const paths = [interaction.request, interaction.response].flatMap(({ rules }) => [...rules.body.keys()]);
+  const key = paths.flatMap(parsePath).find((next) => next?.includes("'"));
+  if (key)
+    throw new TrothError(
+      'usage',
+      `Other Pact tools cannot read a path to the key "${key}", because of its apostrophe. Put like() around the object that holds it.`,
+    );
   const errors = holdToSpec(api, interaction).findings.filter(isError);
   if (errors.length > 0)
     throw contractError(
@@ -82,12 +91,15 @@ export function openRecorder({ consumer, provider }: MockOptions): Recorder | un
   const recorded = new Map<string, [Api, Interaction]>();
   return {
     record(visit, { target, given = [] }, stated, reply) {
+      const standIns: StandIns = new Map();
       const request = recordRequest(
         visit,
         target.matchers.filter((matcher) => typeof matcher !== 'function'),
+        standIns,
       );
+      const response = recordResponse(visit, stated, reply, standIns);
       const description = `${request.method} ${[request.path, queryText(request.query)].filter(Boolean).join('?')} → ${reply.status}`;
-      const interaction = { description, states: given, request, response: recordResponse(visit, stated, reply) };
+      const interaction = { description, states: statesWithoutSecrets(given, standIns), request, response };
       recorded.set(stableText(writeInteraction(interaction, 4)), [visit.api, interaction]);
     },
     async write(folder, options) {

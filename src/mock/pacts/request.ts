@@ -1,9 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { maskRequest } from '../../check/masked.js';
-import { isSecretName } from '../../check/secrets.js';
+import { writeBody } from '../../http/body.js';
 import { kindOf, parseMediaType } from '../../http/media-type.js';
 import { fromHeaderText, headerOf, splitUrl } from '../../http/message.js';
-import { textOf } from '../../http/pairs.js';
+import { parseCookies, textOf } from '../../http/pairs.js';
 import { parseTemplate } from '../../http/path-template.js';
 import { extract, holdsMatcher, isMatcher } from '../../pact/extract.js';
 import { noPlaces, type PactMessage, type PactRequest } from '../../pact/model.js';
@@ -14,7 +13,8 @@ import { escapeRegExp } from '../../support/regex.js';
 import type { Match } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import type { Visit } from '../visit.js';
-import { withoutSecrets } from './secrets.js';
+import { isCredential, type StandIns, withoutSecrets } from './secrets.js';
+import { leafRules } from './xml-rules.js';
 
 /** Notes the rule and the generator of a value that is text on the wire, and gives its example. */
 export function noteText(
@@ -80,17 +80,22 @@ function notePath(request: PactRequest, { operation }: Visit, params: Fields): v
     request.generators.path.set('', { type: 'ProviderState', expression: joined('expression') });
 }
 
-function noteBody(recorded: PactRequest, { api, operation, request, reading }: Visit, wanted: unknown): void {
+function noteBody(recorded: PactRequest, { request, reading }: Visit, wanted: unknown, standIns: StandIns): void {
   const type = headerOf(request.headers, 'content-type') ?? 'application/octet-stream';
   const json = kindOf(type) === 'json' ? tryParseJson(request.body.toString()) : undefined;
   recorded.headers['Content-Type'] = type;
   if (json) {
     const { rules, generators } = extract(wanted);
     [recorded.rules.body, recorded.generators.body] = [rules, generators];
-    recorded.body = withoutSecrets(reading.body?.schema, withExamples(json.value, wanted), rules, 'request');
+    recorded.body = withoutSecrets(reading.body?.schema, withExamples(json.value, wanted), rules, 'request', standIns);
     return;
   }
-  const { body } = maskRequest(api, operation, request);
+  const read = reading.body;
+  const safe = read && withoutSecrets(read.schema, read.value, recorded.rules.body, 'request', standIns);
+  const format =
+    read && ({ type: type.replace(/;\s*boundary=[^;]*/i, ''), media: read.media, direction: 'request' } as const);
+  const { body } = format && standIns.size > 0 ? writeBody(safe, format) : request;
+  if (kindOf(type) === 'xml' && standIns.size > 0) recorded.rules.body = leafRules(body.toString());
   const boundary = /^--(.+?)\r?\n/.exec(body.toString('latin1'))?.[1];
   if (kindOf(type) === 'multipart' && boundary) {
     recorded.headers['Content-Type'] = `${parseMediaType(type)?.essence}; boundary=troth-boundary`;
@@ -103,8 +108,8 @@ function noteBody(recorded: PactRequest, { api, operation, request, reading }: V
 }
 
 /** The request as it was sent, with the headers that matter and with no credential. */
-export function recordRequest(visit: Visit, matches: Match[]): PactRequest {
-  const { api, operation, request } = visit;
+export function recordRequest(visit: Visit, matches: Match[], standIns: StandIns): PactRequest {
+  const { operation, request } = visit;
   const part = (name: Exclude<keyof Match, 'body'>): Fields =>
     Object.assign({}, ...matches.map((match) => match[name]));
   const { path, query } = splitUrl(request.url);
@@ -119,7 +124,7 @@ export function recordRequest(visit: Visit, matches: Match[]): PactRequest {
   if (holdsMatcher(part('params'))) notePath(recorded, visit, part('params'));
   for (const [name, values] of [...readQuery(query)].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const stated = own(part('query'), name);
-    if (!name.startsWith('__') && !isSecretName(api, operation, 'query', name))
+    if (!name.startsWith('__') && !isCredential(visit, 'query', name))
       recorded.query.set(name, holdsMatcher(stated) ? noteText(recorded, 'query', name, stated) : values);
   }
   const documented = operation.parameters.filter((next) => next.in === 'header').map(({ name }) => name);
@@ -131,18 +136,18 @@ export function recordRequest(visit: Visit, matches: Match[]): PactRequest {
       headerOf(request.headers, key),
       Object.entries(part('headers')).find(([other]) => other.toLowerCase() === key)?.[1],
     ];
-    // An idempotency key is no credential, although its name ends as many do.
-    if (
-      sent === undefined ||
-      sent === '*/*' ||
-      key === 'content-type' ||
-      (isSecretName(api, operation, 'header', key) && !/idempotency/.test(key))
-    )
-      continue;
+    if (sent === undefined || sent === '*/*' || key === 'content-type' || isCredential(visit, 'header', key)) continue;
     recorded.headers[name] = holdsMatcher(stated)
       ? noteText(recorded, 'header', name, stated).join(', ')
       : fromHeaderText(sent);
   }
-  if (request.body.length > 0) noteBody(recorded, visit, matches.find(({ body }) => body !== undefined)?.body);
+  const isKept = (name: string): boolean =>
+    (Object.hasOwn(part('cookies'), name) ||
+      operation.parameters.some((next) => next.in === 'cookie' && next.name === name)) &&
+    !isCredential(visit, 'cookie', name);
+  const cookies = parseCookies(headerOf(request.headers, 'cookie')).filter(({ name }) => isKept(name));
+  if (cookies.length > 0) recorded.headers.Cookie = cookies.map(({ name, raw }) => `${name}=${raw}`).join('; ');
+  if (request.body.length > 0)
+    noteBody(recorded, visit, matches.find(({ body }) => body !== undefined)?.body, standIns);
   return recorded;
 }

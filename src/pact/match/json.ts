@@ -158,9 +158,14 @@ function matchObject(terms: Terms, rule: Applying | undefined, expected: Fields,
 function matchPart(terms: Terms, expected: unknown, actual: unknown, at: Position): Miss[] {
   const found = ruleAt(terms.rules, at.segments);
   const rule = found && !found.isInherited ? found : (at.forced ?? found);
-  // What a rule says of a list or a map as a whole leaves its parts to be compared by type.
+  // What a rule says of a list or a map as a whole leaves its parts to be compared by type, or under `values` to be equal.
   const passed = rule?.isInherited
-    ? { ...rule, matchers: rule.matchers.map((next) => (STRUCTURAL.test(next.match) ? { match: 'type' } : next)) }
+    ? {
+        ...rule,
+        matchers: rule.matchers.map((next) =>
+          STRUCTURAL.test(next.match) ? { match: next.match === 'values' ? 'equality' : 'type' } : next,
+        ),
+      }
     : rule;
   const isNullAllowed =
     actual === null && passed?.combine === 'OR' && passed.matchers.some(({ match }) => match === 'null');

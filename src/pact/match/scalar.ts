@@ -5,7 +5,7 @@ import { stringifyJson, tryParseJson } from '../../support/json.js';
 import { compilePattern } from '../../support/regex.js';
 import { listOf, shorten } from '../../support/text.js';
 import { deepEqual, isNumeric, toArray, typeOf } from '../../support/values.js';
-import { DEFAULT_FORMATS, datePattern } from '../dates.js';
+import { DEFAULT_FORMATS, isDate } from '../dates.js';
 import type { Matcher, Rule } from '../model.js';
 
 /** One way in which a message is not the one that a pact expects. */
@@ -55,8 +55,13 @@ const SIGNATURES: [type: string, start: RegExp][] = [
 
 export const kindOfValue = (value: unknown): string => (isNumeric(value) ? 'number' : typeOf(value));
 export const shown = (value: unknown): string => shorten(stringifyJson(value), 80);
-const matchesWhole = (pattern: unknown, text: string): boolean =>
-  compilePattern(`^(?:${pattern})$`)?.test(text) ?? false;
+/** Other Pact tools write the patterns of Java or Ruby, whose flags stand at the start. */
+function matchesWhole(pattern: unknown, text: string): boolean {
+  const [, flags = '', source = ''] =
+    /^(?:\(\?([ims]+)\))?(?:\\A)?(.*?)(?:(?<!\\)\\[zZ])?$/s.exec(String(pattern)) ?? [];
+  const whole = compilePattern(`^(?:${source})$`);
+  return !!whole && (flags ? new RegExp(whole.source, whole.flags + flags.replace('m', '')) : whole).test(text);
+}
 
 /** Bytes that show no type may be of any that has no signature. */
 function hasContentType(wanted: string, actual: unknown): boolean {
@@ -112,10 +117,7 @@ function verdictOf(
     case 'datetime':
     case 'timestamp': {
       const pattern = String(format || DEFAULT_FORMATS[match.replace('timestamp', 'datetime')]);
-      return [
-        typeof actual === 'string' && matchesWhole(datePattern(pattern), actual),
-        `a time in the form ${pattern}`,
-      ];
+      return [typeof actual === 'string' && isDate(pattern, actual), `a time in the form ${pattern}`];
     }
     case 'notEmpty':
       return [
