@@ -42,7 +42,7 @@ test.each(blocksOf('sh').filter(([, code]) => /^(troth|node examples)/.test(code
     for (const line of local(code).trim().split('\n')) {
       const run = launch('sh', ['-c', `exec ${line.replace(/ &$/, '')}`], options);
       if (line.startsWith('node examples/provider')) await run.prints(/The shop is at/);
-      else if (/^troth (mock|proxy(?!.* -- ))/.test(line)) await run.prints(/Troth is listening/);
+      else if (/^troth (mock|scenarios|proxy(?!.* -- ))/.test(line)) await run.prints(/Troth is listening/);
       else
         expect(await run.ended).toMatchObject({
           code: 0,

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 
 export default {
   testMatch: '*.playwright.test.mjs',
-  globalSetup: './page/serve.mjs',
+  globalSetup: ['./page/serve.mjs', './chat/serve.mjs'],
   fullyParallel: true,
   workers: 3,
   reporter: 'list',

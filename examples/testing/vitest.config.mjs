@@ -1,1 +1,1 @@
-export default { test: { include: ['*.vitest.test.ts'] } };
+export default { test: { include: ['*.vitest.test.ts'], globalSetup: './chat/serve.mjs', testTimeout: 20_000 } };

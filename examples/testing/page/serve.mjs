@@ -10,7 +10,7 @@ export default async function serve() {
     const [type, file] =
       url === '/client.mjs'
         ? ['text/javascript', 'node_modules/troth/dist/client.mjs']
-        : ['text/html', 'page/index.html'];
+        : ['text/html', url.startsWith('/chat') ? 'chat/index.html' : 'page/index.html'];
     response.writeHead(200, { 'content-type': type }).end(readFileSync(file));
   });
   await once(site.listen(0, '127.0.0.1'), 'listening');

@@ -73,7 +73,7 @@ function fromDifference(sent: Sent, { pointer, schema, ...values }: Difference, 
 }
 
 /** A finding, or `undefined` when the statuses agree, or `'parted'` when they differ for a reason that the model cannot know. */
-export function compareStatus({ sent, expected, role }: Comparison): Finding | 'parted' | undefined {
+export function compareStatus({ sent, expected, role, pair }: Comparison): Finding | 'parted' | undefined {
   const [status, { operation }] = [sent.response?.status ?? 0, sent.step.plan];
   // What a 202 promises has not happened yet.
   if (status === 202 || status === 429) return 'parted';
@@ -82,8 +82,10 @@ export function compareStatus({ sent, expected, role }: Comparison): Finding | '
     mismatch(sent, constraint, message, { in: 'status', expected: String(expected.status), actual: status });
   if (expected.isStated) return finding('status', `the model answers ${expected.status}, and the provider ${status}`);
   const isMissing = status === 404 || status === 410;
+  // A PUT that creates has no record yet, and may be refused for a parent that does not exist.
+  const wasCreated = !role || (pair && role.action !== 'create' && role.action !== 'list');
   if (isSuccess(expected.status))
-    return isMissing && role?.action !== 'create' && role?.action !== 'list'
+    return isMissing && wasCreated
       ? finding('created', `got ${status} for a record that was created and not deleted`)
       : 'parted';
   if (!isSuccess(status)) return undefined;
