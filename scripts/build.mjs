@@ -22,7 +22,8 @@ await build({
   entryPoints: {
     index: 'src/index.ts',
     hooks: 'src/hooks.ts',
-    cli: 'src/cli/main.ts',
+    cli: 'src/cli/launch.ts',
+    commands: 'src/cli/main.ts',
     'scenario-host': 'src/cli/scenario-host.ts',
   },
   outdir: 'dist',

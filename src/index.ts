@@ -3,12 +3,13 @@ import type { Mock } from './mock/controls.js';
 import { startMock } from './mock/mock.js';
 import type { SpecsByPrefix } from './mock/mounts.js';
 import type { MockOptions } from './mock/options.js';
-import type { ProxyOptions } from './proxy/options.js';
+import { PROXY_OPTIONS, type ProxyOptions } from './proxy/options.js';
 import { type DriftProxy, startProxy } from './proxy/proxy.js';
 import type { VerifyResult } from './report/result.js';
 import type { Spec, SpecOptions } from './spec/load.js';
+import { refuseMisspeltOptions } from './support/keys.js';
 import { createExchangeCheck, type ExchangeCheck } from './verify/assert-exchange.js';
-import type { VerifyOptions } from './verify/options.js';
+import { VERIFY_OPTIONS, type VerifyOptions } from './verify/options.js';
 import type { Provider } from './verify/provider.js';
 import { runVerify } from './verify/verify.js';
 
@@ -57,15 +58,17 @@ export function checker(spec: Spec, options: SpecOptions = {}): ExchangeCheck {
 }
 
 /** Tests a provider against specs and pacts. A broken contract is `ok: false`; it rejects only if it could not run. */
-export function verify(
+export async function verify(
   spec: Spec | readonly Spec[],
   provider: Provider | undefined,
   options: VerifyOptions = {},
 ): Promise<VerifyResult> {
+  refuseMisspeltOptions(options, VERIFY_OPTIONS, 'verify()');
   return runVerify(Array.isArray(spec) ? spec : [spec], provider, options, ignore);
 }
 
 /** Forwards traffic to an upstream, on a free loopback port unless one is given, and notes where it drifts from the spec. */
 export async function proxy(spec: Spec, upstream: string | URL, options: ProxyOptions = {}): Promise<DriftProxy> {
+  refuseMisspeltOptions(options, PROXY_OPTIONS, 'proxy()');
   return (await startProxy(spec, upstream, options, { mock: mockFallback })).proxy;
 }

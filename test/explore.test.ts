@@ -388,6 +388,21 @@ describe('sequences', () => {
     expect(failure.curl.split('\n').map((line) => line.split(' ')[2])).toEqual(['POST', 'PUT']);
   });
 
+  test('a PUT that creates may be refused, without a record having been lost', async () => {
+    const spec = notesSpec();
+    delete spec.paths['/notes'];
+    spec.paths['/notes/{id}'].put.responses = { 201: json(NOTE), 400: empty, 404: empty };
+    const records = new Map();
+    const { url } = await notes(({ method, id, sent }) => {
+      if (method !== 'PUT') return method === 'GET' && records.has(id) ? [200, records.get(id)] : [404];
+      if (typeof sent?.text !== 'string') return [400];
+      // Whatever holds the notes is full after the first.
+      return records.size > 0 ? [404] : [201, records.set(id, { ...sent, id }).get(id)];
+    });
+    const { findings } = await explore(spec, url, LENIENT);
+    expect(findings.filter(({ code }) => code === 'model-mismatch')).toEqual([]);
+  });
+
   test('what a provider normalises raises no alarm', async () => {
     const { url } = await notes(
       ({ sent }) =>

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
 import { printable } from '../support/text.js';
@@ -23,6 +22,13 @@ const COMMANDS: CommandSpec[] = [
   scenariosCommand,
 ];
 
+const EXAMPLES = [
+  'mock openapi.yaml',
+  'verify openapi.yaml http://127.0.0.1:3000',
+  'proxy openapi.yaml http://127.0.0.1:3000',
+  'verify --help',
+];
+
 /** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
 function exit(code: number): void {
   process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
@@ -44,6 +50,7 @@ async function main(argv: string[]): Promise<void> {
     .description('Holds both sides of an HTTP API to one OpenAPI document.')
     .version(VERSION, '--version')
     .helpOption('--help', 'show this help')
+    .addHelpText('after', `\nExamples:\n${EXAMPLES.map((words) => `  troth ${words}`).join('\n')}`)
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
   for (const command of COMMANDS) addCommand(program, command, COMMANDS, exit);

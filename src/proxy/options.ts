@@ -28,4 +28,25 @@ export interface ProxyOptions extends AdminOptions, SpecOptions {
   onDrift?(drift: Drift): void;
 }
 
+export const PROXY_OPTIONS = Object.keys({
+  errors: 1,
+  validateRequest: 1,
+  check: 1,
+  cors: 1,
+  mock: 1,
+  upstreamProxy: 1,
+  ca: 1,
+  timeout: 1,
+  maxBody: 1,
+  har: 1,
+  onDrift: 1,
+  port: 1,
+  host: 1,
+  tls: 1,
+  token: 1,
+  overlay: 1,
+  allowOrigin: 1,
+  onWarning: 1,
+} satisfies Record<keyof ProxyOptions, 1>);
+
 export type ProxyEvent = ({ type: 'request' } & Served) | { type: 'trouble'; message: string };
