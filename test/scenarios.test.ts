@@ -169,6 +169,83 @@ test('with a spec, stop() rejects with the findings of that run alone', async ()
     });
 });
 
+const APP = `
+import { spawn } from 'node:child_process';
+import { appendFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+
+const app = createServer(({ url, headers }, response) => {
+  if (url === '/moved') response.writeHead(302, { location: 'http://' + headers.host + '/x' }).end();
+  else if (url === '/upload') response.writeHead(413).end();
+  else response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify({ value: 'one', headers }));
+});
+const LATE = "setTimeout(() => http.createServer((_, response) => response.end('late')).listen(process.env.PORT), 300)";
+function apart(script) {
+  const child = spawn(process.execPath, ['-e', script], { detached: true, stdio: 'ignore' });
+  child.unref();
+  appendFileSync('pids', child.pid + ' ');
+}
+export default [
+  { name: 'app', setup({ port }) {
+    const result = { id: 2n, at: new Date(0), server: app.listen(port) };
+    return Object.assign(result, { self: result });
+  } },
+  { name: 'apart', setup: () => apart(LATE) },
+  { name: 'dies', setup: () => apart('process.exit(7)') },
+  { name: 'busy', setup({ params }) {
+    appendFileSync('tries', 'x');
+    return new Promise((_, reject) => app.on('error', reject).listen(params.port, '127.0.0.1'));
+  } },
+  { name: 'odd', setup: () => Promise.reject({ status: 5 }) },
+];`;
+
+describe('an application', () => {
+  const servingApp = (...flags) =>
+    serving(['app.mjs', ...flags], { 'app.mjs': APP, 'spec.json': getting(json(object({ value: integer }))) });
+
+  test('keeps its own CORS rules under a spec, and its redirects stay checked', async () => {
+    const { start, server } = await servingApp('--spec', 'spec.json');
+    const run = await start('app');
+    const response = await fetch(`${run.url}/moved`, { headers: { origin: 'http://localhost:5173' } });
+    expect([response.url, response.headers.get('access-control-allow-origin')]).toEqual([`${run.url}/x`, null]);
+    await expect(run.stop()).rejects.toThrow(/expected integer/);
+    await server.prints(/GET \/moved/);
+  });
+
+  test('gets no header of the hop, and its early answer reaches an upload', async () => {
+    const { start, url, post } = await servingApp();
+    const run = await start('app');
+    expect(run.result).toEqual({ id: '2', at: '1970-01-01T00:00:00.000Z' });
+    const headers = { ...run.headers, connection: 'x-hop', 'x-hop': '1', te: 'gzip', 'x-kept': '1' };
+    expect(Object.keys((await send(url, '/x', { headers })).json.headers).sort()).toEqual([
+      'connection',
+      'host',
+      'x-kept',
+    ]);
+    for (let round = 0; round < 5; round++) {
+      const init = { method: 'POST', headers: run.headers, body: Buffer.alloc(5_000_000) };
+      expect((await fetch(`${url}/upload`, init)).status).toBe(413);
+    }
+    const offer = { connection: 'Upgrade', upgrade: 'h2c' };
+    expect((await post('teardown', { run: run.id }, offer)).status).toBe(200);
+  });
+
+  test('in a process of its own is waited for, and ends with a killed server', async () => {
+    const { start, server, leavesNothing } = await servingApp();
+    expect(await (await fetch((await start('apart')).url)).text()).toBe('late');
+    await expect(start('dies')).rejects.toThrow(/setup of "dies" failed: the application, .* exited with code 7/);
+    server.child.kill('SIGKILL');
+    await leavesNothing();
+  });
+
+  test('that cannot start is set up once, and says why', async () => {
+    const { start, url, read } = await servingApp();
+    await expect(start('busy', { port: Number(new URL(url).port) })).rejects.toThrow(/EADDRINUSE/);
+    expect(read('tries')).toBe('x');
+    await expect(start('odd')).rejects.toThrow(/failed: { status: 5 }/);
+  });
+});
+
 describe('nothing is left behind', () => {
   test('by a run that is abandoned, whose lease or time runs out', async () => {
     const { post, start, leavesNothing, read } = await serving(['--run-timeout', '2']);
@@ -244,10 +321,11 @@ test('the routes keep to their own document, run only what the files have, and a
 });
 
 test('TypeScript and CommonJS load, share their modules, and an edit counts at once', async () => {
-  const typed = (name) => `import { scenario } from 'troth'; import { seen } from './double'; import './app';
+  const typed = (name) => `import { scenario } from 'troth'; import { seen } from './double'; import '@/app';
     export default [scenario<{ n: number }>('${name}', { setup: ({ params }): object => ({ seen, n: params.n }) })];`;
   const files = {
     'typed.ts': typed('typed'),
+    'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./*'] } } },
     'double.ts': 'export const seen: string[] = [];',
     'app.ts': "import { seen } from './double'; seen.push(typeof process.env.PORT);",
     'old.cjs': `const { scenario } = require(${JSON.stringify(resolve('dist/index.js'))}); module.exports = [scenario('old', { setup: () => 'ok' })];`,
@@ -263,6 +341,7 @@ test('TypeScript and CommonJS load, share their modules, and an edit counts at o
 
 test.each([
   [{}, /No scenario file matches a.mjs/],
+  [{ 'a.mjs': '\nexport default [,,)' }, /a.mjs does not load: .*a.mjs:2:\d+/],
   [{ 'a.mjs': 'export default 5' }, /a.mjs exports no scenarios/],
   [{ 'a.mjs': 'throw new Error("no database")' }, /a.mjs does not load: no database/],
   [{ 'a.mjs': 'export default [{ name: "x", setup() {}, teardwon() {} }]' }, /Did you mean "teardown"/],

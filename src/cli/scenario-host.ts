@@ -1,9 +1,13 @@
 // The process of one run. It loads the scenario files at once, so that it is warm when a run is asked for.
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
+import { subscribe } from 'node:diagnostics_channel';
+import { inspect } from 'node:util';
 import type { Phase, Scenario } from '../scenarios/define.js';
 import { loadScenarios } from '../scenarios/load.js';
 import { GRACE_MS, LIFELINE_FD, type Order, type Report, type Thrown } from '../scenarios/messages.js';
+import { plainDataOf } from '../scenarios/result.js';
 import { codeOf, messageOf } from '../support/errors.js';
+import { signalTree } from '../support/process-tree.js';
 import type { Fields } from '../support/values.js';
 
 const port = Number(process.env.PORT);
@@ -20,27 +24,18 @@ const report = (message: Report, then = (): void => undefined): unknown =>
 
 function thrownBy(error: unknown): Thrown {
   console.error(error);
-  const { stack, name, matcherResult } = Object(error);
+  const { stack, name, message, errors, matcherResult, port: wanted } = Object(error);
   return {
-    message: messageOf(error),
+    message:
+      message || typeof error !== 'object'
+        ? messageOf(error)
+        : Array.isArray(errors)
+          ? errors.map(messageOf).join('; ')
+          : inspect(error),
     stack: typeof stack === 'string' ? stack : undefined,
-    code: codeOf(error),
+    isPortTaken: codeOf(error) === 'EADDRINUSE' && wanted === port,
     isAssertion: /assert/i.test(String(name)) || !!matcherResult,
   };
-}
-
-/** A phase may well end in `app.listen(port)`, and a server is nothing to send. */
-function asData(value: unknown): unknown {
-  const isPlain =
-    typeof value !== 'object' ||
-    value === null ||
-    Array.isArray(value) ||
-    Object.getPrototypeOf(value) === Object.prototype;
-  try {
-    return isPlain ? JSON.parse(JSON.stringify(value)) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 const run = (phase: Phase<Fields> | undefined, params: Fields, isRunning = true): unknown =>
@@ -68,11 +63,13 @@ async function obey(order: Order, scenarios: Map<string, Scenario>): Promise<unk
 }
 
 /** Ends this process and all that it started. */
-const end = (): unknown => (isPosix ? process.kill(-process.pid, 'SIGKILL') : process.exit(1));
+const end = (): unknown => signalTree(process.pid, new Set(), 'SIGKILL');
 
 // If the server dies while this process is stuck in a loop, no handler here can run. A shell in its group then ends it.
 if (isPosix)
-  spawn('sh', ['-c', `read _; sleep ${GRACE_MS / 1000}; kill -s KILL 0`], { stdio: [LIFELINE_FD, 'ignore', 'ignore'] })
+  spawn('sh', ['-c', `read _; sleep ${GRACE_MS / 1000 + 1}; kill -s KILL 0`], {
+    stdio: [LIFELINE_FD, 'ignore', 'ignore'],
+  })
     .on('error', () => undefined)
     .unref();
 process.on('disconnect', () => {
@@ -85,14 +82,37 @@ process.on('uncaughtException', (error) => {
 });
 
 const idle = process.getActiveResourcesInfo().length;
+const children = new Set<ChildProcess>();
+const mayListen = (): boolean => children.size > 0 || process.getActiveResourcesInfo().length > idle;
+/** Whether the setup is done, and no later phase has begun that may end the application on purpose. */
+let isServing = false;
+subscribe('child_process', (message) => {
+  const child = (message as { process: ChildProcess }).process;
+  children.add(child);
+  child.once('close', () => children.delete(child));
+  child.once('exit', (code, signal) => {
+    children.delete(child);
+    const how = code === null ? `was ended by ${signal}` : `exited with code ${code}`;
+    const error = { message: `the application, "${child.spawnargs.join(' ')}", ${how}` };
+    // Its handles close a moment later. If nothing is left then, it was the application.
+    if (code !== 0 && !child.killed)
+      setTimeout(() => isServing && !mayListen() && report({ type: 'crashed', error }), 50).unref();
+  });
+});
+
 loadScenarios(process.argv.splice(2)).then(
   (scenarios) => {
     process.on('message', ({ troth: order }: { troth: Order }) => {
-      obey(order, scenarios).then(
-        (result) =>
-          report({ type: 'done', result: asData(result), mayListen: process.getActiveResourcesInfo().length > idle }),
-        (error: unknown) => report({ type: 'failed', error: thrownBy(error) }),
-      );
+      isServing = false;
+      obey(order, scenarios)
+        .then(plainDataOf)
+        .then(
+          (result) => {
+            isServing = order.type === 'setup';
+            report({ type: 'done', result, mayListen: mayListen() });
+          },
+          (error: unknown) => report({ type: 'failed', error: thrownBy(error) }),
+        );
     });
     report({
       type: 'ready',

@@ -28,12 +28,18 @@ const settings = {
 };
 
 /** A proxy of its own for each run, so that findings never mix. */
-async function watch(api: Api, upstream: string, host: string | undefined): Promise<Watcher> {
-  const { proxy } = await serveProxy(api, upstream, { host }, {});
+async function watch(
+  api: Api,
+  upstream: string,
+  host: string | undefined,
+  warn: (text: string) => void,
+): Promise<Watcher> {
+  const { proxy } = await serveProxy(api, upstream, { host, cors: false }, { keepsHost: true });
   return {
     port: Number(new URL(proxy.url).port),
     async close() {
       await proxy.close();
+      for (const drift of proxy.drifts()) if (drift.severity !== 'error') warn(driftLines(drift, PLAIN, false));
       const drifts = proxy.drifts().filter(({ severity }) => severity === 'error');
       if (drifts.length === 0) return undefined;
       const lines = drifts.map((drift) => driftLines(drift, PLAIN, false).trimEnd());
@@ -74,7 +80,7 @@ export const scenariosCommand: CommandSpec<typeof settings> = {
     const server = await startScenarios(positionals, {
       ...values,
       port: values.port ?? DEFAULT_PORT,
-      watch: api && ((upstream) => watch(api, upstream, values.host)),
+      watch: api && ((upstream) => watch(api, upstream, values.host, (lines) => shows(values, 'warn') && write(lines))),
       emit: ({ name, run, log, outcome }) =>
         /^(started|passed)$/.test(outcome)
           ? say(`${run.slice(0, 8)}  "${name}" ${outcome}`)

@@ -36,6 +36,8 @@ export interface DriftProxy extends AsyncDisposable {
 export interface Wiring {
   mock?(api: Api, request: HttpRequest): Reply;
   emit?(event: ProxyEvent): void;
+  /** The upstream sees the client's Host, so that the URLs which it writes lead through the proxy. */
+  keepsHost?: boolean;
 }
 
 function operationsNamed({ operations }: Api, names: readonly string[]): Set<Operation> {
@@ -73,9 +75,9 @@ export async function serveProxy(
   api: Api,
   target: string | URL,
   options: ProxyOptions,
-  { mock, emit }: Wiring,
+  { mock, emit, keepsHost }: Wiring,
 ): Promise<RunningProxy> {
-  const upstream = openUpstream(target, options);
+  const upstream = openUpstream(target, options, keepsHost);
   const ledger = createLedger(api);
   const journal = createJournal();
   const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });

@@ -1,5 +1,6 @@
 import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import { isError } from '../check/finding.js';
+import { endToEnd, framingOf, trailersOf } from '../http/forwarding.js';
 import { type HttpRequest, splitUrl } from '../http/message.js';
 import { findRoutes } from '../http/router.js';
 import type { Reply } from '../server/exchange.js';
@@ -7,7 +8,6 @@ import { problem } from '../server/problem.js';
 import { ownRefusal, refuseRoute } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
 import { codeOf } from '../support/errors.js';
-import { endToEnd, trailersOf } from './headers.js';
 import type { Monitor } from './monitor.js';
 import type { ProxyOptions } from './options.js';
 import { type Passage, relayResponse, replyItself } from './relay-response.js';
@@ -26,14 +26,6 @@ export interface Relay {
 }
 
 const NOTHING: Tap = { chunks: [], isOver: false, isEnded: true };
-
-/** With neither header, Node would send a POST that has no body as chunked. */
-function framingOf({ method = '', headers }: IncomingMessage): string[] {
-  if (headers['transfer-encoding'] !== undefined) return ['Transfer-Encoding', headers['transfer-encoding']];
-  return headers['content-length'] === undefined && !/^(GET|HEAD|DELETE|OPTIONS|TRACE)$/.test(method)
-    ? ['Content-Length', '0']
-    : [];
-}
 
 function operationsFor({ api }: Relay, { method, url }: HttpRequest): Operation[] {
   const routing = findRoutes(api, method, splitUrl(url).path);
@@ -72,7 +64,7 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     mock('mocked, because the upstream answered 501');
   };
   const forward = (): void => {
-    const request = upstream.open(method, url, [...endToEnd(incoming), ...framingOf(incoming)]);
+    const request = upstream.open(method, url, [...endToEnd(incoming), ...framingOf(incoming)], headers.host);
     const fail = (reply: Reply, why: string): void => {
       incoming.unpipe(request).resume();
       if (!isAnswered && !hasGone) answer(reply, why);

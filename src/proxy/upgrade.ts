@@ -1,31 +1,25 @@
 import type { IncomingMessage, Server } from 'node:http';
 import { type Duplex, pipeline } from 'node:stream';
-import { Server as TlsServer } from 'node:tls';
+import { endToEnd, headText } from '../http/forwarding.js';
 import { problem } from '../server/problem.js';
-import { endToEnd, headText } from './headers.js';
+import { onUpgrade } from '../server/upgrades.js';
 import { explainFailure, type Upstream } from './upstream.js';
-
-/** Java's client offers HTTP/2 with every request. Such an offer is declined by serving the request without it. */
-function serveAsPlain(server: Server, incoming: IncomingMessage, socket: Duplex, head: Buffer): void {
-  const { method, url, rawHeaders } = incoming;
-  const kept = rawHeaders.filter((_, index) => !/^upgrade$/i.test(rawHeaders[index - (index % 2)] ?? ''));
-  socket.unshift(Buffer.concat([headText(`${method} ${url} HTTP/1.1`, kept), head]));
-  server.emit(server instanceof TlsServer ? 'secureConnection' : 'connection', socket);
-}
 
 /** Lets WebSockets through, unchecked. Gives a function that ends those that are open. */
 export function passUpgrades(server: Server, upstream: Upstream): () => void {
   const open = new Set<Duplex>();
-  server.on('upgrade', (incoming: IncomingMessage, socket: Duplex, head: Buffer) => {
+  onUpgrade(server, (incoming, socket, head) => {
     const {
       method = 'GET',
       url = '/',
-      headers: { upgrade = '' },
+      headers: { upgrade = '', host },
     } = incoming;
-    const hasBody = incoming.headers['transfer-encoding'] || Number(incoming.headers['content-length']) > 0;
-    if (hasBody || /^h2c$/i.test(upgrade) || !url.startsWith('/') || /[^\x21-\xff]/.test(url))
-      return serveAsPlain(server, incoming, socket, head);
-    const request = upstream.open(method, url, [...endToEnd(incoming), 'Connection', 'Upgrade', 'Upgrade', upgrade]);
+    const request = upstream.open(
+      method,
+      url,
+      [...endToEnd(incoming), 'Connection', 'Upgrade', 'Upgrade', upgrade],
+      host,
+    );
     const startOf = ({ statusCode, statusMessage }: IncomingMessage): string =>
       `HTTP/1.1 ${statusCode} ${statusMessage}`;
     open.add(socket);

@@ -11,8 +11,8 @@ export interface Upstream {
   origin: string;
   /** Milliseconds of silence after which a request is given up. */
   timeout: number;
-  /** Starts a request. Names and values of `headers` alternate. */
-  open(method: string, url: string, headers: string[]): http.ClientRequest;
+  /** Starts a request. Names and values of `headers` alternate. `host` is the one that the client asked for. */
+  open(method: string, url: string, headers: string[], host?: string): http.ClientRequest;
   close(): void;
 }
 
@@ -30,7 +30,11 @@ function parseUrl(given: string | URL, what: string): URL {
 const basicOf = ({ username, password }: URL): string =>
   `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}`;
 
-export function openUpstream(given: string | URL, { upstreamProxy, ca, timeout = TIMEOUT_MS }: ProxyOptions): Upstream {
+export function openUpstream(
+  given: string | URL,
+  { upstreamProxy, ca, timeout = TIMEOUT_MS }: ProxyOptions,
+  keepsHost = false,
+): Upstream {
   const target = parseUrl(given, 'an upstream');
   const via = upstreamProxy === undefined ? undefined : parseUrl(upstreamProxy, 'a proxy');
   const isTunnelled = via && target.protocol === 'https:';
@@ -45,7 +49,7 @@ export function openUpstream(given: string | URL, { upstreamProxy, ca, timeout =
   const checkServerIdentity: typeof Tls.checkServerIdentity = (_, certificate) =>
     tls().checkServerIdentity(hostname ?? '', certificate);
   const prefix = (relay ? target.origin : '') + target.pathname.replace(/\/+$/, '');
-  const own = ['Host', target.host, ...(relay?.username ? ['Proxy-Authorization', basicOf(relay)] : [])];
+  const own = relay?.username ? ['Proxy-Authorization', basicOf(relay)] : [];
   const credentials = (headers: string[]): string[] =>
     target.username && !headers.some((text, index) => index % 2 === 0 && /^authorization$/i.test(text))
       ? ['Authorization', basicOf(target)]
@@ -53,7 +57,7 @@ export function openUpstream(given: string | URL, { upstreamProxy, ca, timeout =
   return {
     origin: target.origin,
     timeout,
-    open: (method, url, headers) =>
+    open: (method, url, headers, host) =>
       transport.request({
         hostname,
         port,
@@ -62,7 +66,7 @@ export function openUpstream(given: string | URL, { upstreamProxy, ca, timeout =
         checkServerIdentity,
         method,
         path: prefix + url,
-        headers: [...own, ...headers, ...credentials(headers)],
+        headers: ['Host', (keepsHost && host) || target.host, ...own, ...headers, ...credentials(headers)],
         maxHeaderSize: 256 * 1024,
       }),
     close: () => agent.destroy(),

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Jiti from 'jiti';
 import { codeOf, messageOf } from '../support/errors.js';
-import { lazyPackage, once } from '../support/memo.js';
+import { lazyPackage } from '../support/memo.js';
 import { isRecord, own, toArray } from '../support/values.js';
 import { type Scenario, scenario } from './define.js';
 
@@ -13,14 +13,15 @@ const NEEDS_A_LOADER =
   /^(ERR_MODULE_NOT_FOUND|MODULE_NOT_FOUND|ERR_UNKNOWN_FILE_EXTENSION|ERR_UNSUPPORTED_DIR_IMPORT)$/;
 
 /** Modules are cached, so that a scenario and the application share their doubles. */
-const loader = once(() =>
-  jiti().createJiti(import.meta.url, { virtualModules: { troth: lazyPackage('./index.js')() } }),
-);
+const transpile = (path: string): Promise<unknown> =>
+  jiti()
+    .createJiti(path, { tsconfigPaths: true, virtualModules: { troth: lazyPackage('./index.js')() } })
+    .import(path);
 
 async function importFile(path: string): Promise<unknown> {
-  if (/\.[cm]?tsx?$/.test(path)) return loader().import(path);
+  if (/\.[cm]?tsx?$/.test(path)) return transpile(path);
   return nativeImport(pathToFileURL(path).href).catch((error: unknown) => {
-    if (NEEDS_A_LOADER.test(codeOf(error) ?? '') || Object(error).name === 'SyntaxError') return loader().import(path);
+    if (NEEDS_A_LOADER.test(codeOf(error) ?? '') || Object(error).name === 'SyntaxError') return transpile(path);
     throw error;
   });
 }
@@ -31,7 +32,9 @@ export async function loadScenarios(paths: string[]): Promise<Map<string, Scenar
   for (const path of paths) {
     const file = relative('.', path);
     const exported = await importFile(path).catch((error: unknown) => {
-      throw new Error(`${file} does not load: ${messageOf(error).split('\n')[0]}`, { cause: error });
+      throw new Error(`${file} does not load: ${messageOf(error).split('\nRequire stack')[0]?.replace(/\s+/g, ' ')}`, {
+        cause: error,
+      });
     });
     const main = own(exported, 'default') ?? exported;
     const listed = toArray(own(main, 'default') ?? main);

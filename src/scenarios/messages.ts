@@ -13,7 +13,8 @@ export type Order =
 export interface Thrown {
   message: string;
   stack?: string;
-  code?: string;
+  /** Another program has taken the run's port. */
+  isPortTaken?: boolean;
   isAssertion?: boolean;
 }
 

@@ -23,7 +23,7 @@ function findFiles(patterns: readonly string[]): string[] {
     if (found.length === 0)
       throw new TrothError(
         'usage',
-        `No scenario file matches ${pattern}. Check the path, or quote a glob: "scenarios/*.ts".`,
+        `No scenario file matches ${pattern}. Name files, or quote a glob for a folder: "scenarios/*.ts".`,
       );
     return found;
   });

@@ -29,12 +29,20 @@ export type ScenarioError = TrothError & { phase: string; log: string; thrown: T
 
 const POLL_MS = 10;
 
-export function scenarioError(phase: string, name: string, thrown: Thrown, log: string): ScenarioError {
+export function scenarioError(
+  phase: string,
+  name: string,
+  thrown: Thrown,
+  log: string,
+  wasOver = false,
+): ScenarioError {
   const frames = (thrown.stack ?? '')
     .split('\n')
     .filter((line) => /^\s+at /.test(line) && !/scenario-host\.js|\(?node:/.test(line));
   const message = [
-    `The ${phase} of "${name}" failed: ${thrown.message}`,
+    wasOver
+      ? `The run of "${name}" ended before its ${phase}: ${thrown.message}`
+      : `The ${phase} of "${name}" failed: ${thrown.message}`,
     ...frames,
     `The run's output is in ${log}`,
   ].join('\n');
@@ -45,12 +53,15 @@ export function scenarioError(phase: string, name: string, thrown: Thrown, log: 
 export function runOn(host: Host, timeout: number): Run {
   const { id, log, port, gone } = host;
   let turn: Promise<unknown> = Promise.resolve();
+  let ending: Thrown | undefined;
+  gone.then((thrown) => (ending = thrown));
   const limited = async <T>(ms: number, message: string, work: () => Promise<T>): Promise<T> => {
     const timer = setTimeout(() => host.kill({ message }), ms);
     return work().finally(() => clearTimeout(timer));
   };
   const perform = (phase: string, order: Order, then?: (mayListen: boolean) => Promise<void>): Promise<unknown> => {
     const work = async (): Promise<unknown> => {
+      if (ending) throw scenarioError(phase, run.name, ending, log, true);
       const report: Report = await limited(timeout, `it did not end within ${timeout} ms; see --timeout`, () =>
         host.ask(order),
       );

@@ -105,7 +105,7 @@ export async function openRunner(patterns: readonly string[], options: RunnerOpt
       else await new Promise<void>((resolve) => queue.push(resolve));
       // Another program may have taken the port while the process was warm.
       const again = (error: ScenarioError): ReturnType<typeof setUp> =>
-        error.thrown?.code === 'EADDRINUSE' ? setUp(name, params, hasGone) : Promise.reject(error);
+        error.thrown?.isPortTaken ? setUp(name, params, hasGone) : Promise.reject(error);
       const started = setUp(name, params, hasGone).catch(again);
       started.then(({ run }) => run.ended).then(release, release);
       // Starting the next process takes a few milliseconds, which the answer need not wait for.

@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import type { Duplex } from 'node:stream';
 import { type HttpRequest, headerOf, NO_BODY } from '../http/message.js';
 import { type AdminOptions, createAdmin, isAdminUrl } from '../server/admin.js';
 import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import { type Reply, sendSoon, serve } from '../server/exchange.js';
 import { listen, type RequestListener } from '../server/listen.js';
 import { problem } from '../server/problem.js';
+import { onUpgrade } from '../server/upgrades.js';
 import { once } from '../support/memo.js';
 import { forward, forwardUpgrade } from './forward.js';
 import { scenarioRoutes } from './routes.js';
@@ -64,7 +64,7 @@ export async function startScenarios(
     await runner.close();
     throw error;
   });
-  listener.server.on('upgrade', (incoming: IncomingMessage, socket: Duplex, head: Buffer) => {
+  onUpgrade(listener.server, (incoming, socket, head) => {
     const route = routeOf(sessions, incoming, incoming.url ?? '/');
     socket.on('error', () => socket.destroy());
     if ('target' in route) forwardUpgrade(route.target, route.path, incoming, socket, head);

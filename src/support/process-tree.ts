@@ -55,7 +55,8 @@ export function signalTree(root: number, known: Set<number>, signal: NodeJS.Sign
   for (const pid of known) if (!table.some((row) => row.pid === pid)) known.delete(pid);
   for (const { pid, group } of table) if (group === root) known.add(pid);
   for (const pid of known) for (const row of table) if (row.parent === pid) known.add(row.pid);
-  for (const pid of known) {
+  // The root may be this process.
+  for (const pid of [...known].sort((a, b) => Number(a === root) - Number(b === root))) {
     try {
       process.kill(pid, signal);
     } catch {

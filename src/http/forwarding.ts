@@ -45,3 +45,11 @@ export function trailersOf({ rawTrailers }: IncomingMessage): [string, string][]
     index % 2 ? [] : [[name, rawTrailers[index + 1] ?? '']],
   );
 }
+
+/** With neither header, Node would send a POST that has no body as chunked. */
+export function framingOf({ method = '', headers }: IncomingMessage): string[] {
+  if (headers['transfer-encoding'] !== undefined) return ['Transfer-Encoding', headers['transfer-encoding']];
+  return headers['content-length'] === undefined && !/^(GET|HEAD|DELETE|OPTIONS|TRACE)$/.test(method)
+    ? ['Content-Length', '0']
+    : [];
+}
