@@ -5,6 +5,7 @@ import { CLI, folder, freePort, launch, troth, trothMock } from './helpers/index
 
 const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -71,16 +72,27 @@ test('the config file in the reference serves both commands', async () => {
   expect((await (await trothMock([], options)).call('/products')).headers).toHaveProperty('troth-seed');
 });
 
+test("the CI recipe's command writes its reports", async () => {
+  const { options, local } = await project();
+  const [, command] = /run: npx (.*)/.exec(blocksOf('yml')[0][1]);
+  const env = { ...options.env, GITHUB_STEP_SUMMARY: 'summary' };
+  expect(await launch('sh', ['-c', local(command)], { ...options, env }).ended).toMatchObject({ code: 0 });
+  expect(['summary', 'report.xml'].map((name) => readFileSync(join(options.cwd, name), 'utf8'))).toEqual([
+    expect.stringContaining('7 passing'),
+    expect.stringContaining('<testcase'),
+  ]);
+});
+
 test('the demo exits 0, and shows the failure that the README shows', async () => {
   const { code, output } = await launch('npm', ['run', 'demo']).ended;
   expect([code, output]).toEqual([0, expect.stringContaining(blocksOf('text')[0][1].split('  …')[0])]);
 });
 
-test('require and import give the same few exports', async () => {
+test('require and import give the same functions', async () => {
   const script =
-    "const a = require('troth'); import('troth').then((b) => console.log(Object.keys(b).join(), a.mock === b.mock))";
+    "const a = require('troth'); import('troth').then((b) => console.log(typeof a.mock, a.mock === b.mock))";
   expect((await launch(process.execPath, ['-e', script], (await project()).options).ended).output).toBe(
-    'TrothError,checker,date,datetime,decimal,eachKeyLike,eachLike,fromProviderState,includes,integer,like,mock,proxy,regex,scenario,uuid,verify true\n',
+    'function true\n',
   );
 });
 

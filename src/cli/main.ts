@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { codeOf, messageOf, TrothError } from '../support/errors.js';
+import { causeOf, codeOf, isStackOverflow, TrothError } from '../support/errors.js';
 import { printable } from '../support/text.js';
 import { VERSION } from '../support/version.js';
 import { normaliseArguments } from './arguments.js';
@@ -40,7 +40,9 @@ function fail(error: unknown): void {
     return;
   }
   const message =
-    error instanceof TrothError ? error.message : `Troth failed: ${messageOf(error)}. Please report this.`;
+    error instanceof TrothError
+      ? error.message
+      : `Troth failed: ${causeOf(error)}.${isStackOverflow(error) ? '' : ' Please report this.'}`;
   process.stderr.write(`error: ${message.split('\n').map(printable).join('\n')}\n`);
   exit(2);
 }

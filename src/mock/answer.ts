@@ -5,7 +5,7 @@ import type { Reply } from '../server/exchange.js';
 import { problem, violationsHeader } from '../server/problem.js';
 import { refuseRoute, violationsProblem } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
-import { messageOf } from '../support/errors.js';
+import { causeOf } from '../support/errors.js';
 import { createRandom, freshSeed, type Random } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import { chooseResponse, type Selection } from './choose.js';
@@ -97,6 +97,6 @@ export function mockFallback(api: Api, request: HttpRequest): Reply {
       ? problem('PAYLOAD_TOO_LARGE', 'To mock it, raise --max-body.')
       : answer(api, request, {}).reply;
   } catch (error) {
-    return problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`);
+    return problem('UNKNOWN', `Troth could not answer: ${causeOf(error)}`);
   }
 }

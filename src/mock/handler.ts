@@ -9,7 +9,7 @@ import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import type { Handler, Reply } from '../server/exchange.js';
 import { problem } from '../server/problem.js';
 import { type Api, isSuccess } from '../spec/model.js';
-import { messageOf } from '../support/errors.js';
+import { causeOf, messageOf } from '../support/errors.js';
 import { tryParseJson } from '../support/json.js';
 import { memoByObject } from '../support/memo.js';
 import { listOf } from '../support/text.js';
@@ -109,7 +109,7 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
     return reply;
   };
   const failure = (request: HttpRequest, error: unknown): Reply => {
-    const note = `Troth could not answer: ${messageOf(error)}`;
+    const note = `Troth could not answer: ${causeOf(error)}`;
     return refuse(request, problem('UNKNOWN', note), note);
   };
   const serveSpecs = (request: HttpRequest): Reply | Promise<Reply> => {

@@ -1,5 +1,5 @@
 import { type HttpRequest, headerOf, splitUrl } from '../http/message.js';
-import { messageOf, TrothError } from '../support/errors.js';
+import { causeOf, TrothError } from '../support/errors.js';
 import { listOf } from '../support/text.js';
 import { own, unique } from '../support/values.js';
 import { type Command, jsonReply, type Route } from './commands.js';
@@ -34,7 +34,7 @@ async function run(route: Route, command: Command): Promise<Reply> {
   try {
     return await route(command);
   } catch (error) {
-    if (!(error instanceof TrothError)) return problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`);
+    if (!(error instanceof TrothError)) return problem('UNKNOWN', `Troth could not answer: ${causeOf(error)}`);
     return problem('BAD_COMMAND', error.message, { code: error.code, findings: own(error, 'findings') });
   }
 }

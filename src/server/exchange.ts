@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from '../http/content-encoding.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
-import { messageOf } from '../support/errors.js';
+import { causeOf, messageOf } from '../support/errors.js';
 import { later, sendFaulty, type WireFault } from './faults.js';
 import { problem } from './problem.js';
 
@@ -63,7 +63,7 @@ function sendSafely(response: ServerResponse, reply: Reply): void {
     send(response, reply);
   } catch (error) {
     if (response.headersSent) response.destroy();
-    else send(response, problem('UNKNOWN', `Troth could not answer: ${messageOf(error)}`));
+    else send(response, problem('UNKNOWN', `Troth could not answer: ${causeOf(error)}`));
   }
 }
 

@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { decodeText, detectCharset } from '../support/charset.js';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
 import { readJsonSource } from './json-source.js';
+import { MAX_FILE_BYTES, tooLarge } from './limits.js';
 import { positionsIn } from './lines.js';
 import type { Source } from './place.js';
 import type { Warn } from './warnings.js';
@@ -23,7 +24,7 @@ export function displayName(url: URL): string {
 
 export function readFileBytes(url: URL): Buffer {
   try {
-    return readFileSync(url);
+    if (statSync(url).size <= MAX_FILE_BYTES) return readFileSync(url);
   } catch (error) {
     const causes: Record<string, string> = {
       ENOENT: 'no such file. Check the path.',
@@ -32,6 +33,18 @@ export function readFileBytes(url: URL): Buffer {
     };
     throw new TrothError('spec-unreadable', `${displayName(url)}: ${causes[codeOf(error) ?? ''] ?? messageOf(error)}`);
   }
+  throw tooLarge(displayName(url));
+}
+
+async function bytesOf({ body }: Response, url: URL): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    size += chunk.length;
+    if (size > MAX_FILE_BYTES) throw tooLarge(displayName(url));
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** Downloads a file. A redirect is followed only to an origin that `mayFetch` allows. */
@@ -42,7 +55,7 @@ export async function fetchBytes(url: URL, mayFetch: (url: URL) => boolean): Pro
   try {
     for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
       const response = await fetchWithUserInfo(target, signal);
-      if (response.ok) return Buffer.from(await response.arrayBuffer());
+      if (response.ok) return await bytesOf(response, url);
       await response.body?.cancel();
       const location = response.headers.get('location');
       if (!location) throw refuse(`the server answered ${response.status}. Check the URL.`);

@@ -3,6 +3,7 @@ import { messageOf } from '../support/errors.js';
 import { exactInteger, stringifyJson } from '../support/json.js';
 import { lazyPackage, once } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
+import { refuseAliasBomb } from './limits.js';
 import { positionsIn, unreadableAt } from './lines.js';
 import type { Source } from './place.js';
 import { mendYaml } from './yaml-repair.js';
@@ -96,6 +97,7 @@ export function readYamlSource(
   warn: (line: number, message: string) => void,
 ): Source {
   const { text, root } = parseLeniently(written, name, warn);
+  if (/[\s[{,]&[^\s]/.test(text)) refuseAliasBomb(root, name);
   const positionOf = positionsIn(text);
   const outline = once(() => outlineOf(text));
   const find = (pointer: string): { offset: number; node?: Outline } => {

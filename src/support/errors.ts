@@ -36,3 +36,10 @@ export function codeOf(error: unknown): string | undefined {
 }
 
 export const isStackOverflow = (error: unknown): boolean => fieldOf(error, 'name') === 'RangeError';
+
+/** Why Troth itself gave up. A stack that overflows is the input's doing, and Node's words would not say so. */
+export function causeOf(error: unknown): string {
+  return isStackOverflow(error) && /call stack/.test(messageOf(error))
+    ? 'a document is nested too deeply. Look for a chain of thousands of schemas or $refs, or a YAML alias within its own anchor'
+    : messageOf(error);
+}
