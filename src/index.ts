@@ -1,3 +1,4 @@
+import { exploration } from './explore/open.js';
 import { mockFallback } from './mock/answer.js';
 import type { Mock } from './mock/controls.js';
 import { startMock } from './mock/mock.js';
@@ -68,6 +69,7 @@ export async function verify(
     provider,
     readOptions(options, VERIFY_OPTIONS, 'verify()'),
     ignore,
+    { openExtension: exploration() },
   );
 }
 

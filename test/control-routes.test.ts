@@ -16,6 +16,7 @@ test.each([[[]], [['--stateful', '--token', 'sesame']]])(
       url,
       '--auth',
       'token=sesame',
+      '--allow-destructive',
       '--min-coverage',
       '100',
     ]);

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 
 const ROWS = [
   ['cli', 'index', 'hooks', 'client'],
+  ['explore'],
   ['mock', 'verify', 'proxy'],
   ['contracts', 'diff', 'scenarios'],
   ['server'],

@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { verify } from '../src/index.js';
-import { empty, inPath, integer, json, object, openapi, provider, string } from './helpers/index.js';
+import { empty, inPath, integer, json, object, openapi, provider, ref, string } from './helpers/index.js';
+import { answering, crudPaths, crudRoutes, listOf, NEW_THING, THING, taking, verified } from './helpers/service.js';
 
 const ok = { responses: { 200: json({}) } };
 const create = (schema = object({ name: string }), response = json({})) => ({
@@ -13,11 +14,15 @@ const item = (...names) => ({
   get: ok,
 });
 
+/** A provider that accepts everything, and has forgotten what it deleted. */
 async function run(paths, answer, options) {
   let id = 40;
-  const served = await provider(
-    (request) => answer?.(request) ?? (request.method === 'POST' ? [201, { id: ++id }] : [200, {}]),
-  );
+  const deleted = new Set();
+  const served = await provider((request) => {
+    if (deleted.has(request.url)) return [404];
+    if (request.method === 'DELETE') deleted.add(request.url);
+    return answer?.(request) ?? (request.method === 'POST' ? [201, { id: ++id }] : [200, {}]);
+  });
   return { ...served, result: await verify(openapi(paths), served.url, options) };
 }
 
@@ -31,11 +36,11 @@ test('things are created before what refers to them, and deleted after it', asyn
     '/authors': { post: create() },
   });
   expect(lines()).toEqual([
-    ...['POST /authors', 'POST /books', 'POST /books/42/notes'],
-    ...['GET /books/42/notes/43', 'GET /authors/41', 'GET /books/42', 'PUT /books/42'],
-    ...['DELETE /books/42/notes/43', 'DELETE /books/42', 'DELETE /authors/41'],
+    ...['POST /authors', 'GET /authors/41', 'POST /books', 'GET /books/42', 'POST /books/42/notes'],
+    ...['GET /books/42/notes/43', 'PUT /books/42', 'DELETE /books/42/notes/43', 'GET /books/42/notes/43'],
+    ...['DELETE /books/42', 'GET /books/42', 'DELETE /authors/41', 'GET /authors/41'],
   ]);
-  expect([seen[1].body, seen[6].body]).toEqual(['{"author_id":41}', '{"id":42}']);
+  expect([seen[2].body, seen[6].body]).toEqual(['{"author_id":41}', '{"id":42}']);
 });
 
 test.each([
@@ -46,24 +51,32 @@ test.each([
   const { lines } = await run({ '/things/{thingId}': item('thingId'), '/things': { post: create() } }, ({ method }) =>
     method === 'POST' ? created : undefined,
   );
-  expect(lines()).toEqual(['POST /things', 'GET /things/77', 'DELETE /things/77']);
+  expect(lines()).toEqual(['POST /things', 'GET /things/77', 'DELETE /things/77', 'GET /things/77']);
 });
 
 test('an id is taken from a link, from the request, and from a create under another path', async () => {
+  // The first read looks whether the example's name is free.
+  let hasAsked = 0;
   const links = { next: { operationId: 'track', parameters: { 'path.code': '$response.body#/parcel/ref' } } };
   const { lines } = await run(
     {
       '/tracking/{code}': { get: { operationId: 'track', parameters: [inPath('code', string)], ...ok } },
       '/ship': { post: create(undefined, { ...json({}), links }) },
       '/users/{username}': { get: { parameters: [inPath('username', string)], ...ok } },
-      '/user/create': { post: create(object({ username: { enum: ['ada'] } })) },
+      '/user/create': { post: create(object({ username: { ...string, example: 'ada' } })) },
     },
-    ({ method }) => (method === 'POST' ? [201, { parcel: { ref: 'Z9' } }] : undefined),
+    ({ method }) => (method === 'POST' ? [201, { parcel: { ref: 'Z9' } }] : hasAsked++ ? undefined : [404]),
   );
-  expect(lines()).toEqual(['POST /user/create', 'POST /ship', 'GET /tracking/Z9', 'GET /users/ada']);
+  expect(lines().slice(0, 5)).toEqual([
+    'POST /ship',
+    'GET /users/ada',
+    'POST /user/create',
+    'GET /tracking/Z9',
+    'GET /users/ada',
+  ]);
 });
 
-test('a listed id is read, but never deleted', async () => {
+test("a listed id is read, and only the example's is deleted", async () => {
   const list = { get: { responses: { 200: json({ type: 'array' }) } } };
   const answer = ({ url }) => (url === '/things' ? [200, [{ id: 9 }]] : url === '/things/1' ? [404] : undefined);
   expect((await run({ '/things/{id}': item('id'), '/things': list }, answer)).lines()).toEqual([
@@ -83,21 +96,10 @@ test('a thing is deleted after what is under it, whatever else its delete refers
     '/users/{id}': { parameters: [inPath('id'), heir], delete: ok },
     '/users/{id}/avatar': { parameters: [inPath('id')], delete: ok },
   });
-  expect(lines().slice(-2)).toEqual(['DELETE /users/41/avatar', 'DELETE /users/41']);
+  expect(lines().filter((line) => line.startsWith('DELETE'))).toEqual(['DELETE /users/41/avatar', 'DELETE /users/41']);
 });
 
-test('nothing is deleted when the create failed', async () => {
-  const { lines, result } = await run({ '/things/{id}': item('id'), '/things': { post: create() } }, ({ method }) =>
-    method === 'POST' ? [500] : undefined,
-  );
-  expect(lines()).toEqual(['POST /things', 'GET /things/1']);
-  expect(result.transactions.at(-1)).toMatchObject({
-    status: 'skip',
-    note: expect.stringContaining('POST /things created nothing'),
-  });
-});
-
-test('nor is anything under it changed, or anything that existed before', async () => {
+test('a create that finds what exists gives nothing to change', async () => {
   const paths = {
     '/things/{id}': item('id'),
     '/things/{id}/archive': { parameters: [inPath('id')], post: ok },
@@ -107,20 +109,6 @@ test('nor is anything under it changed, or anything that existed before', async 
     'POST /things',
     'GET /things/1',
   ]);
-});
-
-test('a listed id goes into no action, and a delete of what the run did not create is warned of', async () => {
-  const paths = {
-    '/things': { get: { responses: { 200: json({ type: 'array' }) } } },
-    '/things/{id}/cancel': { parameters: [inPath('id')], post: ok },
-    '/things/bulk-remove': {
-      post: { requestBody: json(object({ thingIds: { type: 'array', items: integer } })), ...ok },
-    },
-    '/things/{id}': { parameters: [inPath('id')], delete: ok },
-  };
-  const { seen, result } = await run(paths, ({ url }) => [200, url === '/things' ? [{ id: 777 }] : {}]);
-  expect([seen.length, JSON.stringify(seen.map(({ url, body }) => url + body)).includes('777')]).toEqual([4, false]);
-  expect(result.warnings).toContain('This run deleted what it had not created: DELETE /things/1.');
 });
 
 test("an example's reference is kept unless the provider refuses it", async () => {
@@ -139,23 +127,132 @@ test("an example's reference is kept unless the provider refuses it", async () =
   expect([await bodiesWhen(/3/), await bodiesWhen(/8/)]).toEqual([['{"tagId":3}'], ['{"tagId":3}', '{"tagId":8}']]);
 });
 
-test('a PUT may create, a changed slug is followed, and logging out comes last', async () => {
+test('a PUT may create, and a changed slug is followed', async () => {
   const slug = { parameters: [inPath('slug', string)], delete: ok, get: ok, put: ok };
-  const paths = { '/logout': { post: ok }, '/keys/{slug}': slug, '/posts/{slug}': slug, '/posts': { post: create() } };
+  const paths = { '/keys/{slug}': slug, '/posts/{slug}': slug, '/posts': { post: create() } };
   const { lines } = await run(paths, ({ method, url }) =>
-    url === '/posts' ? [201, { id: 1, slug: 'old' }] : [200, method === 'PUT' ? { slug: 'new' } : {}],
+    url === '/posts'
+      ? [201, { id: 1, slug: 'old' }]
+      : [200, method === 'PUT' && url.includes('old') ? { slug: 'new' } : {}],
   );
-  const key = lines()[0].replace('PUT ', '');
-  expect(lines()).toEqual([
-    `PUT ${key}`,
-    'POST /posts',
-    `GET ${key}`,
-    'GET /posts/old',
-    'PUT /posts/old',
-    'DELETE /posts/new',
-    `DELETE ${key}`,
-    'POST /logout',
-  ]);
+  const key = lines()[1].replace('PUT ', '');
+  expect(key).toMatch(/^\/keys\/troth[a-z]{7}$/);
+  expect(lines()).toEqual(
+    expect.arrayContaining([`GET ${key}`, `DELETE ${key}`, 'PUT /posts/old', 'DELETE /posts/new']),
+  );
+});
+
+describe('the graph of resources', () => {
+  test('takes a key of two parts from one record, which was created under another path', async () => {
+    const shelf = object({ id: integer, slug: string, curator: object({ id: integer, handle: string }) });
+    const shelves = [];
+    const find = ({ params: [curator, slug] }) =>
+      shelves.find((next) => next.curator.handle === curator && next.slug === slug);
+    const { unpassed } = await verified(
+      {
+        '/account/collect': { post: taking(object({ slug: string }), 201, ref('Shelf')) },
+        '/shelves/{curator}/{shelf}': {
+          parameters: [inPath('curator', string), inPath('shelf', string)],
+          get: answering(200, ref('Shelf')),
+          delete: answering(204),
+        },
+      },
+      {
+        'POST /account/collect': ({ body }) => [
+          201,
+          shelves[shelves.push({ ...body, id: 3, curator: { id: 9, handle: 'kim' } }) - 1],
+        ],
+        'GET /shelves/*/*': (request) => (find(request) ? [200, find(request)] : [404]),
+        'DELETE /shelves/*/*': (request) => [find(request) && shelves.pop() ? 204 : 404],
+      },
+      {},
+      { components: { schemas: { Shelf: shelf } } },
+    );
+    expect([unpassed, shelves]).toEqual([[], []]);
+  });
+
+  test('finds out by reading which of two numbers is the key, and deletes no other record', async () => {
+    const tickets = [{ id: 900, number: 41, name: 'theirs' }];
+    const routes = crudRoutes('/tickets', tickets, { key: 'number' });
+    const { unpassed, writes } = await verified(crudPaths('/tickets', { key: inPath('ticket') }), {
+      ...routes,
+      'POST /tickets': ({ body }) => [201, tickets[tickets.push({ ...body, id: 41, number: 7 }) - 1]],
+    });
+    expect([unpassed, writes.slice(1)]).toEqual([[], ['PATCH /tickets/7', 'DELETE /tickets/7']]);
+    expect(tickets).toEqual([{ id: 900, number: 41, name: 'theirs' }]);
+  });
+
+  test.each([
+    ['a bare noun', { author: integer }, () => ({ author: 41 })],
+    ['a slug', { author_slug: string }, () => ({ author_slug: 'le-guin' })],
+    ['a URL', { author: { ...string, format: 'uri' } }, () => ({ author: 'http://books.test/authors/41/' })],
+    ['an embedded record', { author: object({ id: integer }) }, () => ({ author: { id: 41 } })],
+    ['a list', { authors: { ...listOf(integer), minItems: 1 } }, () => ({ authors: [41] })],
+  ])('fills a reference that is %s', async (_, fields, expected) => {
+    const author = { id: 41, slug: 'le-guin', url: 'http://books.test/authors/41/' };
+    const { seen } = await verified(
+      { '/books': { post: taking(object(fields), 201) }, '/authors': { post: taking(NEW_THING, 201, THING) } },
+      { 'POST /authors': () => [201, author], 'POST /books': () => [201] },
+    );
+    expect(JSON.parse(seen.find(({ url }) => url === '/books').body)).toEqual(expected());
+  });
+
+  test('learns the current user, and a record inside another', async () => {
+    const { unpassed } = await verified(
+      {
+        '/users/{login}/badges': { parameters: [inPath('login', string)], get: answering(200) },
+        '/rooms/{roomId}': { parameters: [inPath('roomId')], get: answering(200, THING) },
+        '/me': { get: answering(200, object({ login: string, room: THING })) },
+      },
+      {
+        'GET /me': () => [200, { login: 'kim', room: { id: 512, name: 'Attic' } }],
+        'GET /users/kim/badges': () => [200],
+        'GET /rooms/512': () => [200, { id: 512 }],
+      },
+    );
+    expect(unpassed).toEqual([]);
+  });
+
+  test.each([
+    ['POST', 'PUT'],
+    ['PUT', 'POST'],
+  ])('finds out that %s creates and %s only updates, where the spec does not say', async (creator, updater) => {
+    const keys = new Set();
+    const write = taking(object({ value: string }), 204);
+    const { unpassed } = await verified(
+      { '/vars/{key}': { parameters: [inPath('key', string)], put: write, post: write, delete: answering(204) } },
+      {
+        [`${creator} /vars/*`]: ({ params: [key] }) => keys.add(key) && [204],
+        [`${updater} /vars/*`]: ({ params: [key] }) => [keys.has(key) ? 204 : 404],
+        'DELETE /vars/*': ({ params: [key] }) => [keys.delete(key) ? 204 : 404],
+      },
+    );
+    expect([unpassed, keys.size]).toEqual([[], 0]);
+  });
+
+  test('follows x-troth-resource, where the id is in the body', async () => {
+    const hint = (action, idParameter) => ({ 'x-troth-resource': { collection: 'notes', action, idParameter } });
+    const { unpassed, seen } = await verified(
+      {
+        '/rpc/scrap': { post: { ...taking(object({ which: integer }), 204), ...hint('delete', 'which') } },
+        '/rpc/jot': { post: { ...taking(NEW_THING, 200, THING), ...hint('create') } },
+      },
+      { 'POST /rpc/jot': ({ body }) => [200, { ...body, id: 88 }], 'POST /rpc/scrap': () => [204] },
+    );
+    expect([unpassed, seen.map(({ body }) => body).slice(1)]).toEqual([[], ['{"which":88}']]);
+  });
+
+  test('finds a record in the list by its name, when the create shows no id', async () => {
+    const things = [{ id: 1, name: 'theirs' }];
+    const paths = crudPaths('/things');
+    paths['/things'].post = taking(NEW_THING, 201);
+    const routes = crudRoutes('/things', things);
+    const { unpassed } = await verified(paths, {
+      ...routes,
+      'POST /things': (request) => routes['POST /things'](request) && [201],
+    });
+    expect([unpassed, things]).toEqual([[], [{ id: 1, name: 'theirs' }]]);
+  });
 });
 
 test('with hooks, the order and the examples of the document are kept unless chaining is asked for', async () => {
@@ -174,6 +271,7 @@ test('with hooks, the order and the examples of the document are kept unless cha
     'POST /things',
     'GET /things/41',
     'DELETE /things/41',
+    'GET /things/41',
   ]);
 });
 
@@ -187,7 +285,9 @@ const three = Object.fromEntries(
 test('shards share out whole chains', async () => {
   const shards = await Promise.all(
     ['1/2', '2/2'].map(async (shard) =>
-      (await run(three, undefined, { shard })).lines().map((line) => line.replace(/\/4\d/, '')),
+      (await run(three, undefined, { shard })).result.transactions.map(({ operation }) =>
+        operation.replace('/{id}', ''),
+      ),
     ),
   );
   expect(shards).toEqual([
@@ -206,7 +306,7 @@ test('independent chains run at once, each in its order', async () => {
   const { lines, result } = await run(three, answer, { concurrency: 3 });
   expect([result.ok, lines().filter((line) => line.includes('/bs'))]).toEqual([
     true,
-    ['POST /bs', 'GET /bs/7', 'DELETE /bs/7'],
+    ['POST /bs', 'GET /bs/7', 'DELETE /bs/7', 'GET /bs/7'],
   ]);
 });
 

@@ -48,7 +48,7 @@ test.each([
 ])('the curl command for %s sends the same request again', async (type, example) => {
   const parameters = [{ name: 'X-Note', in: 'header', schema: {}, example: '"; touch pwned #' }];
   const spec = openapi({
-    '/x': { put: { parameters, requestBody: { content: { [type]: { example } } }, responses: { 204: empty } } },
+    '/x': { post: { parameters, requestBody: { content: { [type]: { example } } }, responses: { 204: empty } } },
   });
   const [{ url, seen }, cwd] = [await provider(() => [500]), folder({ 'a.json': spec })];
   const { output } = await troth(['verify', 'a.json', url], { cwd });

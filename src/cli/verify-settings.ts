@@ -21,6 +21,7 @@ export const settings = {
   hookTimeout: number('ms', 'the time limit of a hook (default: 30000)', [1, MS[1]]),
   custom: pairs('key:value', 'a value for hooks.configuration.custom', { short: 'j' }),
   chain: toggle('order by resource and feed real ids forward (default: on, unless there are hooks)'),
+  allowDestructive: toggle('also send, last, what could change or delete records that the run did not create'),
   sorted: toggle('order by method: POST, GET, PUT, PATCH, DELETE', { short: 's' }),
   seed: text('seed', 'change the generated values'),
   explore: toggle('also send edge values, invalid requests, wrong credentials and sequences'),

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { exploration } from '../explore/open.js';
 import { isScript } from '../spec/data-file.js';
 import { TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
@@ -80,10 +81,12 @@ export const verifyCommand: CommandSpec<typeof settings> = {
       throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
     const interruption = new AbortController();
     // A provider that `--server` started ends with the signal, and nothing can be removed from it. A second signal ends the run.
-    for (const signal of values.explore && !values.server ? ['SIGINT', 'SIGTERM'] : [])
+    const cleansUp = values.explore || values.chain || !values.hookfiles;
+    const ownsProvider = values.server || values.scenarios;
+    for (const signal of cleansUp && !ownsProvider ? ['SIGINT', 'SIGTERM'] : [])
       process.once(signal, () => interruption.abort());
     const { ok } = await runVerify(documents, provider, options, emit, {
-      command: replayCommand(documents, provider ?? '', values),
+      openExtension: exploration(replayCommand(documents, provider ?? '', values)),
       interrupted: interruption.signal,
     });
     return interruption.signal.aborted ? 2 : ok ? 0 : 1;

@@ -1,6 +1,6 @@
 import type { ShownMessage } from '../check/shown.js';
 import { listOf, printable } from '../support/text.js';
-import { captionOf, headlineOf, replayPhrase, type TransactionResult, type Verdict } from './result.js';
+import { blocksPhrase, captionOf, headlineOf, replayPhrase, type TransactionResult, type Verdict } from './result.js';
 import { type Colors, findingLines } from './terminal.js';
 
 const LABELS: Record<Verdict, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
@@ -22,7 +22,7 @@ export function verdictLine(result: TransactionResult, colors: Colors): string {
 
 /** What went wrong, where in the message, where in the spec, and how to see it again. */
 export function failureLines(result: TransactionResult, colors: Colors): string[] {
-  const { findings, diff = [], note, curl, response, replay } = result;
+  const { findings, diff = [], note, curl, response, replay, blocks } = result;
   const paint = { '-': colors.green, '+': colors.red, ' ': colors.dim };
   const isWrongStatus = findings.some(
     ({ in: place, code }) => place === 'status' || code === 'rejects-valid' || code === 'server-error',
@@ -33,6 +33,7 @@ export function failureLines(result: TransactionResult, colors: Colors): string[
     ...diff.map(({ mark, text }) => `    ${paint[mark](`${mark} ${printable(text)}`)}`),
     ...(excerpt ? [`  ${colors.dim(`answer: ${printable(excerpt)}`)}`] : []),
     ...(note ? [`  hint: ${printable(note)}`] : []),
+    ...(blocks ? [`  ${printable(blocksPhrase(blocks))}`] : []),
     ...(curl?.split('\n') ?? []).map((line) => `  ${colors.dim(line)}`),
     ...(replay ? [`  ${colors.dim(`replay: ${replayPhrase(replay)}`)}`] : []),
   ];

@@ -2,6 +2,7 @@ import { placeOf } from '../check/finding.js';
 import { formatLocation } from '../spec/place.js';
 import { badge, type Content, exchange, type Html, html, page, tile } from './html-parts.js';
 import {
+  blocksPhrase,
   type Coverage,
   captionOf,
   type DiffLine,
@@ -37,9 +38,9 @@ function findingsTable({ findings }: TransactionResult): Content {
 }
 
 function failure(result: TransactionResult): Html {
-  const { status, diff, note, curl, request, replay } = result;
+  const { status, diff, note, curl, request, replay, blocks } = result;
   return html`<section class="card"><div>${badge(status)}<h3>${headlineOf(result)}</h3> <span class="soft">${captionOf(result)}</span></div>
-${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${curl && html`<pre>${curl}</pre>`}${replay && html`<pre>${replayPhrase(replay)}</pre>`}
+${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${blocks && html`<p class="soft">${blocksPhrase(blocks)}</p>`}${curl && html`<pre>${curl}</pre>`}${replay && html`<pre>${replayPhrase(replay)}</pre>`}
 ${request && html`<details><summary class="soft">Request and response</summary>${exchange(result)}</details>`}</section>`;
 }
 

@@ -30,6 +30,12 @@ export interface TransactionResult {
   findings: Finding[];
   /** Why it was skipped, or the likely cause of a failure. */
   note?: string;
+  /** Set when it was skipped because it could have harmed what the run did not create. */
+  withheld?: boolean;
+  /** The operation for whose failure it was skipped. */
+  blockedBy?: string;
+  /** The operations that were skipped for this failure. */
+  blocks?: string[];
   request?: ShownMessage & { method: string; url: string };
   response?: ShownMessage & { status: number };
   diff?: DiffLine[];
@@ -68,7 +74,12 @@ export interface Coverage {
   byConstraint?: ConstraintCoverage[];
   operations: Share;
   statuses: Share;
-  byOperation: { operation: string; covered: boolean; statuses: { status: string; covered: boolean }[] }[];
+  byOperation: {
+    operation: string;
+    covered: boolean;
+    withheld?: boolean;
+    statuses: { status: string; covered: boolean }[];
+  }[];
 }
 
 export interface VerifyResult {
@@ -114,6 +125,10 @@ export function headlineOf({ request, response, operation, expectedStatus, statu
 /** The operationId, and the name of the example or of the check. */
 export function captionOf({ operationId, interaction, example, check }: TransactionResult): string {
   return [interaction ?? operationId, example && `example "${example}"`, check].filter(Boolean).join(', ');
+}
+
+export function blocksPhrase(operations: string[]): string {
+  return `not sent because of this: ${listOf(operations, 'and', 20)}`;
 }
 
 /** In Dredd's words, which scripts look for. */

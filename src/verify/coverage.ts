@@ -13,10 +13,17 @@ export function shareOf(items: { covered: boolean }[]): Share {
 }
 
 /** A status is covered when the provider gave it to a request that may get it; an operation, when any of its statuses is. */
-export function coverageOf(operations: Operation[], seen: Set<Response | undefined>): Coverage {
+export function coverageOf(
+  operations: Operation[],
+  seen: Set<Response | undefined>,
+  results: TransactionResult[],
+): Coverage {
+  const withheld = new Set(results.filter((result) => result.withheld).map(({ operation }) => operation));
   const byOperation = operations.map((operation) => {
     const statuses = operation.responses.map((response) => ({ status: response.status, covered: seen.has(response) }));
-    return { operation: labelOf(operation), covered: statuses.some(({ covered }) => covered), statuses };
+    const covered = statuses.some((status) => status.covered);
+    const label = labelOf(operation);
+    return { operation: label, covered, statuses, ...(!covered && withheld.has(label) && { withheld: true }) };
   });
   return {
     operations: shareOf(byOperation),
@@ -25,17 +32,30 @@ export function coverageOf(operations: Operation[], seen: Set<Response | undefin
   };
 }
 
+/** The user cannot cover what the guard withholds, so it does not count against them. */
+const sendable = ({ byOperation }: Coverage): Coverage['byOperation'] =>
+  byOperation.filter(({ withheld }) => !withheld);
+
 export function coverageErrors(
-  { operations, statuses }: Coverage,
+  coverage: Coverage,
   { minCoverage = 0, minStatusCoverage = 0 }: VerifyOptions,
 ): string[] {
+  const operations = sendable(coverage);
   const limits = [
-    ['operations', operations, minCoverage, '--min-coverage'],
-    ['documented statuses', statuses, minStatusCoverage, '--min-status-coverage'],
+    ['operations', shareOf(operations), minCoverage, '--min-coverage'],
+    [
+      'documented statuses',
+      shareOf(operations.flatMap(({ statuses }) => statuses)),
+      minStatusCoverage,
+      '--min-status-coverage',
+    ],
   ] as const;
+  const aside = operations.length < coverage.byOperation.length ? ', withheld operations aside' : '';
   return limits
     .filter(([, { covered, total }, least]) => covered * 100 < least * total)
-    .map(([noun, { percent }, least, flag]) => `The coverage of ${noun} is ${percent}%, below ${flag} ${least}.`);
+    .map(
+      ([noun, { percent }, least, flag]) => `The coverage of ${noun} is ${percent}%${aside}, below ${flag} ${least}.`,
+    );
 }
 
 /** Why a run with no failure may still have shown little. */

@@ -14,7 +14,7 @@ import { currentBody } from './edit.js';
 import type { RealResponse, Transaction } from './hooks/types.js';
 import { asText, bytesIn, lowerCased, type Step, wireRequest } from './transaction.js';
 
-type Outcome = Pick<TransactionResult, 'status' | 'findings' | 'note' | 'duration'>;
+type Outcome = Pick<TransactionResult, 'status' | 'findings' | 'note' | 'duration' | 'withheld' | 'blockedBy'>;
 
 export function originOf({ protocol, host, port }: Transaction): string {
   return `${String(protocol).replace(/:?$/, ':')}//${host}${port ? `:${port}` : ''}`;

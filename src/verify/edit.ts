@@ -45,6 +45,12 @@ export function setPairs(transaction: Transaction, place: 'query' | 'cookie', na
   else transaction.fullPath = `${path}?${replacePairs(query, '&', names, pairs)}`.replace(/\?$/, '');
 }
 
+/** Replaces the path, and keeps the query. */
+export function setPath(transaction: Transaction, path: string): void {
+  const { query } = splitUrl(transaction.fullPath);
+  transaction.fullPath = query ? `${path}?${query}` : path;
+}
+
 export function writeParameterTo(
   { plan: { operation }, built, transaction }: Step,
   parameter: Parameter,

@@ -93,6 +93,8 @@ export interface VerifyOptions extends Filters, HandlerOptions, ExploreOptions, 
   custom?: Readonly<Record<string, unknown>>;
   /** Orders requests by resource and feeds real ids forward. On unless there are hooks. */
   chain?: boolean;
+  /** Also sends, last, what could change or delete records that the run did not create. */
+  allowDestructive?: boolean;
   /** Dredd's order by method. */
   sorted?: boolean;
   /** Changes the values that are generated. */
@@ -161,6 +163,7 @@ export const VERIFY_OPTIONS = Object.keys({
   require: 1,
   custom: 1,
   chain: 1,
+  allowDestructive: 1,
   sorted: 1,
   seed: 1,
   concurrency: 1,

@@ -1,7 +1,7 @@
 import { kindOf } from '../http/media-type.js';
 import { concreteType, preferredRepresentation } from '../http/negotiate.js';
 import type { FiledInteraction } from '../pact/model.js';
-import { isSafeMethod } from '../resources/order.js';
+import { isSafeMethod } from '../resources/graph.js';
 import { type Api, type Media, type Operation, type Response, statusOf, usualResponse } from '../spec/model.js';
 import { exampleNamed, pairedResponse, requestExampleNames } from '../spec/pairing.js';
 import { child, elements, textAt } from '../spec/place.js';

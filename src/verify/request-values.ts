@@ -4,7 +4,7 @@ import { checkRequestFor } from '../check/request.js';
 import { bodySchema } from '../http/body.js';
 import { exampleValue } from '../http/examples.js';
 import { kindOf } from '../http/media-type.js';
-import type { HttpRequest } from '../http/message.js';
+import { type HttpRequest, NO_BODY } from '../http/message.js';
 import { concreteType, preferredRepresentation, type Representation } from '../http/negotiate.js';
 import { kindsOf } from '../http/read-style.js';
 import { type RequestValues, writeRequest } from '../http/write-request.js';
@@ -16,7 +16,7 @@ import { exampleNamed } from '../spec/pairing.js';
 import { type Schema, targetOf } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import { createRandom } from '../support/random.js';
-import { minBy } from '../support/values.js';
+import { deepEqual, minBy } from '../support/values.js';
 import type { Plan } from './plan.js';
 
 export interface BuildOptions {
@@ -124,7 +124,8 @@ function valuesFor(
       ? sample(suspects.has('body') && kindsOf(schema).scalar ? nonEmpty(schema) : schema, 'body', !isFull)
       : blank;
   const value = example ? exampleValue(example, media, type) : generated();
-  return { values: { parameters, body: { media, type, value } }, exemplified, hasBodyExample: !!example };
+  const hasBodyExample = !!example || deepEqual(value, schemaExample(media)?.value);
+  return { values: { parameters, body: { media, type, value } }, exemplified, hasBodyExample };
 }
 
 /** Builds a request from examples and generated values, and checks it as it stands on the wire. */
@@ -157,4 +158,10 @@ export function buildRequest(plan: Plan, options: BuildOptions): BuiltRequest {
       `no valid request was found; the nearest is sent: ${placeOf(flaw)}: ${flaw.message}`,
     );
   return best;
+}
+
+/** Stands in for the request of a transaction that is never sent. */
+export function blankRequest({ operation: { method, path } }: Plan): BuiltRequest {
+  const request = { method, url: path, headers: {}, body: NO_BODY };
+  return { request, values: { parameters: new Map() }, exemplified: new Map(), flaws: [] };
 }

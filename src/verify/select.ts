@@ -1,4 +1,5 @@
-import { chainsOf, isSafeMethod, lifecycleOrder } from '../resources/order.js';
+import { isSafeMethod } from '../resources/graph.js';
+import { chainsOf, lifecycleOf } from '../resources/order.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
@@ -65,9 +66,16 @@ export function filterPlans(plans: Plan[], filters: Filters, warn: (text: string
   return excluded;
 }
 
+/** Whether the user has asked for this very operation, and not for a group that it happens to be in. */
+export function isNamedByFilter({ name, operation }: Plan, { only = [], operation: named = [] }: Filters): boolean {
+  return only.includes(name) || named.includes(labelOf(operation)) || (!!operation.id && named.includes(operation.id));
+}
+
 export function orderPlans(plans: Plan[], apis: Api[], order: 'document' | 'method' | 'lifecycle'): Plan[] {
   const positions = new Map(
-    order === 'lifecycle' ? apis.flatMap(lifecycleOrder).map((operation, index) => [operation, index]) : [],
+    order === 'lifecycle'
+      ? apis.flatMap((api) => [...lifecycleOf(api).keys()]).map((operation, index) => [operation, index])
+      : [],
   );
   const rank = ({ operation, expectsSuccess, pact }: Plan): number =>
     pact

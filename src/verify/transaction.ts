@@ -18,6 +18,8 @@ import { VERSION } from '../support/version.js';
 import { setBodyField, setHeader, setParameter } from './edit.js';
 import type { ExpectedResponse, Transaction, TransactionMessage } from './hooks/types.js';
 import type { Plan } from './plan.js';
+import type { Aim } from './records/spellings.js';
+import type { UsedReference } from './request/fill.js';
 import type { BuiltRequest } from './request-values.js';
 
 /** A plan, with the object that hooks see and change. */
@@ -29,10 +31,14 @@ export interface Step {
   basePath: string;
   /** The expected response as the spec gives it. */
   documented: ExpectedResponse;
-  /** Whether it deletes something that the run did not create. */
-  isForeign?: boolean;
-  /** Whether its path names a record that did not exist before it was sent. */
-  isVacant?: boolean;
+  /** The records that its path names. */
+  aims: Aim[];
+  /** The records that its body and its query name. */
+  references: UsedReference[];
+  /** How the user has asked for this very request, so that the guard lets it through. */
+  givenBy?: 'hook' | 'flag';
+  /** Whether it is one of the many variations that `--explore` sends. */
+  isCase?: boolean;
 }
 
 export function asText(body: Buffer): Pick<TransactionMessage, 'body' | 'bodyEncoding'> {
@@ -129,7 +135,7 @@ export function createStep(plan: Plan, built: BuiltRequest, provider: URL, given
     setParameter: (parameter, value) => setParameter(step, parameter, value),
     setBodyField: (field, value) => setBodyField(step, field, value),
   };
-  const step: Step = { plan, built, transaction, basePath, documented };
+  const step: Step = { plan, built, transaction, basePath, documented, aims: [], references: [] };
   const spelled = (key: string): string =>
     operation.parameters.find((parameter) => parameter.in === 'header' && parameter.name.toLowerCase() === key)?.name ??
     key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());

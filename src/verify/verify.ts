@@ -2,19 +2,16 @@ import { refuseSwapped } from '../http/target.js';
 import type { TransactionResult, VerifyEvent, VerifyResult } from '../report/result.js';
 import type { Spec } from '../spec/load.js';
 import { TrothError } from '../support/errors.js';
-import { freshSeed } from '../support/random.js';
-import { listOf, plural } from '../support/text.js';
+import { plural } from '../support/text.js';
 import { openBaseline } from './baseline.js';
 import { type Documents, openDocuments } from './documents.js';
-import { idleFlags, readSetup } from './explore/open.js';
-import { neededForReplay } from './explore/replay.js';
-import { INTERRUPTED } from './explore/send.js';
+import type { OpenExtension } from './extension.js';
+import { type Agenda, openSession } from './open-session.js';
 import { hasHooks, type VerifyOptions } from './options.js';
 import { unverifiedOf } from './pacts/plan.js';
+import { runAll } from './pipeline/run.js';
 import type { Provider } from './provider.js';
-import { runChains } from './run.js';
 import { filterPlans, groupIntoChains, orderPlans, shardOf } from './select.js';
-import { type Agenda, openSession } from './session.js';
 import { summarise } from './summary.js';
 
 type Emit = (event: VerifyEvent) => void;
@@ -30,7 +27,7 @@ async function agendaOf(
   documents: Documents,
   options: VerifyOptions,
   warn: (text: string) => void,
-  command?: string,
+  openExtension: OpenExtension,
 ): Promise<Agenda> {
   const { apis, contracts, plans: all } = documents;
   // A provider may have no consumers yet, and a pact only messages.
@@ -38,28 +35,27 @@ async function agendaOf(
   const filtered = mayBeEmpty ? new Map() : filterPlans(all, options, warn);
   const chains = options.chain ?? !hasHooks(options);
   const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');
-  const explores = options.explore || options.replay !== undefined;
-  if (explores && apis.length === 0)
-    throw new TrothError('usage', '--explore needs a spec, because a pact states no constraints. Name the spec too.');
-  const seed = String(options.seed ?? (explores ? freshSeed() : ''));
-  const setup = explores ? await readSetup(apis, options, seed, command) : undefined;
-  if (!setup) idleFlags(options).forEach(warn);
+  const extension = await openExtension(apis, options, warn);
+  const seed = extension?.seed ?? String(options.seed ?? '');
+
   if (options.stateUrl !== undefined && contracts.length === 0) warn('Without a pact, --state-url had no effect.');
-  // Hooks may carry anything from one transaction to the next, so with them a replay needs all.
-  const needed = setup?.replay && !hasHooks(options) ? neededForReplay(apis, setup.replay) : undefined;
-  const plans = (options.shard ? shardOf(ordered, apis, options.shard) : ordered).filter(
-    ({ operation, idle }) => !needed || (needed.has(operation) && !idle),
-  );
-  return { documents, plans, filtered, chains, seed, setup };
+  const isGuarded = apis.length > 0 && (chains || !hasHooks(options) || extension);
+  if (options.allowDestructive && !isGuarded)
+    warn('Nothing is withheld from pacts, or with hooks and no --chain, so --allow-destructive had no effect.');
+
+  const ofShard = options.shard ? shardOf(ordered, apis, options.shard) : ordered;
+  const plans = ofShard.filter((plan) => extension?.needs(plan) ?? true);
+  return { documents, plans, filtered, chains, seed, extension };
 }
 
-/** What only the command line knows. */
+/** What the entry points hand to a run. */
 interface Caller {
-  /** What would run it again. */
-  command?: string;
-  /** Ends an exploration, which then removes what it created. */
+  openExtension: OpenExtension;
+  /** Ends the run, which then removes what it created. */
   interrupted?: AbortSignal;
 }
+
+const INTERRUPTION = { reason: 'the run was interrupted', error: 'The run ended early, because it was interrupted.' };
 
 /** Verifies a provider against specs and pacts. */
 export async function runVerify(
@@ -67,7 +63,7 @@ export async function runVerify(
   provider: Provider | undefined,
   options: VerifyOptions,
   emit: Emit,
-  { command, interrupted }: Caller = {},
+  { openExtension, interrupted }: Caller,
 ): Promise<VerifyResult> {
   const started = performance.now();
   refuseSwapped(specs[0], provider);
@@ -78,18 +74,21 @@ export async function runVerify(
   const { apis, contracts, stored } = documents;
   const warnings = [...stored.warnings];
   const warn = (text: string): number => warnings.push(text);
-  const agenda = await agendaOf(documents, options, warn, command);
+  const agenda = await agendaOf(documents, options, warn, openExtension);
   const { plans, seed } = agenda;
   const cleanups: (() => unknown)[] = [];
   try {
-    const { session, steps, run, finishProvider } = await openSession(provider, agenda, options, {
+    const { session, steps, sourceOf, follower, finishProvider } = await openSession(provider, agenda, options, {
       emit,
       warn,
       cleanups,
     });
-    const { excluded } = session;
-    session.excluded = (step) => excluded(step) ?? (interrupted?.aborted ? 'the run was interrupted' : undefined);
-    interrupted?.addEventListener('abort', () => run && Object.assign(run, { stopped: INTERRUPTED }));
+    const interrupt = (): void => {
+      session.stopped ??= INTERRUPTION;
+    };
+    if (interrupted?.aborted) interrupt();
+    interrupted?.addEventListener('abort', interrupt);
+
     const report = (raw: TransactionResult): TransactionResult => {
       const result = baseline?.excuse(raw) ?? raw;
       emit({ type: 'transaction', result });
@@ -102,18 +101,29 @@ export async function runVerify(
     );
     if (concurrency > 1 && contracts.length > 0)
       warn('With pacts, requests are sent one at a time, so --concurrency had no effect.');
-    emit({ type: 'start', total: plans.length, seed: run?.seed });
-    const outcomes = await runChains(session, [...steps.values()], groups, Math.max(1, concurrency), report);
+    emit({ type: 'start', total: plans.length, seed: agenda.extension?.seed });
+    const outcomes = await runAll({
+      session,
+      steps: [...steps.values()],
+      chains: groups,
+      concurrency: Math.max(1, concurrency),
+      sourceOf,
+      follower,
+      hasHooks: hasHooks(options),
+      report,
+    });
+
     const messages = contracts.flatMap(unverifiedOf).map(report);
     outcomes.results.push(...messages);
     if (messages.length > 0) warn(`${plural(messages.length, 'message interaction')} could not be verified.`);
     outcomes.findings.push(...(await finishProvider()));
-    const explored = session.explorer?.summary();
-    for (const response of run?.covered ?? []) outcomes.covered.add(response);
-    const summary = summarise(documents, plans, outcomes, options, explored);
+    const explored = follower?.summary();
+    for (const response of explored?.covered ?? []) outcomes.covered.add(response);
+    const summary = summarise(documents, plans, outcomes, options, {
+      constraints: explored?.constraints,
+      errors: [...(session.stopped ? [session.stopped.error] : []), ...(explored?.errors ?? [])],
+    });
     explored?.warnings.forEach(warn);
-    const foreign = session.chain?.foreign ?? [];
-    if (foreign.length > 0) warn(`This run deleted what it had not created: ${listOf(foreign, 'and', 3)}.`);
     if (outcomes.added > 0) warn(`Transactions that a hook adds are not run; there were ${outcomes.added}.`);
     warnings.push(...(baseline?.finish(outcomes.results) ?? []), ...summary.warnings);
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
@@ -122,7 +132,7 @@ export async function runVerify(
     );
     const result = {
       ...summary,
-      ...(run && { explored: { seed, cases: run.cases } }),
+      ...(explored && { explored: { seed, cases: explored.cases } }),
       warnings: [...warnings, ...published],
       duration: Math.round(performance.now() - started),
     };

@@ -43,4 +43,4 @@ export const DEFECTS = [
 export const tamperWith =
   (route, defect) =>
   (response, { method, url }) =>
-    route.test(`${method} ${url.pathname}`) && defect(response);
+    route.test(`${method} ${url.pathname}`) && response.status !== 404 && defect(response);

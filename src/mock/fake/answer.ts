@@ -1,7 +1,7 @@
 import { type CrudResponse, crudStep } from '../../resources/crud/crud.js';
 import { recordsIn } from '../../resources/crud/records.js';
+import { isSafeMethod } from '../../resources/graph.js';
 import { runStep } from '../../resources/model.js';
-import { isSafeMethod } from '../../resources/order.js';
 import type { Reply } from '../../server/exchange.js';
 import { problem } from '../../server/problem.js';
 import { labelOf, responseFor } from '../../spec/model.js';

@@ -7,9 +7,11 @@ import { type Api, type Operation, type Response, responseFor, statusOf } from '
 import { percentEncode } from '../../support/percent.js';
 import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
-import { isId } from '../ids.js';
+import { has, type Resource, type Role } from '../graph.js';
+import { isId } from '../key-fields.js';
 import type { ModelResponse } from '../model.js';
-import { type Collection, collectionsOf, has, isWritable, type Role } from './collections.js';
+import { canSucceed, recordView, requestView, responseView, successOf } from '../views.js';
+import { collectionsOf, isWritable } from './kept.js';
 import { isUsableId } from './new-id.js';
 import { pageHeaders, withPageFacts } from './page-facts.js';
 import { pageOf } from './paging.js';
@@ -18,7 +20,6 @@ import { findRow, hasNaturalKey, insertRow, isUnder, keyFields, type Parents, st
 import { statedPart, touched, withServerFields } from './server-fields.js';
 import { knownOf, showRows } from './show.js';
 import { type Row, removeRow, type Store, tableOf } from './store.js';
-import { canSucceed, recordView, requestView, responseView, successOf } from './views.js';
 
 /** The inferred model's answer. Its body is whole, and is not laid over anything. */
 export interface CrudResponse extends ModelResponse {
@@ -42,7 +43,7 @@ export interface Arrival {
 interface Turn extends Arrival {
   store: Store;
   role: Role;
-  collection: Collection;
+  collection: Resource;
   request: SeenRequest;
   parents: Parents;
 }
@@ -213,8 +214,7 @@ function onRecord(turn: Turn): CrudResponse | undefined {
   return respond(turn, [row]);
 }
 
-const isServed = (store: Store, collection: Collection): boolean =>
-  isWritable(collection) || store.has(collection.path);
+const isServed = (store: Store, collection: Resource): boolean => isWritable(collection) || store.has(collection.path);
 
 /** The 404 for a parent that could have been created, and was not. */
 function missingParent(api: Api, { store, role, parents }: Turn): CrudResponse | undefined {
@@ -225,7 +225,7 @@ function missingParent(api: Api, { store, role, parents }: Turn): CrudResponse |
     const parent = collectionsOf(api).byPath.get(path);
     const isKept =
       parent &&
-      parent !== role.collection &&
+      parent !== role.resource &&
       parent.idNames.length > 0 &&
       (has(parent, 'create') || (!isWritable(parent) && store.has(path)));
     if (isKept && !findRow(parent, store.get(path), id, parents)) return notFound(role, parent.noun, id);
@@ -243,9 +243,9 @@ export function crudStep(
 ): CrudResponse | undefined {
   const role = collectionsOf(api).roles.get(operation);
   const response = role && successOf(role, false);
-  if (!role || !response || !canSucceed(role) || !isServed(store, role.collection)) return undefined;
+  if (!role || !response || !canSucceed(role) || !isServed(store, role.resource)) return undefined;
   const parents = Object.fromEntries(role.parents.map(([path, name]) => [path, textOf(own(request.params, name))]));
-  const turn = { store, role, collection: role.collection, request, parents, ...arrival };
+  const turn = { store, role, collection: role.resource, request, parents, ...arrival };
   const refusal = missingParent(api, turn);
   if (refusal) return refusal;
   if (role.action === 'create') return create(turn);

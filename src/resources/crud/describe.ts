@@ -1,6 +1,6 @@
 import { type Api, labelOf } from '../../spec/model.js';
-import { collectionsOf, isWritable } from './collections.js';
-import { canSucceed, recordView } from './views.js';
+import { canSucceed, recordView } from '../views.js';
+import { collectionsOf, isWritable } from './kept.js';
 
 /** What was inferred, for people. `isSeeded` says whether a collection has been given records. */
 export function inferenceLines(api: Api, isSeeded: (path: string) => boolean, limit: number): string[] {

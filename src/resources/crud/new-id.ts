@@ -8,14 +8,14 @@ import type { Schema } from '../../spec/schema.js';
 import { memoByObject } from '../../support/memo.js';
 import { createRandom } from '../../support/random.js';
 import { unique } from '../../support/values.js';
-import type { Collection } from './collections.js';
+import type { Resource } from '../graph.js';
+import { recordView, responseView, successOf } from '../views.js';
 import type { Table } from './store.js';
-import { recordView, responseView, successOf } from './views.js';
 
 const TRIES = 40;
 
 /** An id must pass as each path's parameter, and should pass as each view's field. */
-const idSchemasOf = memoByObject((collection: Collection): { inPaths: Schema[]; all: Schema[] } => {
+const idSchemasOf = memoByObject((collection: Resource): { inPaths: Schema[]; all: Schema[] } => {
   const inPaths = collection.roles.flatMap(({ operation, idParameter }) =>
     operation.parameters.filter(({ name }) => name === idParameter).map(({ schema }) => schema),
   );
@@ -36,7 +36,7 @@ const passes = (schemas: Schema[], text: string): boolean =>
   schemas.every((schema) => accepts(schema, fromText(schema, text, 'response'), 'response'));
 
 /** Whether a client could name a record by this text. */
-export const isUsableId = (collection: Collection, text: string): boolean =>
+export const isUsableId = (collection: Resource, text: string): boolean =>
   passes(idSchemasOf(collection).inPaths, text);
 
 function* candidates(schemas: Schema[], name: string, owner: string, count: number): Generator<string> {
@@ -61,7 +61,7 @@ export function distinctValue(schema: Schema, name: string, owner: string, count
 }
 
 /** An id that no record has had. The same table always gives the same ids. */
-export function newId(collection: Collection, table: Table): string {
+export function newId(collection: Resource, table: Table): string {
   const { inPaths, all } = idSchemasOf(collection);
   const name = recordView(collection).idField ?? collection.idNames[0] ?? 'id';
   const count = ++table.lastId;

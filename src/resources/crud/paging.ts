@@ -5,9 +5,9 @@ import { annotation, shapeOf } from '../../schema/shape.js';
 import type { Parameter } from '../../spec/model.js';
 import { memoByObject } from '../../support/memo.js';
 import { type Fields, isNumeric, isRecord, own, toArray } from '../../support/values.js';
-import type { Role } from './collections.js';
+import type { Role } from '../graph.js';
+import { recordView } from '../views.js';
 import { byCreation, type Row } from './store.js';
-import { recordView } from './views.js';
 
 /** The part of a list that a request asks for. */
 export interface Page {
@@ -46,7 +46,7 @@ interface Key {
   schema: Parameter['schema'];
 }
 
-export const planOf = memoByObject(({ operation, collection }: Role) => {
+export const planOf = memoByObject(({ operation, resource: collection }: Role) => {
   const keys = operation.parameters
     .filter((parameter) => parameter.in === 'query')
     .flatMap(({ name, schema }): Key[] => {
@@ -77,7 +77,7 @@ function fieldNamed(fields: Fields, words: string[]): { value: unknown } | undef
 }
 
 function filtered(role: Role, rows: Row[], query: Fields): Row[] {
-  const { record } = recordView(role.collection);
+  const { record } = recordView(role.resource);
   return planOf(role).filters.reduce((left, key) => {
     const wanted = toArray(sentFor(query, key) ?? annotation(shapeOf(key.schema), 'default') ?? undefined).map(textOf);
     if (wanted.length === 0) return left;

@@ -2,11 +2,11 @@ import { textOf } from '../../http/pairs.js';
 import type { Api } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
 import type { Records } from '../model.js';
+import { recordView } from '../views.js';
 import { mergePatch } from './patch.js';
 import { findRow, isUnder, keyFields } from './rows.js';
 import { findCollection, unknownCollection } from './seed.js';
 import { putBack, type Row, removeRow, type Store } from './store.js';
-import { recordView } from './views.js';
 
 /** How a user's model reaches the inferred collections. It gets copies, because rows share their fields. */
 export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)[] = []): (name: string) => Records {

@@ -5,18 +5,18 @@ import { propertiesOf } from '../../schema/layout.js';
 import { accepts } from '../../schema/validate.js';
 import { memoByObject } from '../../support/memo.js';
 import { type Fields, own } from '../../support/values.js';
-import { isId } from '../ids.js';
-import type { Collection } from './collections.js';
+import type { Resource } from '../graph.js';
+import { idFieldAmong, isId } from '../key-fields.js';
+import { recordView } from '../views.js';
 import { isUsableId, newId } from './new-id.js';
 import { type Schemas, withServerFields } from './server-fields.js';
 import { typedId } from './show.js';
 import { addRow, type Row, type Table } from './store.js';
-import { idFieldAmong, recordView } from './views.js';
 
 export type Parents = Row['parents'];
 
 /** The field of a record that repeats the id of each parent, as `userId` does under `/users/{userId}`. */
-const parentFieldsOf = memoByObject((collection: Collection): Map<string, string> => {
+const parentFieldsOf = memoByObject((collection: Resource): Map<string, string> => {
   const { record, idField } = recordView(collection);
   const names = [...(record ? propertiesOf(record).keys() : [])].filter(
     (name) => name !== idField && wordsOf(name) !== 'id',
@@ -35,7 +35,7 @@ const parentFieldsOf = memoByObject((collection: Collection): Map<string, string
 });
 
 /** Whether a record is under these parents. One that was made elsewhere is placed by its own fields. */
-export function isUnder(collection: Collection, row: Row, parents: Parents): boolean {
+export function isUnder(collection: Resource, row: Row, parents: Parents): boolean {
   for (const path in parents) {
     const field = parentFieldsOf(collection).get(path);
     const id = row.parents[path] ?? (field === undefined ? undefined : own(row.fields, field));
@@ -44,37 +44,28 @@ export function isUnder(collection: Collection, row: Row, parents: Parents): boo
   return true;
 }
 
-export function findRow(
-  collection: Collection,
-  table: Table | undefined,
-  id: string,
-  parents: Parents,
-): Row | undefined {
+export function findRow(collection: Resource, table: Table | undefined, id: string, parents: Parents): Row | undefined {
   return table?.byId.get(id)?.find((row) => isUnder(collection, row, parents));
 }
 
 /** The field that holds the id, in the record's schema or else in these fields. */
-export function idFieldIn(collection: Collection, fields: Fields): string | undefined {
+export function idFieldIn(collection: Resource, fields: Fields): string | undefined {
   return recordView(collection).idField ?? idFieldAmong(Object.keys(fields), collection);
 }
 
 /** The id that some fields state, if a path can spell it. */
-export function statedId(collection: Collection, fields: Fields): string | undefined {
+export function statedId(collection: Resource, fields: Fields): string | undefined {
   const name = idFieldIn(collection, fields);
   const value = name === undefined ? undefined : own(fields, name);
   return isId(value) && isUsableId(collection, textOf(value)) ? textOf(value) : undefined;
 }
 
 /** Whether the id means something, as a name does, so that no other will do. */
-export const hasNaturalKey = (collection: Collection, fields: Fields): boolean =>
+export const hasNaturalKey = (collection: Resource, fields: Fields): boolean =>
   !isIdName(idFieldIn(collection, fields) ?? 'id');
 
 /** The fields that the path decides: the id, and those of the parents. */
-export function keyFields(
-  collection: Collection,
-  { id, parents }: Pick<Row, 'id' | 'parents'>,
-  fields: Fields,
-): Fields {
+export function keyFields(collection: Resource, { id, parents }: Pick<Row, 'id' | 'parents'>, fields: Fields): Fields {
   const { record } = recordView(collection);
   const idField = idFieldIn(collection, fields) ?? collection.idField ?? 'id';
   const ofParents = [...parentFieldsOf(collection)].flatMap(([path, name]) => {
@@ -99,7 +90,7 @@ export interface NewRow {
 }
 
 export function insertRow(
-  collection: Collection,
+  collection: Resource,
   table: Table,
   { id: chosen, parents, stated, sent, time }: NewRow,
 ): Row {

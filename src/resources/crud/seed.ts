@@ -10,17 +10,18 @@ import { formatLocation, locate } from '../../spec/place.js';
 import { TrothError } from '../../support/errors.js';
 import { didYouMean, listOf } from '../../support/text.js';
 import { type Fields, isRecord, own } from '../../support/values.js';
-import { type Collection, collectionsOf } from './collections.js';
-import { collectionPath } from './correction.js';
+import { collectionPath } from '../correction.js';
+import type { Resource } from '../graph.js';
+import { recordView } from '../views.js';
+import { collectionsOf } from './kept.js';
 import { findRow, hasNaturalKey, idFieldIn, insertRow, type Parents, statedId } from './rows.js';
 import { type Store, tableOf } from './store.js';
-import { recordView } from './views.js';
 
-const parentPathsOf = ({ roles }: Collection): string[] =>
+const parentPathsOf = ({ roles }: Resource): string[] =>
   (roles.find(({ action }) => action === 'create') ?? roles[0])?.parents.map(([path]) => path) ?? [];
 
 /** A collection by its name, its template or a path with its parents' ids: `orders`, `/users/7/orders`. */
-export function findCollection(api: Api, name: string): { collection: Collection; parents: Parents } | undefined {
+export function findCollection(api: Api, name: string): { collection: Resource; parents: Parents } | undefined {
   const all = [...collectionsOf(api).byPath.values()];
   const segments = collectionPath(name).split('/');
   for (const collection of all) {
@@ -50,7 +51,7 @@ export function unknownCollection(apis: Api[], name: string, where: string): Tro
 /** Adds records that a user wrote. Each states what it cares about, and must not break the spec. */
 export function addRecords(
   store: Store,
-  { collection, parents }: { collection: Collection; parents: Parents },
+  { collection, parents }: { collection: Resource; parents: Parents },
   records: unknown[],
   time: number,
   where: (index: number, pointer?: string) => string,

@@ -7,12 +7,12 @@ import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Schema } from '../../spec/schema.js';
 import { type Fields, isRecord, own } from '../../support/values.js';
-import type { Collection } from './collections.js';
+import type { Resource } from '../graph.js';
+import { isScalar, type View } from '../views.js';
 import type { Row } from './store.js';
-import { isScalar, type View } from './views.js';
 
 /** A record as one response shows it. A response that is one value shows the id. */
-function showRecord({ record, idField }: View, { id, fields }: Row, { noun }: Collection): unknown {
+function showRecord({ record, idField }: View, { id, fields }: Row, { noun }: Resource): unknown {
   if (!record) return fields;
   const shown = project(
     record,
@@ -46,7 +46,7 @@ function placed(schema: Schema | undefined, sample: unknown, [name, ...rest]: st
 }
 
 /** The body that shows some records. Unless `isList` or the view says otherwise, there is one. */
-export function showRows(view: View, rows: Row[], collection: Collection, isList: boolean): unknown {
+export function showRows(view: View, rows: Row[], collection: Resource, isList: boolean): unknown {
   const { schema, path, list, wrapper } = view;
   const item = list && itemSchemaOf(list);
   const records = rows.map((row) => {

@@ -1,0 +1,149 @@
+import { schemaFromExamples } from '../check/example-schema.js';
+import { preferredRepresentation } from '../http/negotiate.js';
+import { singular, wordsOf } from '../schema/generate/names.js';
+import { itemSchemaOf, layoutOf, propertiesOf } from '../schema/layout.js';
+import { typesOf } from '../schema/shape.js';
+import { type Response, statusOf, usualResponse } from '../spec/model.js';
+import type { Schema } from '../spec/schema.js';
+import { memoByObject } from '../support/memo.js';
+import type { Resource, Role } from './graph.js';
+import { idFieldAmong } from './key-fields.js';
+import { isBesidePayload, isEnvelopeName, squeezed } from './words.js';
+
+/** Where records stand in a body. */
+export interface View {
+  /** Of the whole body. */
+  schema?: Schema;
+  /** The members that lead to the record or the list. */
+  path: string[];
+  /** Set when there is a list at the end of the path. */
+  list?: Schema;
+  /** The member of each item that holds its record. */
+  wrapper?: string;
+  record?: Schema;
+  idField?: string;
+}
+
+type Member = [name: string, schema: Schema];
+
+const MAX_DEPTH = 3;
+
+const isList = (schema: Schema): boolean => typesOf(schema).includes('array');
+export const isScalar = (schema: Schema): boolean =>
+  typesOf(schema).length > 0 && !isList(schema) && !typesOf(schema).includes('object');
+const inside = (schema: Schema): Schema | undefined => (isList(schema) ? itemSchemaOf(schema) : schema);
+const isNoun = (name: string, { noun }: Resource): boolean => squeezed(singular(wordsOf(name))) === squeezed(noun);
+
+function idFieldOf(schema: Schema | undefined, resource: Resource): string | undefined {
+  const members = schema ? [...propertiesOf(schema)] : [];
+  const scalars = members.filter(([, member]) => isScalar(member) || typesOf(member).length === 0);
+  return idFieldAmong(
+    scalars.map(([name]) => name),
+    resource,
+  );
+}
+
+/** The member that holds the record, when this object is only an envelope. */
+function envelopeMember(schema: Schema, resource: Resource): Member | undefined {
+  const members = [...propertiesOf(schema)];
+  const ownId = idFieldOf(schema, resource);
+  return members.find(([name, member]) => {
+    const held = inside(member);
+    if (!held || isScalar(held) || isBesidePayload(name)) return false;
+    const isNamed = isEnvelopeName(name) || isNoun(name, resource);
+    const hasId = idFieldOf(held, resource) !== undefined;
+    const others = members.filter(([other]) => other !== name && !isBesidePayload(other));
+    if (others.length === 0) return isNamed || (!isList(member) && (hasId || members.length === 1));
+    return isNamed && hasId && !isList(member) && (ownId === undefined || others.length === 1);
+  });
+}
+
+function listPath(schema: Schema, resource: Resource, depth = 0): string[] | undefined {
+  if (isList(schema)) return [];
+  const members = [...propertiesOf(schema)].filter(([name]) => !isBesidePayload(name) || isNoun(name, resource));
+  const lists = members.filter(([, member]) => isList(member)).map(([name]) => name);
+  const named = lists.find((name) => isNoun(name, resource)) ?? layoutOf(schema).list?.name;
+  if (named !== undefined) return [named];
+  const holders = members.filter(([name]) => members.length === 1 || isEnvelopeName(name) || isNoun(name, resource));
+  for (const [name, member] of depth < MAX_DEPTH ? holders : []) {
+    const rest = listPath(member, resource, depth + 1);
+    if (rest) return [name, ...rest];
+  }
+  return undefined;
+}
+
+function recordPath(schema: Schema, resource: Resource, isRecordItself: (schema: Schema) => boolean): string[] {
+  const path: string[] = [];
+  for (let next = schema; path.length < MAX_DEPTH && !isList(next) && !isRecordItself(next); ) {
+    const member = envelopeMember(next, resource);
+    if (!member) break;
+    path.push(member[0]);
+    next = member[1];
+  }
+  return path;
+}
+
+function viewAt(schema: Schema | undefined, path: string[], resource: Resource): View {
+  const end = path.reduce<Schema | undefined>((next, name) => next && propertiesOf(next).get(name), schema);
+  const list = end && isList(end) ? end : undefined;
+  const item = end && inside(end);
+  const wrapper = list && item && !idFieldOf(item, resource) ? envelopeMember(item, resource) : undefined;
+  const isWrapped = wrapper && !isList(wrapper[1]);
+  const record = isWrapped ? wrapper[1] : item;
+  return {
+    schema,
+    path,
+    list,
+    wrapper: isWrapped ? wrapper[0] : undefined,
+    record,
+    idField: idFieldOf(record, resource),
+  };
+}
+
+/** The documented success of an operation. A replace answers 201 only when it creates. */
+export function successOf({ operation }: Role, isCreated: boolean): Response | undefined {
+  const created = isCreated && operation.responses.find(({ status }) => status === '201');
+  return created || usualResponse(operation);
+}
+
+export function canSucceed(role: Role): boolean {
+  const response = successOf(role, false);
+  return response !== undefined && statusOf(response) < 400;
+}
+
+/** Where a response shows the record or the list. Nothing when it should show a list, and has none. */
+export const responseView: (role: Role) => (response: Response) => View | undefined = memoByObject((role) =>
+  memoByObject((response: Response) => {
+    const { resource, action, envelope } = role;
+    const media = preferredRepresentation(response.content)?.media;
+    const schema = media && (media.schema ?? schemaFromExamples(media));
+    if (!schema) return { path: envelope ?? [] };
+    const isFreeForm = propertiesOf(schema).size === 0 && typesOf(schema).length === 0;
+    const path =
+      envelope ??
+      (action === 'list' && !isFreeForm ? listPath(schema, resource) : recordPath(schema, resource, () => false));
+    return path && viewAt(schema, path, resource);
+  }),
+);
+
+/** The view that tells most of a record: that of a read, else of a list, else of a write. */
+export const recordView: (resource: Resource) => View = memoByObject(({ roles }) => {
+  const views = (['read', 'list', 'create', 'replace', 'update'] as const).flatMap((action) =>
+    roles
+      .filter((role) => role.action === action)
+      .flatMap((role) => {
+        const response = successOf(role, false);
+        return (response && responseView(role)(response)) ?? [];
+      }),
+  );
+  return views.find(({ record }) => record && propertiesOf(record).size > 0) ?? { path: [] };
+});
+
+/** Where a request carries the record. */
+export const requestView: (role: Role) => View = memoByObject(({ operation, resource }) => {
+  const schema = preferredRepresentation(operation.body?.content ?? [])?.media.schema;
+  const { record } = recordView(resource);
+  const isRecordItself = (next: Schema): boolean =>
+    !!record && [...propertiesOf(next).keys()].some((name) => propertiesOf(record).has(name) && !isBesidePayload(name));
+  return viewAt(schema, schema ? recordPath(schema, resource, isRecordItself) : [], resource);
+});

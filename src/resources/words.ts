@@ -1,0 +1,131 @@
+// Every rule about English words that the graph and the verifier use. They are the weakest evidence, so they are kept
+// here as data, where they can be read and corrected together.
+import { singular, wordsOf } from '../schema/generate/names.js';
+import { memoByText } from '../support/memo.js';
+
+type Test = (name: string) => boolean;
+
+function matching(before: string, words: string, after: string): Test {
+  const pattern = new RegExp(`${before}(?:${words.trim().split(/\s+/).join('|')})${after}`);
+  return (name) => pattern.test(wordsOf(name));
+}
+
+const exactly = (words: string): Test => matching('^', words, '$');
+const containing = (words: string): Test => matching('(?:^|_)', words, '(?:_|$)');
+const startingWith = (words: string): Test => matching('^', words, '(?:_|$)');
+const endingIn = (words: string): Test => matching('(?:^|_)', words, '$');
+
+/** `ownerId` and `owner_id` as `ownerid`. */
+export const squeezed: (name: string) => string = memoByText((name) => wordsOf(name).replaceAll('_', ''), 20_000);
+export const isPlural = (name: string): boolean => singular(wordsOf(name)) !== wordsOf(name);
+
+// Segments of paths.
+
+/** It names an operation on the collection before it, as in `/users/create`. */
+export const isCrudVerb = exactly('create new add list all search get show update edit delete remove register');
+export const isAddingVerb = exactly('create new add register');
+export const isFinderVerb = startingWith('find search filter query');
+export const isDeletingVerb = exactly('delete remove destroy');
+
+/** A POST that ends in one of these makes something new, although its path names no collection. */
+export const isMakingVerb = containing(`
+  create new add register signup sign_up send submit compose upload import publish clone copy duplicate fork forks
+  generate migrate`);
+
+/** A POST that ends in one of these only reads. */
+export const isReadingVerb = endingIn(`
+  search filter query find list lookup count paginate history validate check preview render calculate estimate`);
+
+export const isLoginVerb = containing('login log_in signin sign_in authenticate authorize');
+
+const LOGGING_OUT = 'logout log_out logoff log_off signout sign_out';
+const STOPPING = 'shutdown shut_down poweroff reboot restart halt quit';
+const DESTROYING = `${LOGGING_OUT} ${STOPPING}
+  revoke seal reset purge flush wipe clear truncate destroy prune erase drop evict invalidate terminate kill stop tidy
+  cleanup clean_up gc vacuum rotate rekey regenerate step_down restore rollback uninstall delete remove disable
+  deactivate suspend pause drain lock`;
+const MOVING = 'rename transfer move';
+const ENDING = `${DESTROYING} ${MOVING} cancel archive close void merge`;
+
+/** What it does may reach far, and cannot be undone. */
+export const isDestroyingVerb = containing(DESTROYING);
+export const startsWithDestroyingVerb = startingWith(DESTROYING);
+/** Some APIs do these on a GET. */
+export const isHarmfulRead = exactly(`${LOGGING_OUT} ${STOPPING} revoke seal purge flush wipe delete remove destroy`);
+export const isLogoutVerb = containing(LOGGING_OUT);
+export const isStoppingVerb = containing(`${STOPPING} seal stop`);
+export const isAboutCredentials = containing('revoke tokens? sessions? password credentials? keys? user self');
+/** Afterwards the record is under another key. */
+export const isMovingVerb = containing(MOVING);
+/** Afterwards little else can be done with the record. */
+export const isEndingVerb = containing(ENDING);
+export const isChangingVerb = containing(
+  `${ENDING} update edit modify change replace set mark enable reload approve reject accept assign unassign ban refund activate unlock unseal promote demote upgrade install`,
+);
+/** It takes something from the records that its body names. */
+export const isTakingVerb = containing('merge move delete remove');
+/** A write to it may change the run's own credentials. */
+export const isCredentialNoun = endingIn('password passwd passphrase mfa 2fa totp');
+
+/** A new one of these may shut everybody out, the run included. */
+export const isLockingNoun = containing(`
+  rate_?limits? throttles? throttling firewalls? maintenance enforcements? ip_(?:allow|white|block|black|deny)_?lists?`);
+
+// Nouns.
+
+/** `/users/by-name/{name}` says what the key is, and not what it is of. */
+export const isKeyWord = exactly('(?:by_)?(?:id|uuid|name|slug|username|login|email|number|code) by_key');
+
+/** What an API calls its users. */
+export const isUserNoun = exactly('user person account');
+/** What it calls the caller. */
+export const isSelfNoun = exactly('me self whoami myself current_user profile');
+/** A field or a parameter of this name usually holds a user. */
+export const isUserRole = endingIn(`
+  user username login owner author assignee reviewer member collaborator creator follower manager admin recipient`);
+
+const SCHEMA_AFFIXES =
+  /^(?:create|new|simple|full|minimal|public|base)_|_(?:dto|model|response|result|out|output|read|public|summary|details?|info|item|entity|schema|resource)$/g;
+
+/** `UserResponse` and `simple-user` as `user`. */
+export const nounOfSchema = (name: string): string => singular(wordsOf(name).replace(SCHEMA_AFFIXES, ''));
+
+// Fields.
+
+export const ID_FIELDS = ['uuid', 'guid', 'uid', 'sid'];
+/** These count records within their parent. */
+export const NUMBER_FIELDS = ['number', 'index', 'iid', 'num', 'no'];
+export const NAME_FIELDS = ['slug', 'key', 'login', 'username', 'handle', 'name', 'code', 'path', 'title', 'email'];
+export const URL_FIELDS = ['url', 'self', 'href', 'uri', 'link'];
+
+/** What may follow a noun in the name of a reference: `customer_id`, `category_slug`. */
+export const REFERENCE_SUFFIX = /^(?:(.+)_)?((?:uu|gu)?id|slug|key|name|number|code|url|uri|href)s?$/;
+export const isIdOrIds = endingIn('id ids uuid uuids guid guids');
+/** A provider may allow each value of it only once. */
+export const isOftenUnique = endingIn(
+  'mail email emails username login handle slug name title code sku key isbn url phone',
+);
+/** Of those, the ones by which people tell records apart. */
+export const isNameField = endingIn('mail email emails username login handle slug name title');
+/** A write must repeat it, to show that it knows the record's latest state. */
+export const isVersionField = endingIn('sha version etag revision rev');
+/** A change to it may lock the caller out. */
+export const isLoginField = endingIn('email username login password');
+export const isUsedOnce = containing('idempotency nonce request_id');
+
+export const isEnvelopeName = exactly(`
+  data items? results? records? content values? payload entries list elements rows hits resources? response body
+  embedded objects?`);
+export const isBesidePayload = exactly(`
+  links? errors? warnings? messages? msg meta metadata included pagination paging page_info status status_code code
+  success ok jsonapi count total request_id timestamp api_version schema type kind object`);
+/** It holds a part of the record's own fields. */
+export const isFieldGroup = exactly('attributes metadata properties fields');
+
+// Error messages.
+
+export const saysTaken = containing('already taken duplicate duplicated unique in_use');
+/** A member of an error that says what is wrong, and is no field of the request. */
+export const isErrorMember = exactly(`
+  message messages msg detail details title type status code error errors description reason url instance path name
+  field loc pointer source data`);

@@ -1,0 +1,80 @@
+// The reasons for which a spec's transaction gets no verdict, and how a failure passes on to what depends on it.
+import { creates, documents, effectOf } from '../../resources/effects.js';
+import { graphOf } from '../../resources/graph.js';
+import { sourceOf } from '../../resources/kinds.js';
+import { labelOf } from '../../spec/model.js';
+import { WITHHELD, type Withheld } from '../guard/ruling.js';
+import { lackOf } from '../records/aims.js';
+import { isMadeUp, isOwn, type Lack, recordsOf } from '../records/store.js';
+import { isMissing, type Sent, statusOf } from '../send.js';
+import type { Session } from '../session.js';
+import type { Step } from '../transaction.js';
+import { isGuessed } from './prepare.js';
+import type { Hold } from './stages.js';
+
+export interface Held extends Hold {
+  /** The guard's reason. */
+  reason?: Withheld;
+  /** The failure that blocks it. */
+  lack?: Lack;
+}
+
+/** A shorter key could stand in any message by chance. */
+const MIN_QUOTED_KEY = 8;
+
+export const withheldFor = (reason: Withheld): Held => ({
+  note: `withheld, because ${reason}`,
+  withheld: true,
+  reason,
+});
+
+export function blockedBy(lack: Lack): Held {
+  const cause = labelOf(lack.operation);
+  return { note: `it needs a record from ${cause}, which failed`, blockedBy: cause, lack };
+}
+
+/** Notes that an operation gave no record, so that nothing is sent with an invented one in its place, or takes that back. */
+export function noteLack({ records }: Session, { plan }: Step, lack: Lack | undefined): void {
+  const { api, operation } = plan;
+  const isList = graphOf(api).roles.get(operation)?.action === 'list';
+  const resource = plan.expectsSuccess && (isList || creates(api, operation)) && sourceOf(api, operation);
+  if (!resource) return;
+
+  const earlier = records.lacks.get(resource);
+  if (earlier && earlier.of !== operation) return;
+
+  const known = recordsOf(records, resource);
+  const hasRecord = isList ? known.length > 0 : known.some(isOwn);
+  if (lack && !hasRecord) records.lacks.set(resource, { ...lack, of: operation });
+  else records.lacks.delete(resource);
+}
+
+/** Some providers answer 400 to a key that names nothing, and then they quote it. */
+function saysNoSuchRecord(sent: Sent): boolean {
+  const key = String(sent.step.aims.at(-1)?.values.at(-1) ?? '');
+  const quotesKey = key.length >= MIN_QUOTED_KEY && !!sent.response?.body.includes(key);
+  return isMissing(sent) || (statusOf(sent) === 400 && quotesKey);
+}
+
+/** A 404 is the right answer where the run had no record to name, and knows that there is none. */
+export function excuseFor(session: Session, sent: Sent): Held | undefined {
+  const { records } = session;
+  const { step } = sent;
+  const { api, operation, expectsSuccess } = step.plan;
+  if (!expectsSuccess || step.givenBy === 'hook' || !saysNoSuchRecord(sent)) return undefined;
+
+  const guessed = step.aims.filter((aim) => isGuessed(session, aim));
+  const assumed = [...guessed, ...step.aims.filter(({ record }) => record.origin === 'example')];
+  const lack = assumed.map(({ key }) => lackOf(records, key, step)).find((found) => found?.why === 'failed');
+  if (lack) return blockedBy(lack);
+
+  // It was taken for a create, and turns out to update only.
+  const mayOnlyUpdate = effectOf(api, operation) === 'puts' && !documents(operation, 201);
+  const target = step.aims.at(-1);
+  const hasNewKey = target?.record.origin === 'invented' && isMadeUp(records, target.values.at(-1));
+  if (mayOnlyUpdate && hasNewKey && isMissing(sent)) return withheldFor(WITHHELD.notOwn);
+
+  const candidates = guessed.flatMap(({ key }) => key.candidates);
+  const [lister] = candidates.flatMap(({ resource }) => records.emptyLists.get(resource) ?? []);
+  return lister && { note: `there is no record to ask for: ${labelOf(lister)} lists none` };
+}

@@ -1,0 +1,235 @@
+// Removes what the run created, and confirms it by reading. A 404 from a DELETE proves nothing, since the key may have
+// been the wrong one.
+import { recordsIn } from '../../resources/bodies.js';
+import { effectOf, verbOf } from '../../resources/effects.js';
+import { idOf } from '../../resources/key-fields.js';
+import { keysOf } from '../../resources/keys.js';
+import { isDeletingVerb } from '../../resources/words.js';
+import { labelOf, type Operation } from '../../spec/model.js';
+import { getOrCreate } from '../../support/memo.js';
+import { listOf } from '../../support/text.js';
+import { isWithheld } from '../guard/ruling.js';
+import { atSameUrl } from '../guard/singleton.js';
+import { paced } from '../pace.js';
+import { perform } from '../perform.js';
+import { copyStep } from '../request/copy.js';
+import { agreeWithTarget, useReferences } from '../request/fill.js';
+import { isAccepted, isMissing, requestFor, send } from '../send.js';
+import type { Session } from '../session.js';
+import type { Step } from '../transaction.js';
+import { applyAims, choicesAt } from './aims.js';
+import { noteRead, payloadOf, refresh } from './changed.js';
+import { listersOf, readersOf, removersOf } from './operations.js';
+import { keyFieldName } from './spellings.js';
+import { ancestorsOf, isOwn, isSameValue, type KnownRecord, retire, shows } from './store.js';
+import { redirected } from './supply.js';
+
+type Presence = 'present' | 'absent' | 'unknown';
+
+/** A list of this length may be only a page. */
+const FULL_PAGE = 10;
+const MAX_OPERATIONS = 2;
+
+const isSingleton = ({ key }: KnownRecord): boolean => key?.length === 0;
+
+/** A request of an operation for each way to name the record in it. */
+function requestsOn(session: Session, record: KnownRecord, like: Step, operation: Operation): Step[] {
+  const base = requestFor(session, operation, like);
+  return (base ? choicesAt(session, base, record) : []).slice(0, 3).map((aims) => {
+    const step = copyStep(base as Step);
+    applyAims(step, aims);
+    agreeWithTarget(step);
+    return step;
+  });
+}
+
+/** The accepted requests that delete the record named in their body or query, turned to this record. */
+function deletesBySelector(session: Session, record: KnownRecord): Step[] {
+  const keyless = [...session.accepted.values()].filter(({ aims, references }) => aims.length === 0 && references[0]);
+  return keyless.flatMap((accepted) => {
+    const { api, operation } = accepted.plan;
+    const used = accepted.references.find((other) => other.record.resource === record.resource);
+    const isDelete = effectOf(api, operation) === 'deletes' || verbOf(operation).split('_').some(isDeletingVerb);
+    if (!used || !isDelete) return [];
+
+    const step = { ...copyStep(accepted), givenBy: undefined };
+    useReferences(step, redirected(used, record));
+    return [step];
+  });
+}
+
+function deletesOf(session: Session, record: KnownRecord, like: Step): Step[] {
+  if (isSingleton(record)) return [atSameUrl(session, like, 'DELETE') ?? []].flat();
+  const removers = removersOf(like.plan.api, record.resource).slice(0, record.isLink ? 1 : MAX_OPERATIONS);
+  const byPath = removers.flatMap((operation) => requestsOn(session, record, like, operation));
+  return byPath.length > 0 ? byPath : deletesBySelector(session, record);
+}
+
+async function sendDelete(session: Session, record: KnownRecord, like: Step): Promise<void> {
+  for (const step of deletesOf(session, record, like)) {
+    const sent = await perform(session, step);
+    if (isWithheld(sent) || !isAccepted(sent)) continue;
+    if (record.state === 'live') retire(session.records, record, 'deleted');
+    return;
+  }
+}
+
+async function presenceByRead(session: Session, record: KnownRecord, like: Step): Promise<Presence> {
+  const { records } = session;
+  const [reader] = readersOf(like.plan.api, record.resource);
+  const reads = isSingleton(record)
+    ? [atSameUrl(session, like, 'GET') ?? []].flat()
+    : reader
+      ? requestsOn(session, record, like, reader)
+      : [];
+
+  let presence: Presence = 'unknown';
+  for (const step of reads) {
+    const sent = await send(session, step);
+    const aim = isSingleton(record) ? undefined : step.aims.at(-1);
+    const known = aim && records.keyFields.get(keyFieldName(aim.key, record));
+    if (isAccepted(sent) && (!aim || noteRead(records, sent, aim))) return 'present';
+
+    const isRightKey = !aim || record.state === 'deleted' || (known?.isConfirmed && known.field === aim.field);
+    if (isRightKey && (isMissing(sent) || isAccepted(sent))) presence = 'absent';
+    if (presence === 'absent' && !record.formerKey) break;
+  }
+  return presence;
+}
+
+async function presenceInList(session: Session, record: KnownRecord, like: Step): Promise<Presence> {
+  const { api } = like.plan;
+  const parent = record.parents.at(-1);
+  const listers = isSingleton(record) ? [] : listersOf(api, record.resource);
+  const fitting = listers.filter((operation) => keysOf(api, operation).length <= record.parents.length);
+  const lister = fitting.find(({ method }) => method === 'GET') ?? fitting[0];
+  const list = lister && requestFor(session, lister, like);
+  if (!list) return 'unknown';
+
+  const depth = keysOf(api, list.plan.operation).length;
+  const [aims] = parent && depth > 0 ? choicesAt(session, list, record.parents[depth - 1] ?? parent) : [[]];
+  if (!aims) return 'unknown';
+  applyAims(list, aims);
+
+  const sent = await send(session, list);
+  const items = isAccepted(sent) ? recordsIn(payloadOf(sent), record.resource) : undefined;
+  if (!items) return 'unknown';
+
+  const id = idOf(record.fields, record.resource);
+  const verdicts = items.map(
+    (item) => (id !== undefined && isSameValue(idOf(item, record.resource), id)) || shows(item, record),
+  );
+  const found = items[verdicts.indexOf(true)];
+  if (found) refresh(record, found);
+  if (found) return 'present';
+
+  const canTell = id !== undefined || record.key !== undefined || verdicts.includes(false);
+  return canTell && items.length < FULL_PAGE ? 'absent' : 'unknown';
+}
+
+/** Finds out whether a record is still there, and retires it if not. */
+export async function confirmRemoval(session: Session, record: KnownRecord): Promise<void> {
+  const like = record.createdBy;
+  if (!like || record.state === 'gone') return;
+  const isDeleted = record.state === 'deleted';
+
+  const byRead = await presenceByRead(session, record, like);
+  // A record that an action has renamed is missing under its old key, and still listed.
+  const needsList = byRead === 'unknown' || (byRead === 'absent' && !isDeleted);
+  const inList = needsList ? await presenceInList(session, record, like) : 'unknown';
+
+  const presence = [byRead, inList].includes('present') ? 'present' : byRead === 'absent' ? byRead : inList;
+  if (presence === 'absent' || (presence === 'unknown' && isDeleted)) retire(session.records, record, 'gone');
+}
+
+/** A PUT that only renames or updates may accept any key, and keep nothing. With no read to show that, a list must. */
+export async function confirmCreation(session: Session, record: KnownRecord): Promise<void> {
+  const like = record.createdBy;
+  if (!like || record.isLink || readersOf(like.plan.api, record.resource).length > 0) return;
+  if ((await presenceInList(session, record, like)) !== 'absent') return;
+  retire(session.records, record, 'gone');
+  session.records.lastDeleted.delete(record.resource);
+}
+
+/** Deletes one of the run's records, if the spec has a way to. */
+export async function remove(session: Session, record: KnownRecord): Promise<void> {
+  const like = record.createdBy;
+  if (!like || !session.records.created.has(record) || session.stopped?.isLockedOut) return;
+
+  const before = record.fields;
+  if (record.state === 'live') await sendDelete(session, record, like);
+  await confirmRemoval(session, record);
+
+  // Looking for it may have shown its key.
+  if (record.state !== 'live' || record.fields === before) return;
+  await sendDelete(session, record, like);
+  await confirmRemoval(session, record);
+}
+
+/** Whether there is any way to delete it. */
+export const isRemovable = (session: Session, record: KnownRecord): boolean =>
+  !!record.createdBy && deletesOf(session, record, record.createdBy).length > 0;
+
+/** The newest go first, because they may refer to older ones. */
+export async function removeAll(session: Session, records: Iterable<KnownRecord>): Promise<void> {
+  for (const record of [...records].reverse()) await remove(session, record);
+}
+
+/** Before a record is deleted: what is under it could not be reached afterwards, and may stand in the way. */
+export function removeDependants(session: Session, record: KnownRecord): Promise<void> {
+  const dependsOnIt = (other: KnownRecord): boolean =>
+    ![record, ...ancestorsOf(record)].includes(other) &&
+    [...ancestorsOf(other), ...(other.refersTo ?? [])].includes(record);
+  const dependants = [...session.records.created].filter((other) => dependsOnIt(other) && other.state === 'live');
+  return removeAll(
+    session,
+    dependants.filter((other) => isRemovable(session, other)),
+  );
+}
+
+/** Removes all that the run created. Gives a warning that says what is left. */
+export async function cleanUp(session: Session): Promise<string | undefined> {
+  const { records } = session;
+  const isRemoved = (record: KnownRecord): boolean => isOwn(record) && record.state !== 'live';
+  // What can only be reached under its parent goes with it.
+  const isWithParent = (record: KnownRecord): boolean => {
+    const [reader] = record.createdBy ? readersOf(record.createdBy.plan.api, record.resource) : [];
+    const standsAlone = reader && record.createdBy && keysOf(record.createdBy.plan.api, reader).length === 1;
+    return !standsAlone && ancestorsOf(record).some(isRemoved);
+  };
+
+  // A record that stays is worse than a run that waits, so from here on a Retry-After is heeded.
+  session.client = paced(session.client, Infinity, true);
+
+  // One record may stand in the way of an older one, so what is left gets another turn.
+  for (let left = Infinity; records.created.size > 0 && records.created.size < left; ) {
+    const isFirstTurn = left === Infinity;
+    left = records.created.size;
+    for (const record of [...records.created].reverse()) {
+      if (!isFirstTurn && record.state === 'deleted') continue;
+      const isWorthLooking = !isWithParent(record) && !isCertainlyThere(record);
+      if (isWorthLooking || isRemovable(session, record)) await remove(session, record);
+      if (isWithParent(record) && record.state === 'live') retire(records, record, 'gone');
+    }
+  }
+
+  const counts = new Map<string, number>();
+  for (const record of records.created) {
+    const what = `${labelOf(record.createdBy?.plan.operation as Operation)} (${reasonFor(session, record)})`;
+    counts.set(what, getOrCreate(counts, what, () => 0) + 1);
+  }
+  const parts = [...counts].map(([what, count]) => `${count} by ${what}`);
+  return parts.length > 0 ? `This run could not remove all that it created: ${listOf(parts, 'and', 8)}.` : undefined;
+}
+
+/** The provider gave it an id, and no request has touched it since. */
+const isCertainlyThere = (record: KnownRecord): boolean =>
+  idOf(record.fields, record.resource) !== undefined && record.writes === 0 && record.parents.length === 0;
+
+function reasonFor(session: Session, record: KnownRecord): string {
+  if (session.stopped?.isLockedOut) return 'the credentials had stopped working';
+  if (record.state === 'deleted') return 'still there after its DELETE';
+  if (isRemovable(session, record)) return 'its DELETE was refused';
+  const hasRemover = record.createdBy && removersOf(record.createdBy.plan.api, record.resource).length > 0;
+  return hasRemover ? 'its key is not known' : 'no operation deletes just that record';
+}

@@ -1,0 +1,80 @@
+import type { ResponseReading } from '../check/response.js';
+import type { Failure } from '../http/client.js';
+import type { HttpResponse } from '../http/message.js';
+import { creates, documents } from '../resources/effects.js';
+import { isSuccess, type Operation } from '../spec/model.js';
+import { tryParseJson } from '../support/json.js';
+import { once } from '../support/memo.js';
+import { addPlaceholders } from './credentials.js';
+import { originOf, realOf } from './describe.js';
+import { setHeader } from './edit.js';
+import { readResponse } from './judge.js';
+import { copyStep } from './request/copy.js';
+import type { Session } from './session.js';
+import { type Step, wireRequest } from './transaction.js';
+
+/** A request, and what came of it. */
+export interface Sent {
+  step: Step;
+  response?: HttpResponse;
+  failure?: Failure;
+  /** The response as the spec reads it, worked out on first use. */
+  read(): ResponseReading | undefined;
+  /** The value of its body, even if the spec documents none. */
+  body(): unknown;
+}
+
+/** These belong to one request. Any other header may be what a hook added to be let in. */
+const PER_REQUEST = /^(content-|accept$|idempotency|if-)/i;
+
+export const statusOf = ({ response }: Pick<Sent, 'response'>): number => response?.status ?? 0;
+
+export const isMissing = (sent: Sent): boolean => statusOf(sent) === 404 || statusOf(sent) === 410;
+
+/** A redirect counts where the operation documents no other success, and as the answer to a create. */
+export function isAccepted(sent: Pick<Sent, 'step' | 'response'>): boolean {
+  const status = statusOf(sent);
+  const isRedirect = status >= 300 && status < 400;
+  const { plan } = sent.step;
+  const isSeeOther = status === 303 && creates(plan.api, plan.operation) && documents(plan.operation, 303);
+  return isSuccess(status) || isSeeOther || (isRedirect && plan.status === String(status));
+}
+
+function jsonIn(response: HttpResponse): unknown {
+  const { body } = realOf(response);
+  return body === '' ? null : tryParseJson(body)?.value;
+}
+
+/** Sends a request as it stands. A write comes here only from `perform`, after the guard. */
+export async function send(session: Session, step: Step): Promise<Sent> {
+  const { transaction, plan } = step;
+  const origin = originOf(transaction);
+  const outcome = URL.canParse(origin)
+    ? await session.client.send(new URL(origin), wireRequest(transaction))
+    : { failure: { code: 'connection', message: `a hook left "${origin}", which is no URL` } as const };
+
+  session.isReached ||= 'response' in outcome || outcome.failure.code !== 'unreachable';
+  if ('failure' in outcome) return { step, failure: outcome.failure, read: () => undefined, body: () => undefined };
+  const { response } = outcome;
+  const read = once(() => readResponse(plan.api, plan.operation, response));
+  // JSON needs no schema to be read, which spares a request that is only sent to look the work of checking it.
+  const body = once(() => jsonIn(response) ?? read()?.body?.value);
+  return { step, response, read, body };
+}
+
+/** A request that the run needs for itself, to look or to clean up. Unless it was sent before, it borrows the headers of `like`. */
+export function requestFor(session: Session, operation: Operation, like: Step): Step | undefined {
+  const known = session.accepted.get(operation);
+  const base = known ?? session.spareStep(operation);
+  if (!base) return undefined;
+
+  const step = { ...copyStep(base), givenBy: undefined };
+  if (known) return step;
+
+  const { protocol, host, port, request } = (session.accepted.get(like.plan.operation) ?? like).transaction;
+  Object.assign(step.transaction, { protocol, host, port });
+  for (const [name, value] of Object.entries(request.headers))
+    if (!PER_REQUEST.test(name)) setHeader(step.transaction.request.headers, name, value);
+  addPlaceholders(step);
+  return step;
+}
