@@ -45,6 +45,7 @@ test('things are created before what refers to them, and deleted after it', asyn
 
 test.each([
   ['a Location header', [201, {}, { location: 'http://example.com/things/77' }]],
+  ["the record's own URL", [201, { _links: { self: { href: 'http://example.com/things/77' } } }]],
   ['an envelope', [201, { data: { thing_id: 77 } }]],
   ['a field of another type', [201, { thingId: '77', id: 5 }]],
 ])('an id is taken from %s', async (_, created) => {
@@ -187,6 +188,11 @@ describe('the graph of resources', () => {
     ['a slug', { author_slug: string }, () => ({ author_slug: 'le-guin' })],
     ['a URL', { author: { ...string, format: 'uri' } }, () => ({ author: 'http://books.test/authors/41/' })],
     ['an embedded record', { author: object({ id: integer }) }, () => ({ author: { id: 41 } })],
+    [
+      'a JSON:API identifier',
+      { by: object({ type: { enum: ['authors'] }, id: string }) },
+      () => ({ by: { type: 'authors', id: '41' } }),
+    ],
     ['a list', { authors: { ...listOf(integer), minItems: 1 } }, () => ({ authors: [41] })],
   ])('fills a reference that is %s', async (_, fields, expected) => {
     const author = { id: 41, slug: 'le-guin', url: 'http://books.test/authors/41/' };
@@ -335,4 +341,14 @@ test('what was created under a made-up account is read under the same one', asyn
   const { url, seen } = await provider(({ method }) => [method === 'POST' ? 201 : 200, { id: 5 }]);
   await verify(spec, url);
   expect(seen[1].url).toBe(`${seen[0].url}/5`);
+});
+
+test('a path that names one kind of record twice is no cycle', async () => {
+  const parameters = [inPath('user', string), inPath('other', string)];
+  const paths = {
+    '/users/{user}/notes': { parameters: parameters.slice(0, 1), post: create() },
+    '/users/{user}/friends/{other}/notes': { parameters, post: create(), get: ok },
+    '/users/{user}/friends/{other}/notes/{id}': { parameters: [...parameters, inPath('id')], get: ok },
+  };
+  expect((await run(paths)).result.counts).toMatchObject({ pass: 4, fail: 0 });
 });

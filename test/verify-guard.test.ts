@@ -45,6 +45,15 @@ describe.each(MODES)('%s', (_, options) => {
       'rate-limits',
     ].map((path) => [`POST /${path}`, { [`/${path}`]: { post: answering(path === 'rate-limits' ? 201 : 204) } }]),
     ['POST /ops/7', { '/ops/7': { post: { summary: 'Wipe the index', ...answering(204) } } }],
+    ['POST /things/pay', { '/things/pay': { post: taking(object({ thingId: integer }), 204) } }],
+    ['POST /things/send', { '/things/send': { post: taking(object({ thingId: integer }), 204) } }],
+    ['POST /refunds', { '/refunds': { post: taking(object({ thing: integer }), 201) } }],
+    ['POST /things/{id}/cancellations', { '/things/{id}/cancellations': byId({ post: answering(201) }) }],
+    [
+      'PUT /things/{id}/owner/{userId}',
+      { '/things/{id}/owner/{userId}': { parameters: [inPath('id'), inPath('userId')], put: answering(204) } },
+    ],
+    ['GET /deleteThing', { '/deleteThing': { get: answering(204) } }],
     ['GET /logout', { '/logout': { get: answering(204) } }],
   ])('withholds %s (%#)', async (operation, paths) => {
     const merged = { ...LISTED };
@@ -91,6 +100,40 @@ describe.each(MODES)('%s', (_, options) => {
     ];
     await verified(paths, { ...routes, 'POST /things': findOrCreate }, options);
     expect(things).toEqual(theirs());
+  });
+
+  test.each([
+    ['201', [201, theirs()[0]]],
+    ['200 and only a Location', [200, undefined, { location: '/things/1' }]],
+    ['303', [303, undefined, { location: '/things/1' }]],
+  ])('leaves alone what a create with no name finds, and answers with %s', async (_, answer) => {
+    const things = theirs();
+    const paths = crudPaths('/things');
+    paths['/things'].post = taking(object({ kind: { enum: ['daily'] } }), answer[0]);
+    await verified(paths, { ...crudRoutes('/things', things), 'POST /things': () => answer }, options);
+    expect(things).toEqual(theirs());
+  });
+
+  test('gives a create no id that a record may have', async () => {
+    const sent = object({ id: integer, name: string });
+    const { seen } = await verified(
+      crudPaths('/things', { sent, key: inPath('name', string) }),
+      crudRoutes('/things', [], { key: 'name' }),
+      options,
+    );
+    const ids = seen
+      .filter(({ method, body }) => method === 'POST' && /"id":\d/.test(body))
+      .map(({ body }) => /"id":(\d+)/.exec(body)[1]);
+    expect([ids.length > 0, ids.filter((id) => id < 10_000)]).toEqual([true, []]);
+  });
+
+  test.each([
+    ['masks', { theme: 'dark', password: '********' }],
+    ['hides', { theme: 'dark' }],
+  ])('does not PUT over a secret that the read %s', async (_, shown) => {
+    const sent = object({ theme: string, password: string }, []);
+    const paths = { '/settings': { get: answering(200, sent), put: taking(sent, 204) } };
+    expect((await verified(paths, { 'GET /settings': () => [200, shown] }, options)).writes).toEqual([]);
   });
 
   describe.each(['put', 'patch', 'post'])('with a singleton under %s', (method) => {
@@ -205,6 +248,22 @@ describe('cleaning up', () => {
     expect(run.warnings).toContain(`This run could not remove all that it created: 1 by POST /things (${reason}).`);
   });
 
+  test('takes a tombstone for a removal', async () => {
+    const routes = crudRoutes('/things', []);
+    const read = (request) => [200, routes['GET /things/*'](request)[1] ?? { id: 41, deleted: true }];
+    expect((await verified(crudPaths('/things'), { ...routes, 'GET /things/*': read })).warnings).toEqual([]);
+  });
+
+  test('removes what a create stored before it failed', async () => {
+    const things = theirs();
+    const routes = crudRoutes('/things', things);
+    const run = await verified(crudPaths('/things'), {
+      ...routes,
+      'POST /things': (request) => routes['POST /things'](request) && [500],
+    });
+    expect([run.ok, things]).toEqual([false, theirs()]);
+  });
+
   test('counts nothing that a PUT accepted and did not keep', async () => {
     const run = await verified(
       {
@@ -298,6 +357,17 @@ describe('credentials', () => {
     expect(run.errors).toEqual([
       expect.stringContaining(`stopped working after POST /c: GET /a, which worked before, now answers ${status}`),
     ]);
+  });
+
+  test('that a singleton holds stay out of the report', async () => {
+    const sent = object({ theme: string, apiKey: string }, []);
+    const { transactions } = await verified(
+      { '/settings': { put: taking(sent, 204), get: answering(200) } },
+      { 'GET /settings': () => [200, { theme: 'dark', apiKey: 'live-key-123' }], 'PUT /settings': () => [500] },
+      { method: ['PUT'] },
+    );
+    expect(transactions.find(({ curl }) => curl).curl).toContain('dark');
+    expect(JSON.stringify(transactions)).not.toContain('live-key-123');
   });
 
   test('that lack some rights are not taken for lost', async () => {

@@ -158,7 +158,7 @@ describe('when a prerequisite fails', () => {
 
   test('nothing is sent with an invented id, and all is listed under the first cause', async () => {
     const run = await verified(paths, routes);
-    expect([run.ok, run.lines()]).toEqual([false, ['POST /things', 'GET /things']]);
+    expect([run.ok, new Set(run.lines())]).toEqual([false, new Set(['POST /things', 'GET /things'])]);
     expect(run.of('DELETE /things/{thingId}/parts/{id}')).toMatchObject({ status: 'skip', blockedBy: 'POST /things' });
     expect(run.of('POST /things').blocks).toHaveLength(9);
   });

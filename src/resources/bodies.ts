@@ -5,6 +5,8 @@ import type { Resource } from './graph.js';
 import { type Id, idOf, isId, keyFieldsFor, namesOf } from './key-fields.js';
 import { isBesidePayload, isEnvelopeName, squeezed } from './words.js';
 
+/** A list of this length may be only a page. */
+export const FULL_PAGE = 10;
 const MAX_DEPTH = 3;
 
 const isNamedAfter = (member: string, { noun }: Resource): boolean =>

@@ -1,9 +1,9 @@
 // Which field of a record holds its key. The mock takes the best guess, and the verifier tries them in order.
 import { isIdName, wordsOf } from '../schema/generate/names.js';
 import { memoByObject } from '../support/memo.js';
-import { type Fields, isNumeric, isRecord, unique } from '../support/values.js';
+import { type Fields, isNumeric, isRecord, own, unique } from '../support/values.js';
 import type { Resource } from './graph.js';
-import { ID_FIELDS, isFieldGroup, isUserRole, NAME_FIELDS, NUMBER_FIELDS, squeezed } from './words.js';
+import { ID_FIELDS, isFieldGroup, isUserRole, NAME_FIELDS, NUMBER_FIELDS, squeezed, URL_FIELDS } from './words.js';
 
 export type Id = string | number | bigint;
 
@@ -86,6 +86,13 @@ export function scopeFieldsFor(fields: Fields, name: string): KeyField[] {
 /** The id that the provider gave a record. */
 export function idOf(fields: Fields, { noun, idField }: Resource): Id | undefined {
   return pick(scalarsOf(fields), [...(idField === undefined ? [] : [idField]), ...idFieldsOf(noun)])[0]?.value;
+}
+
+/** The URL that a record gives as its own, plainly or as HAL and JSON:API do. */
+export function ownUrlOf(fields: Fields): string | undefined {
+  const self = own(own(fields, '_links') ?? own(fields, 'links'), 'self');
+  const urls = [own(self, 'href'), self, own(fields, '@id'), ...URL_FIELDS.map((field) => own(fields, field))];
+  return urls.find((url) => typeof url === 'string');
 }
 
 /** The names of a record, by their fields. */

@@ -7,7 +7,7 @@ import { type Candidate, candidatesFor } from './candidates.js';
 import { effectOf } from './effects.js';
 import { graphOf, has, type Resource } from './graph.js';
 import { kindOf } from './kinds.js';
-import { shapeOfPath, slotsOf } from './slots.js';
+import { slotsOf } from './slots.js';
 
 /** The path parameters that together name one record: `{orderId}`, or `{owner}/{repo}`. */
 export interface Key {
@@ -69,6 +69,3 @@ export const keysOf = (api: Api, operation: Operation): Key[] => keysByOperation
 /** Whether a key names the very records of a resource, and not a link to them, such as a membership. */
 export const addresses = ({ candidates }: Key, resource: Resource): boolean =>
   candidates.some((candidate) => candidate.resource === resource && candidate.relation !== 'refers');
-
-/** Whether two operations have the same URL. */
-export const sharePath = (a: Operation, b: Operation): boolean => shapeOfPath(a) === shapeOfPath(b);

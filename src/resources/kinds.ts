@@ -13,12 +13,14 @@ import { lastWordOf, slotsOf, wordsIn } from './slots.js';
 import { responseView } from './views.js';
 import {
   ID_FIELDS,
+  isBulkCreate,
   isKeyWord,
   isMakingVerb,
   isReadingVerb,
   isSelfNoun,
   isUserNoun,
   NAME_FIELDS,
+  nounOfCall,
   nounOfSchema,
   squeezed,
 } from './words.js';
@@ -71,8 +73,12 @@ function recordSchemaOf(api: Api, operation: Operation, resource: Resource): Sch
 
 /** `/repos/{owner}/{repo}` has no noun before its last parameter, nor has `/users/id/{id}`, so an earlier one counts. */
 function pathNounOf({ noun, path }: Resource): string {
-  const word = path.split('/').findLast((segment) => segment && segment !== '{}' && !isKeyWord(segment)) ?? '';
-  const found = noun && !(isKeyWord(noun) && path.endsWith(noun.replace(/.*_/, ''))) ? noun : singular(wordsOf(word));
+  const word =
+    path
+      .split('/')
+      .findLast((segment) => segment && segment !== '{}' && !isKeyWord(segment) && !isBulkCreate(segment)) ?? '';
+  const isNoNoun = !noun || isBulkCreate(noun) || (isKeyWord(noun) && path.endsWith(noun.replace(/.*_/, '')));
+  const found = isNoNoun ? singular(wordsOf(word)) : noun.includes('_') ? nounOfCall(noun) : noun;
   return isSelfNoun(found) ? 'user' : found;
 }
 

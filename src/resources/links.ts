@@ -1,4 +1,3 @@
-import { type HttpResponse, headerOf } from '../http/message.js';
 import { decodeLeniently } from '../http/pairs.js';
 import { findRoutes, pathValue } from '../http/router.js';
 import type { Api, Link, Operation } from '../spec/model.js';
@@ -27,14 +26,13 @@ export const linksOf: (api: Api) => Links = memoByObject(({ operations }) => {
   return links;
 });
 
-/** The operation that a `Location` header leads to, and the values of its path parameters. */
+/** The operation that a `Location` header, or a record's own URL, leads to, and the values of its path parameters. */
 export function locatedBy(
   api: Api,
-  { headers }: HttpResponse,
+  location: string | undefined,
   requestUrl: string,
   basePath: string,
 ): { operation: Operation; valueFor(name: string): string } | undefined {
-  const location = headerOf(headers, 'location');
   const base = `http://provider${requestUrl}`;
   if (!location || !URL.canParse(location, base)) return undefined;
 

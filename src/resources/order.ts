@@ -64,7 +64,7 @@ function inferNeeds(api: Api, operation: Operation): Kind[] {
 const needs = memoByObject((api: Api) => memoByObject((operation: Operation) => inferNeeds(api, operation)));
 
 /** The kinds of record that an operation names, in its path, its query or its body. */
-export const neededBy = (api: Api, operation: Operation): Kind[] => needs(api)(operation);
+const neededBy = (api: Api, operation: Operation): Kind[] => needs(api)(operation);
 
 /** The operations that give an operation its records. A read follows a create, since it shows which field is the key. */
 export function suppliersOf(api: Api, operation: Operation): Operation[] {

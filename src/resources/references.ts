@@ -52,6 +52,7 @@ function kindsOfBareId(api: Api, operation: Operation): Kind[] {
   const inPath = wordsIn(operation)
     .slice(-2)
     .reverse()
+    .flatMap((segment) => [segment, ...segment.split('_')])
     .flatMap((word) => kindsCalled(api, word));
   const all = [...(subject ? [kindOf(api, subject)] : []), ...inPath, ...kindsMentionedBy(api, operation)];
   return unique(all).filter(hasRecords);
@@ -70,6 +71,11 @@ function inferReference(api: Api, operation: Operation, { name, schema, isTop }:
     const isOwnKey = effect === 'adds' || effect === 'puts';
     return isTop && !isOwnKey ? { kinds: kindsOfBareId(api, operation), isCertain: true } : undefined;
   }
+
+  // JSON:API says what an embedded `{ type, id }` is in its type.
+  const typeSchema = shape?.properties.has('id') ? shape.properties.get('type') : undefined;
+  const typed = (typeSchema && shapeOf(typeSchema).enum)?.flatMap((type) => kindsCalled(api, String(type))) ?? [];
+  if (typed.length > 0) return { kinds: typed, isCertain: !isTop };
 
   const embedded = byUsefulness((item && kindsOf(api).bySchema.get(targetOf(item))) ?? []);
   const kinds = unique([...embedded, ...kindsNamedBy(api, name)]);

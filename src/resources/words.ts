@@ -51,7 +51,9 @@ const ENDING = `${DESTROYING} ${MOVING} cancel archive close void merge`;
 export const isDestroyingVerb = containing(DESTROYING);
 export const startsWithDestroyingVerb = startingWith(DESTROYING);
 /** Some APIs do these on a GET. */
-export const isHarmfulRead = exactly(`${LOGGING_OUT} ${STOPPING} revoke seal purge flush wipe delete remove destroy`);
+export const isHarmfulRead = exactly(
+  `${LOGGING_OUT} ${STOPPING} revoke seal flush (?:purge|wipe|delete|remove|destroy)(?:_[a-z]*[^s])?`,
+);
 export const isLogoutVerb = containing(LOGGING_OUT);
 export const isStoppingVerb = containing(`${STOPPING} seal stop`);
 export const isAboutCredentials = containing('revoke tokens? sessions? password credentials? keys? user self');
@@ -64,6 +66,10 @@ export const isChangingVerb = containing(
 );
 /** It takes something from the records that its body names. */
 export const isTakingVerb = containing('merge move delete remove');
+/** Creating one of these does something to the record that it names. */
+export const isActionNoun = endingIn(
+  'refunds? cancellations? captures? reversals? chargebacks? revocations? approvals?',
+);
 /** A write to it may change the run's own credentials. */
 export const isCredentialNoun = endingIn('password passwd passphrase mfa 2fa totp');
 
@@ -83,6 +89,15 @@ export const isSelfNoun = exactly('me self whoami myself current_user profile');
 /** A field or a parameter of this name usually holds a user. */
 export const isUserRole = endingIn(`
   user username login owner author assignee reviewer member collaborator creator follower manager admin recipient`);
+
+const RPC_VERB = '(?:create|add|list|get|info|update|edit|delete|remove)';
+const RPC_VERBS = new RegExp(`^${RPC_VERB}_|_${RPC_VERB}$`);
+
+/** `createNote` and `channels.list` without their verbs. */
+export const nounOfCall = (name: string): string => singular(wordsOf(name).replace(RPC_VERBS, ''));
+
+/** `/users/createWithList` makes what the word before it names. */
+export const isBulkCreate = exactly('create_with_(?:list|array) create_many (?:bulk|batch)_create');
 
 const SCHEMA_AFFIXES =
   /^(?:create|new|simple|full|minimal|public|base)_|_(?:dto|model|response|result|out|output|read|public|summary|details?|info|item|entity|schema|resource)$/g;
@@ -111,6 +126,8 @@ export const isNameField = endingIn('mail email emails username login handle slu
 export const isVersionField = endingIn('sha version etag revision rev');
 /** A change to it may lock the caller out. */
 export const isLoginField = endingIn('email username login password');
+export const isSecretField = endingIn('password passwd passphrase secret token key dsn credentials?');
+export const isAddressField = containing('urls? uris? endpoint host headers?');
 export const isUsedOnce = containing('idempotency nonce request_id');
 
 export const isEnvelopeName = exactly(`
@@ -122,8 +139,12 @@ export const isBesidePayload = exactly(`
 /** It holds a part of the record's own fields. */
 export const isFieldGroup = exactly('attributes metadata properties fields');
 
+/** A record with this field set has been deleted, although it can still be read. */
+export const isDeletionMark = exactly('deleted is_deleted deleted_at removed_at');
+
 // Error messages.
 
+export const saysUnknownRecord = containing('pk hyperlink not_exist not_found unknown no_such');
 export const saysTaken = containing('already taken duplicate duplicated unique in_use');
 /** A member of an error that says what is wrong, and is no field of the request. */
 export const isErrorMember = exactly(`

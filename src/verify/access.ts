@@ -121,3 +121,16 @@ export async function watchAccess(session: Session, sent: Sent): Promise<void> {
       'If that request revokes them, leave it out with a filter; if they expire, give ones that last longer.',
   };
 }
+
+/** Notes a 5xx to a request that no transaction reports, so that the run can warn of it. */
+export function noteServerError(session: Session, sent: Sent): void {
+  if (statusOf(sent) >= 500) session.serverErrors.add(`${labelOf(sent.step.plan.operation)} (${statusOf(sent)})`);
+}
+
+/** Sends one of the run's own requests, such as the read that confirms a removal. */
+export async function look(session: Session, step: Step): Promise<Sent> {
+  const sent = await send(session, step);
+  noteServerError(session, sent);
+  await watchAccess(session, sent);
+  return sent;
+}

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { isError } from '../check/finding.js';
 import { maskRequest, maskResponse } from '../check/masked.js';
 import { checkResponse } from '../check/response.js';
@@ -60,7 +61,12 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
       ...showMessage(masked, scrub, Object.keys(request.headers ?? {})),
     };
     if (result.findings.some(isError))
-      result.curl = curlCommand(method, result.request.url, result.request.headers, body);
+      result.curl = curlCommand(
+        method,
+        result.request.url,
+        result.request.headers,
+        isUtf8(body) ? Buffer.from(scrub(body.toString())) : body,
+      );
   }
   if (actual) {
     const response = wireResponse(actual);

@@ -140,7 +140,8 @@ export async function openSession(
     accepted: new Map(),
     spareStep,
     readable: new Map(),
-    isSingleton: new Map(),
+    serverErrors: new Set(),
+    before: new Map(),
     access: new Map(),
   };
 

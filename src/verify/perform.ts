@@ -1,14 +1,18 @@
 import { effectOf } from '../resources/effects.js';
 import { subjectOf } from '../resources/graph.js';
 import { addresses } from '../resources/keys.js';
+import { deepEqual } from '../support/values.js';
 import { watchAccess } from './access.js';
 import { guard } from './guard/guard.js';
 import { isWithheld, type Permit, type Withheld } from './guard/ruling.js';
+import { isNamedInPath } from './guard/selectors.js';
 import { urlOf } from './guard/singleton.js';
 import { noteChange } from './records/changed.js';
-import { noteAdded, notePut } from './records/created.js';
-import { deletesWhole } from './records/operations.js';
+import { noteAdded, noteFailedCreate, notePut } from './records/created.js';
+import { deletesByInput, deletesWhole } from './records/operations.js';
 import { add, ancestorsOf, isOwn, type KnownRecord, retire } from './records/store.js';
+import type { UsedReference } from './request/fill.js';
+import { inputsOf, placeOfInput } from './request/inputs.js';
 import { isAccepted, type Sent, send, statusOf } from './send.js';
 import type { Session } from './session.js';
 import type { Step } from './transaction.js';
@@ -17,6 +21,25 @@ import type { Step } from './transaction.js';
 export interface Performed extends Sent {
   created?: KnownRecord;
   permit: Permit;
+}
+
+/** The records that a delete names in its path, as a singleton, or in its inputs. */
+function deletedBy({ records }: Session, step: Step): KnownRecord[] {
+  const { api, operation } = step.plan;
+  const target = step.aims.at(-1);
+  const isWhole = target && addresses(target.key, target.record.resource) && deletesWhole(api, operation, target.key);
+  const named = isWhole ? target.record : records.singletons.get(urlOf(step));
+  if (named || target) return named ? [named] : [];
+
+  const isOfItsKind = ({ input, record }: UsedReference): boolean =>
+    record.resource === subjectOf(api, operation) || isNamedInPath(step, input);
+  // An explored case may have put another value in its place.
+  const isAsFilled = ({ input, value }: UsedReference): boolean =>
+    inputsOf(step).some((sent) => placeOfInput(sent) === placeOfInput(input) && deepEqual(sent.value, value));
+  return step.references
+    .filter((used) => isOfItsKind(used) && isAsFilled(used))
+    .slice(0, 1)
+    .map(({ record }) => record);
 }
 
 /** Notes what an accepted write created, changed or deleted. */
@@ -30,13 +53,8 @@ async function noteWrite(session: Session, sent: Sent, permit: Permit): Promise<
 
   if (effect === 'adds' && !permit.isSingleton) return noteAdded(session, sent, permit);
 
-  if (effect === 'deletes') {
-    const isWhole = target && addresses(target.key, target.record.resource) && deletesWhole(api, operation, target.key);
-    const deleted = isWhole ? target.record : records.singletons.get(urlOf(step));
-    const selected = target ? [] : step.references.map(({ record }) => record);
-    const ofItsKind = selected.filter((record) => isOwn(record) && record.resource === subjectOf(api, operation));
-    for (const record of deleted ? [deleted] : ofItsKind)
-      if (record.state === 'live') retire(records, record, 'deleted');
+  if (effect === 'deletes' || deletesByInput(api, operation)) {
+    for (const record of deletedBy(session, step)) if (record.state === 'live') retire(records, record, 'deleted');
     return undefined;
   }
 
@@ -55,12 +73,16 @@ async function noteWrite(session: Session, sent: Sent, permit: Permit): Promise<
 /** Sends a request that the guard has let through, and keeps the run's records true. */
 export async function sendPermitted(session: Session, step: Step, permit: Permit): Promise<Performed> {
   const sent = await send(session, step);
-  const isWrite = effectOf(step.plan.api, step.plan.operation) !== 'reads';
+  await watchAccess(session, sent);
+
+  const effect = effectOf(step.plan.api, step.plan.operation);
+  const isWrite = effect !== 'reads';
   const created = isWrite && isAccepted(sent) ? await noteWrite(session, sent, permit) : undefined;
 
   // A 5xx may come after the change was made.
-  if (statusOf(sent) < 400 || statusOf(sent) >= 500) await permit.restore?.();
-  await watchAccess(session, sent);
+  const hasFailed = !sent.response || statusOf(sent) >= 500;
+  if (hasFailed && effect === 'adds' && !permit.isSingleton) noteFailedCreate(session, step);
+  if (hasFailed || statusOf(sent) < 400) await permit.restore?.();
   return { ...sent, created, permit };
 }
 

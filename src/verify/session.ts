@@ -2,6 +2,7 @@ import type { Client } from '../http/client.js';
 import type { Operation } from '../spec/model.js';
 import type { Random } from '../support/random.js';
 import type { Access } from './access.js';
+import type { Before } from './guard/collection.js';
 import type { HookRunner } from './hooks/runner.js';
 import type { Records } from './records/store.js';
 import type { Step } from './transaction.js';
@@ -42,8 +43,10 @@ export interface Session {
   spareStep(operation: Operation): Step | undefined;
   /** Whether a read by key finds what is there. */
   readable: Map<Operation, boolean>;
-  /** Whether a POST that looks like a create has turned out to write to a singleton. */
-  isSingleton: Map<Operation, boolean>;
+  /** By the URL of a create. */
+  before: Map<string, Before>;
+  /** The operations that gave a 5xx to a request which the run sent for itself. */
+  serverErrors: Set<string>;
   /** By the credentials, as one text. */
   access: Map<string, Access>;
 }

@@ -1,62 +1,41 @@
 // The one function that every write passes, in plain and explored runs, in repairs and in cleaning up. It judges the
 // request as it stands, so nothing that built it has to be trusted.
-import { creates, effectOf, soundsDestructive, verbOf } from '../../resources/effects.js';
-import { graphOf, has, subjectOf } from '../../resources/graph.js';
-import { isId, scalarsOf } from '../../resources/key-fields.js';
+import { creates, effectOf, siblingOf, soundsDestructive, verbOf } from '../../resources/effects.js';
+import { has, subjectOf } from '../../resources/graph.js';
+import { isId, isNumberLike, scalarsOf } from '../../resources/key-fields.js';
 import { addresses } from '../../resources/keys.js';
-import { referenceOf } from '../../resources/references.js';
-import { isChangingVerb, isIdOrIds, isNameField } from '../../resources/words.js';
-import { toArray } from '../../support/values.js';
+import { userKindsOf } from '../../resources/kinds.js';
+import { wordsIn } from '../../resources/slots.js';
+import { isActionNoun, isChangingVerb, isMovingVerb, isNameField, isPlural } from '../../resources/words.js';
 import { currentAims } from '../records/aims.js';
 import { newNameIn } from '../records/changed.js';
+import { isAddressed } from '../records/operations.js';
 import type { Aim } from '../records/spellings.js';
-import { isMadeUp, isOwn, isSameValue, type KnownRecord } from '../records/store.js';
-import { valuesNaming, worksOnItsInputs } from '../request/fill.js';
-import { keyInputOf } from '../request/fresh.js';
-import { type Input, inputsOf, isPresent, placeOfInput } from '../request/inputs.js';
+import { isMadeUp, isOwn, isSameValue } from '../records/store.js';
+import { worksOnItsInputs } from '../request/fill.js';
+import { keyInputOf, otherIdOf } from '../request/fresh.js';
+import { type Input, inputsOf } from '../request/inputs.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
+import { lookBefore } from './collection.js';
 import { isWithheld, type Ruling, WITHHELD } from './ruling.js';
-import { permitSingleton, showsAsSingleton, urlOf } from './singleton.js';
+import { isNamedInPath, namesChangeable, selectorsOf, selectsOwn, trustsExamples } from './selectors.js';
+import { permitSingleton, urlOf } from './singleton.js';
 import { isVacant } from './vacancy.js';
 
 const isOwnAim = (aim: Aim | undefined): boolean => !!aim && aim.isSure && isOwn(aim.record);
 
-const trustsExamples = (session: Session, { plan }: Step): boolean => session.trustsExamples || !plan.expectsSuccess;
+/** A record that the run only saw, or a made-up number that may well be one. */
+function mayBeOthers({ records }: Session, aim: Aim | undefined): boolean {
+  if (!aim || isMadeUp(records, aim.values.at(-1))) return false;
+  return aim.record.origin === 'seen' || (aim.record.origin === 'invented' && aim.values.every(isNumberLike));
+}
 
 /** Whether the spec's examples name the record in the path. */
 function isNamedByExample(session: Session, step: Step): boolean {
   const isExample = ({ record }: Aim): boolean => record.origin === 'example';
   const { aims } = step;
   return trustsExamples(session, step) && aims.some(isExample) && aims.every((aim) => isExample(aim) || isOwnAim(aim));
-}
-
-/** The inputs that pick out records: ids, the key in the body, and what was filled with a record. */
-function selectorsOf(step: Step): Input[] {
-  const inputs = inputsOf(step).filter(isPresent);
-  const idParameter = graphOf(step.plan.api).roles.get(step.plan.operation)?.idParameter;
-  const keyInput = step.aims.at(-1)?.key.isLast ? undefined : keyInputOf(step, inputs);
-  const filled = step.references.map(({ input }) => placeOfInput(input));
-  return inputs.filter(
-    (input) =>
-      input === keyInput || input.name === idParameter || isIdOrIds(input.name) || filled.includes(placeOfInput(input)),
-  );
-}
-
-function selectsOwn(session: Session, step: Step, input: Input): boolean {
-  const { api, operation } = step.plan;
-  const values = toArray(input.value);
-  if (values.length === 0) return false;
-  if (input.isExample && trustsExamples(session, step)) return true;
-
-  const filled = step.references.find((used) => placeOfInput(used.input) === placeOfInput(input));
-  if (filled && JSON.stringify([filled.value].flat().map(String)) === JSON.stringify(values.map(String)))
-    return isOwn(filled.record);
-
-  const resources = referenceOf(api, operation, input)?.kinds.map(({ resource }) => resource) ?? [];
-  const own = [...session.records.created].filter((record) => resources.includes(record.resource) && !record.isLink);
-  const names = (record: KnownRecord, value: unknown): boolean => isSameValue(valuesNaming(input, record)[0], value);
-  return values.every((value) => isMadeUp(session.records, value) || own.some((record) => names(record, value)));
 }
 
 /** A create may overwrite, or hand back, the record that has the key or the name in its body. */
@@ -69,8 +48,20 @@ async function ruleOnAdding(session: Session, step: Step): Promise<Ruling> {
   if (step.isCase && records.findsExisting.get(operation) && !names.some(({ value }) => isMadeUp(records, value)))
     return WITHHELD.keyTaken;
 
-  const key = keyInputOf(step, inputs);
+  // `POST /orders/{id}/cancellations` makes nothing that a path names, so it is an action on the order.
   const resource = subjectOf(api, operation);
+  if (mayBeOthers(session, step.aims.at(-1)) && resource && !isAddressed(api, resource)) return WITHHELD.notOwn;
+
+  const isCommand = !resource?.isKeyed && !isPlural(verbOf(operation));
+  const actsOn = (input: Input): boolean =>
+    isActionNoun(verbOf(operation)) || (isCommand && isNamedInPath(step, input));
+  if (selectorsOf(step).some((input) => input.name !== 'id' && actsOn(input) && !selectsOwn(session, step, input)))
+    return WITHHELD.notOwn;
+
+  const id = otherIdOf(step, inputs);
+  if (id && !isMadeUp(records, id.value) && !(id.isExample && trustsExamples(session, step))) return WITHHELD.keyTaken;
+
+  const key = keyInputOf(step, inputs);
   if (!key || !resource || !isId(key.value)) return {};
 
   const isFree = await isVacant(session, step, resource, step.aims, [key.value]);
@@ -80,12 +71,30 @@ async function ruleOnAdding(session: Session, step: Step): Promise<Ruling> {
   return (isFree === undefined && isGiven) || !step.plan.expectsSuccess ? { isVacant: isFree } : WITHHELD.keyTaken;
 }
 
+/** A write such as `PUT /teams/{id}/members/{user}` ties two records together, and may change either. */
+function mayLink({ plan: { api, operation } }: Step, member: Aim, parent: Aim | undefined): boolean {
+  if (isOwnAim(member) && (!parent || isOwnAim(parent))) return true;
+
+  // With somebody's record on one side, it must be a membership that a DELETE undoes, and no move.
+  const isMove = isMovingVerb([...wordsIn(operation), operation.id, operation.summary].join(' '));
+  if (isMove || !siblingOf(api, operation, 'DELETE')) return false;
+  const isUser = userKindsOf(api).some(({ resource }) => resource === member.record.resource);
+  return isOwnAim(member)
+    ? parent?.record.origin !== 'invented' && isPlural(verbOf(operation))
+    : isOwnAim(parent) && isUser;
+}
+
 async function ruleOnPutting(session: Session, step: Step, target: Aim): Promise<Ruling> {
   const parents = step.aims.slice(0, -1);
   const isBorrowed = !addresses(target.key, target.record.resource);
-  if (isOwnAim(target)) return isBorrowed ? { isVacant: true } : ruleOnOwn(session, step, target);
-  // It ties somebody's record to one of the run's own, as naming it in a body would.
-  if (isBorrowed && isOwnAim(parents.at(-1))) return { isVacant: true };
+  if (isBorrowed) return mayLink(step, target, parents.at(-1)) ? { isVacant: true } : WITHHELD.notOwn;
+  if (isOwnAim(target)) return ruleOnOwn(session, step, target);
+
+  // `PUT /projects/{id}/owner/{userId}` adds nothing beside what is there, but replaces it.
+  const { api, operation } = step.plan;
+  const isOneOfMany =
+    isPlural(verbOf(operation)) && ['GET', 'DELETE'].some((method) => siblingOf(api, operation, method));
+  if (mayBeOthers(session, parents.at(-1)) && !isOneOfMany) return WITHHELD.notOwn;
 
   const isFree = await isVacant(session, step, target.key.resource, parents, target.values);
   if (isFree) return { isVacant: true };
@@ -108,7 +117,11 @@ async function ruleOnOwn(session: Session, step: Step, target: Aim): Promise<Rul
 }
 
 async function ruleOnKeyed(session: Session, step: Step, target: Aim): Promise<Ruling> {
-  if (isOwnAim(target)) return ruleOnOwn(session, step, target);
+  // In `/projects/{id}/transfer/{userId}`, it is the project that changes.
+  const parent = step.aims.at(-2);
+  const isBorrowed = !addresses(target.key, target.record.resource) && step.plan.operation.method !== 'DELETE';
+  const changesParent = isBorrowed && !!parent && !isOwnAim(parent);
+  if (isOwnAim(target) && !changesParent) return ruleOnOwn(session, step, target);
   if (isNamedByExample(session, step)) return {};
   if (!step.isCase) return WITHHELD.notOwn;
 
@@ -117,12 +130,6 @@ async function ruleOnKeyed(session: Session, step: Step, target: Aim): Promise<R
     step.aims.some(({ record, values }) => record.origin === 'invented' && isMadeUp(session.records, values.at(-1))) ||
     (await isVacant(session, step, target.key.resource, step.aims.slice(0, -1), target.values));
   return namesNothing ? { isVacant: true } : WITHHELD.notOwn;
-}
-
-/** Whether an input names a kind of record that clients can change. A command that names any other only refers to it. */
-function namesChangeable({ plan: { api, operation } }: Step, input: Input): boolean {
-  const { kinds = [] } = referenceOf(api, operation, input) ?? {};
-  return kinds.some(({ resource }) => resource.isKeyed && has(resource, 'create', 'replace', 'update', 'delete'));
 }
 
 /** A write whose path names no record works on what its inputs select, on a singleton, or on everything. */
@@ -135,7 +142,8 @@ async function ruleOnKeyless(session: Session, step: Step): Promise<Ruling> {
   const areOwn = selectors.every((input) => selectsOwn(session, step, input));
   const isDestructive = soundsDestructive(api, operation);
   if (effect === 'commands' && !isDestructive) {
-    const mayChange = (input: Input): boolean => namesChangeable(step, input) && !selectsOwn(session, step, input);
+    const mayChange = (input: Input): boolean =>
+      (namesChangeable(step, input) || isNamedInPath(step, input)) && !selectsOwn(session, step, input);
     return selectors.some(mayChange) ? WITHHELD.notOwn : {};
   }
 
@@ -165,7 +173,7 @@ async function ruleOn(session: Session, step: Step): Promise<Ruling> {
   if (effect === 'reads') return soundsDestructive(api, operation) && !isOwnAim(target) ? WITHHELD.destructive : {};
   const isUnderOwn = step.aims.some(isOwnAim);
   if (creates(api, operation) && !isUnderOwn && soundsDestructive(api, operation)) return WITHHELD.destructive;
-  if (effect === 'adds' && !isOwnAim(target) && (await showsAsSingleton(session, step)))
+  if (effect === 'adds' && (await lookBefore(session, step))?.isSingleton)
     return (target || step.isCase ? undefined : await permitSingleton(session, step)) ?? WITHHELD.lasting;
   if (effect === 'adds') return ruleOnAdding(session, step);
   if (!target) return ruleOnKeyless(session, step);

@@ -1,32 +1,31 @@
 // The stages of a spec's requests in a run that keeps records: filled from them, guarded, repaired and learnt from.
 import { isError } from '../../check/finding.js';
 import { splitUrl } from '../../http/message.js';
-import { creates, effectOf } from '../../resources/effects.js';
+import { creates } from '../../resources/effects.js';
 import { addresses } from '../../resources/keys.js';
 import type { SecurityScheme } from '../../spec/model.js';
 import { plural } from '../../support/text.js';
 import { addPlaceholders } from '../credentials.js';
 import type { Follower } from '../extension.js';
-import { guard } from '../guard/guard.js';
-import { isWithheld, type Permit, type Ruling, WITHHELD } from '../guard/ruling.js';
+import { isWithheld, type Permit } from '../guard/ruling.js';
 import { sendPermitted } from '../perform.js';
 import type { Plan } from '../plan.js';
 import { choicesFor } from '../records/aims.js';
 import { deletesWhole } from '../records/operations.js';
-import { confirmCreation, confirmRemoval, removeDependants } from '../records/remove.js';
+import { confirmCreation, confirmRemoval } from '../records/presence.js';
+import { removeDependants } from '../records/remove.js';
 import { learnFrom } from '../records/seen.js';
-import type { Aim } from '../records/spellings.js';
 import { isOwn, type Lack } from '../records/store.js';
 import { createAnother } from '../records/supply.js';
 import { type Repaired, repair } from '../repair/repair.js';
 import { adopt, copyStep, readBackParameters } from '../request/copy.js';
-import { renewKey } from '../request/fresh.js';
 import { isAccepted, statusOf } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { judgeBySpec } from './as-written.js';
-import { blockedBy, excuseFor, type Held, noteLack, withheldFor } from './holds.js';
-import { aimAndFill, type Filled, fill, hasAllItNeeds, UNFILLED } from './prepare.js';
+import { findPermit } from './find-permit.js';
+import { blockedBy, excuseFor, type Held, hintOfOrigin, noteLack, withheldFor } from './holds.js';
+import { type Filled, fill, hasAllItNeeds, UNFILLED } from './prepare.js';
 import type { Judgement, Source, Stages } from './stages.js';
 
 export interface GuardedOptions {
@@ -36,26 +35,6 @@ export interface GuardedOptions {
   /** Whether `--operation` or `--only` names it. */
   isNamed(plan: Plan): boolean;
   follower?: Follower;
-}
-
-const MAX_KEYS_TRIED = 8;
-
-/** Asks the guard, and where it refuses, tries the request's other keys. */
-async function findPermit(session: Session, step: Step, choices: () => Aim[][]): Promise<Ruling> {
-  const first = await guard(session, step);
-  if (!isWithheld(first)) return first;
-
-  const original = copyStep(step);
-  const addsByKey = first === WITHHELD.keyTaken && effectOf(step.plan.api, step.plan.operation) === 'adds';
-  const others = addsByKey ? Array.from({ length: MAX_KEYS_TRIED }, () => step.aims) : choices();
-  for (const aims of others) {
-    if (addsByKey) renewKey(session, step);
-    else aimAndFill(session, step, aims);
-    const ruling = await guard(session, step);
-    if (!isWithheld(ruling)) return ruling;
-  }
-  adopt(step, original);
-  return first;
 }
 
 function guardedStages(session: Session, step: Step, options: GuardedOptions): Stages {
@@ -79,6 +58,12 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
     if (transaction.request.body !== prepared.transaction.request.body) step.built.hasBodyExample = true;
     if (isRedirected) filled = UNFILLED;
 
+    // A hook that only adds a header has not supplied the record that a failed create should have.
+    const isRewritten =
+      transaction.fullPath !== prepared.transaction.fullPath ||
+      transaction.request.body !== prepared.transaction.request.body;
+    if (isRewritten) filled = { ...filled, lack: undefined };
+
     if (isRedirected || session.hooks.prepares(plan)) step.givenBy = 'hook';
     else if (options.isNamed(plan)) step.givenBy = 'flag';
   }
@@ -94,7 +79,7 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
     async guard() {
       heedHooks();
       placeholders = addPlaceholders(step);
-      if (filled.lack && step.givenBy !== 'hook') hold = blockedBy(filled.lack);
+      if (filled.lack) hold = blockedBy(filled.lack);
       else {
         const ruling = await findPermit(session, step, filled.choices);
         if (isWithheld(ruling)) hold = withheldFor(ruling);
@@ -128,7 +113,7 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
       return {
         ...judgement,
         findings: [...judgement.findings, ...(warning && judged === accepted ? [warning] : [])],
-        note: judgement.note && [judgement.note, tried].filter(Boolean).join(' '),
+        note: judgement.note && [hintOfOrigin(judged) ?? judgement.note, tried].filter(Boolean).join(' '),
         hold,
       };
     },

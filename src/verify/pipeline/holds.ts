@@ -1,9 +1,10 @@
 // The reasons for which a spec's transaction gets no verdict, and how a failure passes on to what depends on it.
 import { creates, documents, effectOf } from '../../resources/effects.js';
 import { graphOf } from '../../resources/graph.js';
+import { addresses } from '../../resources/keys.js';
 import { sourceOf } from '../../resources/kinds.js';
 import { labelOf } from '../../spec/model.js';
-import { WITHHELD, type Withheld } from '../guard/ruling.js';
+import type { Withheld } from '../guard/ruling.js';
 import { lackOf } from '../records/aims.js';
 import { isMadeUp, isOwn, type Lack, recordsOf } from '../records/store.js';
 import { isMissing, type Sent, statusOf } from '../send.js';
@@ -72,9 +73,19 @@ export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const mayOnlyUpdate = effectOf(api, operation) === 'puts' && !documents(operation, 201);
   const target = step.aims.at(-1);
   const hasNewKey = target?.record.origin === 'invented' && isMadeUp(records, target.values.at(-1));
-  if (mayOnlyUpdate && hasNewKey && isMissing(sent)) return withheldFor(WITHHELD.notOwn);
+  if (mayOnlyUpdate && hasNewKey && isMissing(sent))
+    return { note: 'it creates nothing under a new key, and the run has no record for it to change' };
 
   const candidates = guessed.flatMap(({ key }) => key.candidates);
   const [lister] = candidates.flatMap(({ resource }) => records.emptyLists.get(resource) ?? []);
   return lister && { note: `there is no record to ask for: ${labelOf(lister)} lists none` };
+}
+
+/** Advice to give an example would mislead where the key is the provider's own. */
+export function hintOfOrigin(sent: Sent): string | undefined {
+  const target = sent.step.aims.at(-1);
+  if (!isMissing(sent) || !target?.key.isLast || !addresses(target.key, target.record.resource)) return undefined;
+  const creator = target.record.createdBy?.plan.operation;
+  if (creator) return `this is the record that ${labelOf(creator)} created in this run.`;
+  return target.record.origin === 'seen' ? 'the provider showed this record in an earlier answer.' : undefined;
 }

@@ -80,9 +80,11 @@ export async function fill(session: Session, step: Step): Promise<Filled> {
   }
 
   const isWrite = effectOf(api, operation) !== 'reads';
-  if (isWrite && expectsSuccess) await replenish(session, step);
+  // A hook that names the step may skip it, and then nothing must have been created for it.
+  const mayCreateFor = isWrite && expectsSuccess && !session.hooks.prepares(step.plan);
+  if (mayCreateFor) await replenish(session, step);
   const [best = []] = choicesFor(session, step, true, 1);
-  const moves = isWrite && expectsSuccess && isMovingVerb(verbOf(operation));
+  const moves = mayCreateFor && isMovingVerb(verbOf(operation));
   const toMove = moves ? await recordToMove(session, step, best) : [];
   const blank = copyStep(step);
   const choices = once(() => (toMove.length > 0 ? toMove : choicesFor(session, blank, true)));

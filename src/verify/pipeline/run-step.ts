@@ -5,7 +5,7 @@ import type { TransactionResult, Verdict } from '../../report/result.js';
 import type { Response } from '../../spec/model.js';
 import { describeStep, realOf, wireResponse } from '../describe.js';
 import { recordTest } from '../hooks/outcome.js';
-import { isRepairable } from '../repair/repair.js';
+import { breaksContract, isRepairable } from '../repair/repair.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import type { Hold, Judgement, Stages } from './stages.js';
@@ -44,7 +44,7 @@ async function exchange(session: Session, step: Step, stages: Stages): Promise<E
   transaction.real = realOf(sent.response);
   const ofHooks = await session.hooks.each('beforeValidation', step);
   const judgement = await stages.judge(transaction.real ? wireResponse(transaction.real) : sent.response);
-  const isRefused = plan.expectsSuccess && isRepairable(sent);
+  const isRefused = plan.expectsSuccess && isRepairable(sent) && !breaksContract(sent);
   return { ...judgement, findings: [...ofHooks, ...judgement.findings], isRefused };
 }
 

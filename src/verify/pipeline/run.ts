@@ -3,6 +3,7 @@ import { hasFailed, type TransactionResult } from '../../report/result.js';
 import { destructionRank } from '../../resources/effects.js';
 import type { Response } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
+import { listOf } from '../../support/text.js';
 import { describeStep, originOf } from '../describe.js';
 import type { Follower } from '../extension.js';
 import { cleanUp } from '../records/remove.js';
@@ -126,6 +127,10 @@ export async function runAll(work: Work): Promise<Outcomes> {
   // This needs the credentials, which a destructive request may end.
   const leftovers = await cleanUp(session).catch(stop);
   if (leftovers) session.warn(leftovers);
+  if (session.serverErrors.size > 0)
+    session.warn(
+      `Requests that the run sent to prepare, look or clean up got server errors: ${listOf([...session.serverErrors], 'and', 5)}.`,
+    );
 
   const rankOf = ({ plan }: Step): number => destructionRank(plan.operation);
   const last = inOrder(postponed).sort((a, b) => rankOf(a) - rankOf(b));

@@ -36,6 +36,12 @@ export function deletesWhole(api: Api, operation: Operation, key: Key): boolean 
   return effectOf(api, operation) === 'deletes' && (key.isLast || (isDeletingVerb(verb) && followsKey));
 }
 
+/** `DELETE /notes?id=7`, or `POST /notes.delete` with the id in its body. */
+export function deletesByInput(api: Api, operation: Operation): boolean {
+  const isDelete = effectOf(api, operation) === 'deletes' || verbOf(operation).split('_').some(isDeletingVerb);
+  return isDelete && keysOf(api, operation).length === 0;
+}
+
 export function readersOf(api: Api, resource: Resource): Operation[] {
   const reads = onRecordsOf(api, resource).filter(({ operation, key }) => operation.method === 'GET' && key.isLast);
   return reads.map(({ operation }) => operation);

@@ -1,47 +1,24 @@
-// Removes what the run created, and confirms it by reading. A 404 from a DELETE proves nothing, since the key may have
-// been the wrong one.
-import { recordsIn } from '../../resources/bodies.js';
-import { effectOf, verbOf } from '../../resources/effects.js';
 import { idOf } from '../../resources/key-fields.js';
 import { keysOf } from '../../resources/keys.js';
-import { isDeletingVerb } from '../../resources/words.js';
 import { labelOf, type Operation } from '../../spec/model.js';
 import { getOrCreate } from '../../support/memo.js';
 import { listOf } from '../../support/text.js';
+import { noteServerError } from '../access.js';
 import { isWithheld } from '../guard/ruling.js';
 import { atSameUrl } from '../guard/singleton.js';
 import { paced } from '../pace.js';
 import { perform } from '../perform.js';
 import { copyStep } from '../request/copy.js';
-import { agreeWithTarget, useReferences } from '../request/fill.js';
-import { isAccepted, isMissing, requestFor, send } from '../send.js';
+import { useReferences } from '../request/fill.js';
+import { isAccepted } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
-import { applyAims, choicesAt } from './aims.js';
-import { noteRead, payloadOf, refresh } from './changed.js';
-import { listersOf, readersOf, removersOf } from './operations.js';
-import { keyFieldName } from './spellings.js';
-import { ancestorsOf, isOwn, isSameValue, type KnownRecord, retire, shows } from './store.js';
+import { deletesByInput, readersOf, removersOf } from './operations.js';
+import { confirmRemoval, isSingleton, requestsOn } from './presence.js';
+import { ancestorsOf, isOwn, type KnownRecord, retire } from './store.js';
 import { redirected } from './supply.js';
 
-type Presence = 'present' | 'absent' | 'unknown';
-
-/** A list of this length may be only a page. */
-const FULL_PAGE = 10;
 const MAX_OPERATIONS = 2;
-
-const isSingleton = ({ key }: KnownRecord): boolean => key?.length === 0;
-
-/** A request of an operation for each way to name the record in it. */
-function requestsOn(session: Session, record: KnownRecord, like: Step, operation: Operation): Step[] {
-  const base = requestFor(session, operation, like);
-  return (base ? choicesAt(session, base, record) : []).slice(0, 3).map((aims) => {
-    const step = copyStep(base as Step);
-    applyAims(step, aims);
-    agreeWithTarget(step);
-    return step;
-  });
-}
 
 /** The accepted requests that delete the record named in their body or query, turned to this record. */
 function deletesBySelector(session: Session, record: KnownRecord): Step[] {
@@ -49,8 +26,7 @@ function deletesBySelector(session: Session, record: KnownRecord): Step[] {
   return keyless.flatMap((accepted) => {
     const { api, operation } = accepted.plan;
     const used = accepted.references.find((other) => other.record.resource === record.resource);
-    const isDelete = effectOf(api, operation) === 'deletes' || verbOf(operation).split('_').some(isDeletingVerb);
-    if (!used || !isDelete) return [];
+    if (!used || !deletesByInput(api, operation)) return [];
 
     const step = { ...copyStep(accepted), givenBy: undefined };
     useReferences(step, redirected(used, record));
@@ -61,94 +37,20 @@ function deletesBySelector(session: Session, record: KnownRecord): Step[] {
 function deletesOf(session: Session, record: KnownRecord, like: Step): Step[] {
   if (isSingleton(record)) return [atSameUrl(session, like, 'DELETE') ?? []].flat();
   const removers = removersOf(like.plan.api, record.resource).slice(0, record.isLink ? 1 : MAX_OPERATIONS);
-  const byPath = removers.flatMap((operation) => requestsOn(session, record, like, operation));
+  const requests = removers.flatMap((operation) => requestsOn(session, record, like, operation));
+  const byPath = requests.filter(({ aims }) => aims.at(-1)?.isSure);
   return byPath.length > 0 ? byPath : deletesBySelector(session, record);
 }
 
 async function sendDelete(session: Session, record: KnownRecord, like: Step): Promise<void> {
   for (const step of deletesOf(session, record, like)) {
     const sent = await perform(session, step);
-    if (isWithheld(sent) || !isAccepted(sent)) continue;
+    if (isWithheld(sent)) continue;
+    noteServerError(session, sent);
+    if (!isAccepted(sent)) continue;
     if (record.state === 'live') retire(session.records, record, 'deleted');
     return;
   }
-}
-
-async function presenceByRead(session: Session, record: KnownRecord, like: Step): Promise<Presence> {
-  const { records } = session;
-  const [reader] = readersOf(like.plan.api, record.resource);
-  const reads = isSingleton(record)
-    ? [atSameUrl(session, like, 'GET') ?? []].flat()
-    : reader
-      ? requestsOn(session, record, like, reader)
-      : [];
-
-  let presence: Presence = 'unknown';
-  for (const step of reads) {
-    const sent = await send(session, step);
-    const aim = isSingleton(record) ? undefined : step.aims.at(-1);
-    const known = aim && records.keyFields.get(keyFieldName(aim.key, record));
-    if (isAccepted(sent) && (!aim || noteRead(records, sent, aim))) return 'present';
-
-    const isRightKey = !aim || record.state === 'deleted' || (known?.isConfirmed && known.field === aim.field);
-    if (isRightKey && (isMissing(sent) || isAccepted(sent))) presence = 'absent';
-    if (presence === 'absent' && !record.formerKey) break;
-  }
-  return presence;
-}
-
-async function presenceInList(session: Session, record: KnownRecord, like: Step): Promise<Presence> {
-  const { api } = like.plan;
-  const parent = record.parents.at(-1);
-  const listers = isSingleton(record) ? [] : listersOf(api, record.resource);
-  const fitting = listers.filter((operation) => keysOf(api, operation).length <= record.parents.length);
-  const lister = fitting.find(({ method }) => method === 'GET') ?? fitting[0];
-  const list = lister && requestFor(session, lister, like);
-  if (!list) return 'unknown';
-
-  const depth = keysOf(api, list.plan.operation).length;
-  const [aims] = parent && depth > 0 ? choicesAt(session, list, record.parents[depth - 1] ?? parent) : [[]];
-  if (!aims) return 'unknown';
-  applyAims(list, aims);
-
-  const sent = await send(session, list);
-  const items = isAccepted(sent) ? recordsIn(payloadOf(sent), record.resource) : undefined;
-  if (!items) return 'unknown';
-
-  const id = idOf(record.fields, record.resource);
-  const verdicts = items.map(
-    (item) => (id !== undefined && isSameValue(idOf(item, record.resource), id)) || shows(item, record),
-  );
-  const found = items[verdicts.indexOf(true)];
-  if (found) refresh(record, found);
-  if (found) return 'present';
-
-  const canTell = id !== undefined || record.key !== undefined || verdicts.includes(false);
-  return canTell && items.length < FULL_PAGE ? 'absent' : 'unknown';
-}
-
-/** Finds out whether a record is still there, and retires it if not. */
-export async function confirmRemoval(session: Session, record: KnownRecord): Promise<void> {
-  const like = record.createdBy;
-  if (!like || record.state === 'gone') return;
-  const isDeleted = record.state === 'deleted';
-
-  const byRead = await presenceByRead(session, record, like);
-  // A record that an action has renamed is missing under its old key, and still listed.
-  const needsList = byRead === 'unknown' || (byRead === 'absent' && !isDeleted);
-  const inList = needsList ? await presenceInList(session, record, like) : 'unknown';
-
-  const presence = [byRead, inList].includes('present') ? 'present' : byRead === 'absent' ? byRead : inList;
-  if (presence === 'absent' || (presence === 'unknown' && isDeleted)) retire(session.records, record, 'gone');
-}
-
-/** A PUT that only renames or updates may accept any key, and keep nothing. With no read to show that, a list must. */
-export async function confirmCreation(session: Session, record: KnownRecord): Promise<void> {
-  const like = record.createdBy;
-  if (!like || record.isLink || readersOf(like.plan.api, record.resource).length > 0) return;
-  if ((await presenceInList(session, record, like)) !== 'absent') return;
-  retire(session.records, record, 'gone');
-  session.records.lastDeleted.delete(record.resource);
 }
 
 /** Deletes one of the run's records, if the spec has a way to. */
@@ -156,6 +58,7 @@ export async function remove(session: Session, record: KnownRecord): Promise<voi
   const like = record.createdBy;
   if (!like || !session.records.created.has(record) || session.stopped?.isLockedOut) return;
 
+  if (record.isDoubtful) await confirmRemoval(session, record);
   const before = record.fields;
   if (record.state === 'live') await sendDelete(session, record, like);
   await confirmRemoval(session, record);

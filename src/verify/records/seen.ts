@@ -19,7 +19,7 @@ import { currentBody } from '../edit.js';
 import type { Performed } from '../perform.js';
 import { wireRequest } from '../transaction.js';
 import { payloadOf, refresh } from './changed.js';
-import { parentsFrom } from './created.js';
+import { parentsFrom } from './from-answer.js';
 import { keyFieldName, STATED } from './spellings.js';
 import { add, isMadeUp, isOwn, type KnownRecord, newRecord, type Records, recordsOf, shows } from './store.js';
 

@@ -29,6 +29,8 @@ export interface KnownRecord {
   isLink?: boolean;
   /** Whether the provider showed a name that the run made up for it, so that an answer with another name is not it. */
   isRecognisable?: boolean;
+  /** Its create failed, so it may not exist. */
+  isDoubtful?: boolean;
   /** Whether a write sent it a name, and no answer said what became of that. */
   mayBeRenamed?: boolean;
   /** The fields which, taken as its key, led to another record. */
@@ -119,7 +121,7 @@ export function retire(records: Records, record: KnownRecord, state: 'deleted' |
   const others = recordsOf(records, record.resource).filter((other) => other !== record);
   records.byResource.set(record.resource, others);
   record.state = state;
-  if (record.createdBy) records.lastDeleted.set(record.resource, record);
+  if (record.createdBy && !record.isDoubtful) records.lastDeleted.set(record.resource, record);
   if (state === 'gone') records.created.delete(record);
 }
 

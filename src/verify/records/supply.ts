@@ -1,6 +1,7 @@
 // Makes further records by sending an accepted create again, for a request that needs one to itself or whose record
 // was deleted in the meantime.
 import { effectOf } from '../../resources/effects.js';
+import { noteServerError } from '../access.js';
 import { isWithheld, WITHHELD } from '../guard/ruling.js';
 import { perform } from '../perform.js';
 import { copyStep } from '../request/copy.js';
@@ -34,7 +35,7 @@ export function redirected({ input, record, value }: UsedReference, to: KnownRec
 }
 
 /** A live record in place of one that was deleted. `under` holds what is being made already, so that a cycle ends. */
-export async function replacementFor(
+async function replacementFor(
   session: Session,
   record: KnownRecord,
   under: KnownRecord[] = [],
@@ -99,6 +100,7 @@ export async function createAnother(
     if (sent === WITHHELD.keyTaken) continue;
     if (isWithheld(sent)) return undefined;
     if (isAccepted(sent)) return sent.created;
+    noteServerError(session, sent);
     level++;
   }
   return undefined;

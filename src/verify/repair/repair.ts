@@ -12,7 +12,9 @@ import { isAccepted, isMissing, type Sent, statusOf } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { remarksOf } from './complaints.js';
-import { type Fix, fixesFor, otherKeys } from './fixes.js';
+import type { Fix } from './fix.js';
+import { fixesFor } from './fixes.js';
+import { otherKeys } from './record-fixes.js';
 import { PLAIN } from './values.js';
 
 export interface Repaired {
@@ -33,7 +35,7 @@ const REPAIRABLE = [400, 403, 404, 405, 409, 410, 412, 422];
 export const isRepairable = (sent: Sent): boolean => REPAIRABLE.includes(statusOf(sent));
 
 /** A 5xx, no answer, or a documented error in the wrong form. No repair may hide one. */
-function breaksContract(sent: Sent): boolean {
+export function breaksContract(sent: Sent): boolean {
   if (!sent.response || statusOf(sent) >= 500) return true;
   return !isAccepted(sent) && !!sent.read()?.findings.some((finding) => isError(finding) && finding.in !== 'status');
 }
@@ -52,7 +54,11 @@ function gistOf(sent: Sent, remarks: string[]): string {
 
 function warningOf(first: Sent, fixes: Fix[]): Finding {
   const site = { side: 'request', in: 'route', at: first.step.plan.operation.at } as const;
-  const changes = [...new Map(fixes.map(({ place, says }) => [place, says])).values()].join('; ');
+  // A later fix undoes an earlier one of the same place, or of one around or inside it.
+  const overlap = (a: Fix, b: Fix): boolean =>
+    `${a.place}/`.startsWith(`${b.place}/`) || `${b.place}/`.startsWith(`${a.place}/`);
+  const lasting = fixes.filter((fix, index) => !fixes.slice(index + 1).some((later) => overlap(fix, later)));
+  const changes = lasting.map(({ says }) => says).join('; ');
   const message = `refused with ${statusOf(first)} although the spec allows it, and accepted only ${changes}`;
   return findingAt(site, 'repaired', message, { severity: 'warning' });
 }

@@ -2,7 +2,15 @@
 import { subjectOf } from '../../resources/graph.js';
 import { kindOf, kindsOf } from '../../resources/kinds.js';
 import { referenceOf } from '../../resources/references.js';
-import { isIdOrIds, isNameField, isOftenUnique, saysTaken } from '../../resources/words.js';
+import {
+  isAddressField,
+  isIdOrIds,
+  isNameField,
+  isOftenUnique,
+  isSecretField,
+  saysTaken,
+  saysUnknownRecord,
+} from '../../resources/words.js';
 import { generate } from '../../schema/generate/generate.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import { itemSchemaOf } from '../../schema/layout.js';
@@ -13,7 +21,7 @@ import { createRandom, freshSeed } from '../../support/random.js';
 import { deepEqual, isNumeric, isRecord, own, unique } from '../../support/values.js';
 import { fitted } from '../records/spellings.js';
 import { recordsOf } from '../records/store.js';
-import { optionsFor, type UsedReference } from '../request/fill.js';
+import { optionsFor, type UsedReference, valuesNaming } from '../request/fill.js';
 import { freshValue, plainValue } from '../request/fresh.js';
 import type { Input } from '../request/inputs.js';
 import type { Session } from '../session.js';
@@ -74,11 +82,29 @@ export function referencesFor(session: Session, step: Step, input: Input): Alter
   }));
 }
 
+/** For a reference whose name gives no hint, such as a `writer` who is an author: one of the run's records of each kind. */
+function anyOwnRecordFor({ records }: Session, step: Step, input: Input): Alternative[] {
+  const subject = subjectOf(step.plan.api, step.plan.operation);
+  const own = [...records.created].filter(
+    ({ state, resource, isLink }) => state === 'live' && resource !== subject && !isLink,
+  );
+  const oneOfEach = [...new Map(own.map((record) => [record.resource, record])).values()].reverse();
+  return oneOfEach.flatMap((record) =>
+    valuesNaming(input, record)
+      .slice(0, 1)
+      .map((value) => ({
+        value,
+        how: `naming a ${record.resource.noun || 'record'}`,
+        reference: { input, record, value },
+      })),
+  );
+}
+
 /** What the provider shows in this field of records like it, which it must once have accepted. */
 export function shownValuesFor({ records }: Session, step: Step, { name, path }: Input): unknown[] {
   const { api, operation } = step.plan;
   // A URL may be called, and a secret or a name is somebody's own.
-  if (/url|uri|secret|token|password|key|header/.test(wordsOf(name))) return [];
+  if (isSecretField(name) || isAddressField(name)) return [];
 
   const subject = subjectOf(api, operation);
   const schemas = subject ? kindOf(api, subject).schemas : [];
@@ -146,7 +172,8 @@ export function alternativesFor(session: Session, step: Step, input: Input, rema
     ...all(PLAIN, plain),
   ].map(({ value, how }) => ({ value: isList && value !== undefined ? [fitted(item, value)] : value, how }));
 
-  const references = referencesFor(session, step, input);
+  const named = referencesFor(session, step, input);
+  const references = named.length === 0 && saysUnknownRecord(remark) ? anyOwnRecordFor(session, step, input) : named;
   const shown = all('as other records have it', shownValuesFor(session, step, input));
   const isOwnName = isNameField(name) && !/not (be )?found|not exist|unknown/i.test(remark);
   const ranked: Alternative[] =

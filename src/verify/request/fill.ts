@@ -1,17 +1,17 @@
 // Puts the run's records into the body and the query of a request whose path is aimed already.
 import { creates, effectOf, soundsDestructive, verbOf } from '../../resources/effects.js';
 import { subjectOf } from '../../resources/graph.js';
-import { type Id, idOf, isId, isNumberLike, keyFieldsFor, scalarsOf } from '../../resources/key-fields.js';
+import { type Id, idOf, isId, isNumberLike, keyFieldsFor, ownUrlOf, scalarsOf } from '../../resources/key-fields.js';
 import { describedMakersOf, type Kind, kindOf } from '../../resources/kinds.js';
 import { type Reference, referenceOf } from '../../resources/references.js';
 import {
+  isFieldGroup,
   isIdOrIds,
   isNameField,
   isTakingVerb,
   isVersionField,
   NAME_FIELDS,
   squeezed,
-  URL_FIELDS,
 } from '../../resources/words.js';
 import { singular, wordsOf } from '../../schema/generate/names.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
@@ -23,7 +23,7 @@ import { fitted } from '../records/spellings.js';
 import { ancestorsOf, isOwn, type KnownRecord, type Lack, recordsOf } from '../records/store.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
-import { freshValue, keyInputOf, ownTextsOf, plainValue, renewInputs, renewKey } from './fresh.js';
+import { freshValue, keyInputOf, otherIdOf, ownTextsOf, plainValue, renewInputs, renewKey } from './fresh.js';
 import { type Input, inputsOf, isPresent, placeOfInput, setInputs } from './inputs.js';
 
 /** An input, and a record that it can name with this value. */
@@ -42,9 +42,9 @@ function embedded(schema: Schema, present: unknown, record: KnownRecord): unknow
   let isNamed = false;
   for (const [name, member] of propertiesOf(schema)) {
     const known = own(record.fields, name);
-    const fits = isId(known) && (known === id || name in value) && accepts(member, known, 'response');
-    if (fits) value[name] = known;
-    isNamed ||= fits;
+    const fit = isId(known) && (known === id || name in value) ? fitted(member, known) : undefined;
+    if (fit !== undefined) value[name] = fit;
+    isNamed ||= fit !== undefined;
   }
   return isNamed ? [value] : [];
 }
@@ -53,8 +53,7 @@ function valuesOfOne(name: string, schema: Schema | undefined, present: unknown,
   if (schema && typesOf(schema).includes('object')) return embedded(schema, present, record);
 
   const wantsUrl = /^(uri|url|iri)/.test((schema && shapeOf(schema).format) ?? '') || /(url|uri|href)$/.test(name);
-  const scalars = scalarsOf(record.fields);
-  const urls = URL_FIELDS.flatMap((field) => scalars.get(field) ?? []);
+  const urls = [ownUrlOf(record.fields) ?? []].flat();
   const keys = [...keyFieldsFor(record.fields, name, record.resource).map(({ value }) => value)];
   const stated = record.key?.slice(-1) ?? [];
   const values = wantsUrl ? urls : [...keys.slice(0, 1), ...stated, ...keys.slice(1, 3), ...urls.slice(0, 1)];
@@ -139,14 +138,15 @@ export function agreeWithTarget(step: Step): void {
   if (!aim?.key.isLast || !operation.body || effectOf(api, operation) === 'reads') return;
 
   const inputs = inputsOf(step).filter((input) => !input.parameter && isPresent(input));
+  const isOfRecord = ({ isTop, path }: Input): boolean => isTop || (path.length === 2 && isFieldGroup(String(path[0])));
   const keyInput = keyInputOf(step, inputs);
   const scalars = scalarsOf(aim.record.fields);
   const keyNames = [aim.field.replace(/.* /, ''), squeezed(aim.key.parameters.at(-1)?.name ?? '')];
 
   const wantedFor = (input: Input): unknown => {
     const name = squeezed(input.name);
-    const isKey = input === keyInput || (input.isTop && keyNames.includes(name));
-    const isRepeated = input.isTop && (name === 'id' || isVersionField(input.name));
+    const isKey = input === keyInput || (isOfRecord(input) && keyNames.includes(name));
+    const isRepeated = isOfRecord(input) && (name === 'id' || isVersionField(input.name));
     if (!isKey && !isRepeated) return undefined;
     return scalars.get(name) ?? (isKey ? aim.values.at(-1) : undefined);
   };
@@ -211,5 +211,13 @@ export function fillNames(session: Session, step: Step): void {
   const names = ownTextsOf(step).filter((input) => isNameField(input.name) && !input.isExample && !isKey(input));
   // A provider that has refused a name with spaces gets plain ones from then on.
   renewInputs(session, step, names, session.random, session.wantsPlainNames ? plainValue : freshValue);
-  if (keyInput && !(keyInput.isExample && session.trustsExamples)) renewKey(session, step);
+  if (effect !== 'adds') return;
+
+  // Without the name that its paths take, the record could not be found again.
+  const needsName = keyInput?.schema && !isPresent(keyInput) && isNameField(keyInput.name);
+  if (needsName) setInputs(step, [[keyInput, plainValue(session, keyInput.schema as Schema, '')]]);
+  else if (keyInput && !(keyInput.isExample && session.trustsExamples)) renewKey(session, step);
+
+  const id = otherIdOf(step);
+  if (id && !(id.isExample && session.trustsExamples)) renewInputs(session, step, [id]);
 }

@@ -1,6 +1,6 @@
 // Names and keys that no record has yet. A create with one cannot overwrite or find what existed, and the run knows its
 // own record by it.
-import { creates } from '../../resources/effects.js';
+import { creates, effectOf } from '../../resources/effects.js';
 import { graphOf } from '../../resources/graph.js';
 import { type Id, idFieldAmong, isId } from '../../resources/key-fields.js';
 import type { Key } from '../../resources/keys.js';
@@ -95,6 +95,14 @@ export function keyInputOf(step: Step, inputs = inputsOf(step)): Input | undefin
   return inputs.find((input) => !input.parameter && input.path.join('/') === path);
 }
 
+/** The `id` in the body of a create whose key is another field. A provider may overwrite the record that has it. */
+export function otherIdOf(step: Step, inputs = inputsOf(step)): Input | undefined {
+  const { api, operation } = step.plan;
+  const id = inputs.find(({ name, path, value }) => name === 'id' && isId(value) && path.filter(isText).length === 1);
+  const isKey = id?.path.join() === keyPathOf(step)?.join();
+  return id && !isKey && effectOf(api, operation) === 'adds' && keyPathOf(step) ? id : undefined;
+}
+
 /** Gives a create that names its record in its body another key. */
 export function renewKey(session: Session, step: Step, random = session.random): void {
   const input = keyInputOf(step);
@@ -153,7 +161,7 @@ export function renew(session: Session, step: Step, freshness: Freshness): void 
   };
   const keyPath = keyPathOf(step)?.join('/');
   const texts = ownTextsOf(step).filter((input) => input.path.join('/') !== keyPath && isWanted(input));
-  renewInputs(session, step, texts);
+  renewInputs(session, step, [...texts, otherIdOf(step) ?? []].flat());
 
   const hasKeyInPath = step.aims.at(-1)?.key.isLast;
   if (creates(api, operation) && !hasKeyInPath) renewKey(session, step);

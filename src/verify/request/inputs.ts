@@ -100,7 +100,9 @@ export function inputsOf(step: Step): Input[] {
       schema: parameter.schema,
       value: built.values.parameters.get(parameter),
       isRequired: parameter.required,
-      isExample: built.exemplified.has(parameter),
+      isExample:
+        built.exemplified.has(parameter) &&
+        deepEqual(built.exemplified.get(parameter)?.value, built.values.parameters.get(parameter)),
       isTop: true,
     }));
 

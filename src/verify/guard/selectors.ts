@@ -1,0 +1,58 @@
+import { graphOf, has } from '../../resources/graph.js';
+import { referenceOf } from '../../resources/references.js';
+import { wordsIn } from '../../resources/slots.js';
+import { isIdOrIds } from '../../resources/words.js';
+import { singular } from '../../schema/generate/names.js';
+import { isNumeric, toArray } from '../../support/values.js';
+import { isMadeUp, isOwn, isSameValue, type KnownRecord } from '../records/store.js';
+import { valuesNaming } from '../request/fill.js';
+import { keyInputOf } from '../request/fresh.js';
+import { type Input, inputsOf, isPresent, placeOfInput } from '../request/inputs.js';
+import type { Session } from '../session.js';
+import type { Step } from '../transaction.js';
+
+/** The example of an error is sent only once, in any run. */
+export const trustsExamples = (session: Session, { plan }: Step): boolean =>
+  session.trustsExamples || !plan.expectsSuccess;
+
+/** The inputs that pick out records: ids, the key in the body, and what was filled with a record. */
+export function selectorsOf(step: Step): Input[] {
+  const inputs = inputsOf(step).filter(isPresent);
+  const idParameter = graphOf(step.plan.api).roles.get(step.plan.operation)?.idParameter;
+  const keyInput = step.aims.at(-1)?.key.isLast ? undefined : keyInputOf(step, inputs);
+  const isId = (input: Input): boolean =>
+    isIdOrIds(input.name) || (isNumeric(input.value) && !!referenceOf(step.plan.api, step.plan.operation, input));
+  const filled = step.references.map(({ input }) => placeOfInput(input));
+  return inputs.filter(
+    (input) => input === keyInput || input.name === idParameter || isId(input) || filled.includes(placeOfInput(input)),
+  );
+}
+
+export function selectsOwn(session: Session, step: Step, input: Input): boolean {
+  const { api, operation } = step.plan;
+  const values = toArray(input.value);
+  if (values.length === 0) return false;
+  if (input.isExample && trustsExamples(session, step)) return true;
+
+  const filled = step.references.find((used) => placeOfInput(used.input) === placeOfInput(input));
+  if (filled && JSON.stringify([filled.value].flat().map(String)) === JSON.stringify(values.map(String)))
+    return isOwn(filled.record);
+
+  const resources = referenceOf(api, operation, input)?.kinds.map(({ resource }) => resource) ?? [];
+  const own = [...session.records.created].filter((record) => resources.includes(record.resource) && !record.isLink);
+  const names = (record: KnownRecord, value: unknown): boolean => isSameValue(valuesNaming(input, record)[0], value);
+  return values.every((value) => isMadeUp(session.records, value) || own.some((record) => names(record, value)));
+}
+
+/** Whether an input names a kind of record that clients can change. A command that names any other only refers to it. */
+export function namesChangeable({ plan: { api, operation } }: Step, input: Input): boolean {
+  const { kinds = [] } = referenceOf(api, operation, input) ?? {};
+  return kinds.some(({ resource }) => resource.isKeyed && has(resource, 'create', 'replace', 'update', 'delete'));
+}
+
+/** `POST /invoices/pay` with an `invoiceId` is an action on that invoice. */
+export function isNamedInPath({ plan: { api, operation } }: Step, input: Input): boolean {
+  const words = wordsIn(operation).flatMap((segment) => segment.split('_').map(singular));
+  const { kinds = [] } = referenceOf(api, operation, input) ?? {};
+  return kinds.some(({ nouns }) => nouns.some((noun) => words.includes(noun)));
+}
