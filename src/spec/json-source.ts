@@ -82,12 +82,15 @@ function indexMembers(text: string, start: number): Map<string, Member> {
     }
   };
   record(nextToken(start + 1));
-  for (let offset = start + 1, depth = 1; depth > 0; offset++) {
-    const character = text[offset];
-    if (character === '"') offset = endOfString(text, offset);
+  // This scans megabytes, so a native search skips to each mark.
+  const marks = /["{}[\],]/g;
+  marks.lastIndex = start + 1;
+  for (let depth = 1; depth > 0 && marks.test(text); ) {
+    const character = text[marks.lastIndex - 1];
+    if (character === '"') marks.lastIndex = endOfString(text, marks.lastIndex - 1) + 1;
     else if (character === '{' || character === '[') depth++;
     else if (character === '}' || character === ']') depth--;
-    else if (character === ',' && depth === 1) record(nextToken(offset + 1));
+    else if (depth === 1) record(nextToken(marks.lastIndex));
   }
   return found;
 }

@@ -71,7 +71,12 @@ export function writeParameterTo(
     // Only this parameter's segment is replaced, so what a hook did to the rest of the path stays.
     const { segments } = parseTemplate(operation.path);
     const fromEnd = segments.findIndex((segment) => segment.names.includes(parameter.name)) - segments.length;
-    const segment = splitUrl(writeRequest(operation, { parameters }).url).path.split('/').at(fromEnd) ?? '';
+    const names = segments.at(fromEnd)?.names ?? [];
+    const inSegment = new Map([...parameters].filter(([next]) => next.in === 'path' && names.includes(next.name)));
+    const segment =
+      splitUrl(writeRequest(operation, { parameters: inSegment }).url)
+        .path.split('/')
+        .at(fromEnd) ?? '';
     transaction.fullPath = path.split('/').toSpliced(fromEnd, 1, segment).join('/') + (query && `?${query}`);
   }
 }

@@ -24,6 +24,7 @@ import type { Source } from './pipeline/stages.js';
 import type { Plan } from './plan.js';
 import { openProvider, type Provider } from './provider.js';
 import { createRecords } from './records/store.js';
+import { adopt } from './request/copy.js';
 import { type BuiltRequest, blankRequest, buildRequest } from './request-values.js';
 import { isNamedByFilter } from './select.js';
 import { startServer } from './server-command.js';
@@ -45,6 +46,8 @@ export interface Agenda {
 export interface OpenSession {
   session: Session;
   steps: Map<Plan, Step>;
+  /** Builds the request of a step, or of the next that has none yet. */
+  build(step?: Step): void;
   sourceOf(step: Step): Source;
   follower?: Follower;
   finishProvider(): Promise<Finding[]>;
@@ -85,22 +88,30 @@ export async function openSession(
   cleanups.push(hooks.close);
   hooks.unmatched(all).forEach(warn);
   const building = { seed, likeDredd: hasHooks(options) && !chains };
-  const requestOfPlan = (plan: Plan): BuiltRequest => {
-    if (plan.pact) return requestOf(plan.pact.interaction);
-    // Most transactions of a large spec are errors that only a hook could provoke.
-    return plan.idle && !hasHooks(options) ? blankRequest(plan) : buildRequest(plan, building);
-  };
-  const stepFor = (plan: Plan): Step => {
+  const stepWith = (plan: Plan, built: BuiltRequest): Step => {
     // A consumer that expects a 401 sent no good credentials.
     const headers = credentials.headers.filter(
       ([name]) => !(plan.pact && plan.status === '401' && isSecretHeader(name)),
     );
-    const step = createStep(plan, requestOfPlan(plan), url, headers);
+    const step = createStep(plan, built, url, headers);
     addCredentials(step, credentials);
     if (plan.idle && hooks.provokes(plan)) step.transaction.skip = false;
     return step;
   };
-  const steps = new Map(plans.map((plan) => [plan, stepFor(plan)]));
+  const stepFor = (plan: Plan): Step =>
+    stepWith(plan, plan.pact ? requestOf(plan.pact.interaction) : buildRequest(plan, building));
+
+  // Hooks and an exploration see every request from the start. Otherwise each is built when its turn nears, and those
+  // that only a hook could provoke never are.
+  const isDeferred = (plan: Plan): boolean => !plan.pact && !hasHooks(options) && (!extension || !!plan.idle);
+  const steps = new Map(
+    plans.map((plan) => [plan, isDeferred(plan) ? stepWith(plan, blankRequest(plan)) : stepFor(plan)]),
+  );
+  const unbuilt = new Set([...steps.values()].filter(({ plan }) => isDeferred(plan) && !plan.idle));
+  const build = (step = unbuilt.values().next().value): void => {
+    if (step && unbuilt.delete(step)) adopt(step, stepFor(step.plan));
+  };
+
   const direct = createClient({ timeout: options.timeout ?? TIMEOUT_MS, tls: options.tls });
   const client = rate === undefined ? direct : paced(direct, rate, !!extension);
   const states = createStates(
@@ -161,6 +172,7 @@ export async function openSession(
   return {
     session,
     steps,
+    build,
     sourceOf: ({ plan }) => (plan.pact ? pacts : specs),
     follower,
     finishProvider: () => stopRun(standing),

@@ -160,7 +160,7 @@ export function buildRequest(plan: Plan, options: BuildOptions): BuiltRequest {
   return best;
 }
 
-/** Stands in for the request of a transaction that is never sent. */
+/** Stands in for the request of a transaction that is not built yet. */
 export function blankRequest({ operation: { method, path } }: Plan): BuiltRequest {
   const request = { method, url: path, headers: {}, body: NO_BODY };
   return { request, values: { parameters: new Map() }, exemplified: new Map(), flaws: [] };

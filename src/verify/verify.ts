@@ -78,7 +78,7 @@ export async function runVerify(
   const { plans, seed } = agenda;
   const cleanups: (() => unknown)[] = [];
   try {
-    const { session, steps, sourceOf, follower, finishProvider } = await openSession(provider, agenda, options, {
+    const { session, steps, build, sourceOf, follower, finishProvider } = await openSession(provider, agenda, options, {
       emit,
       warn,
       cleanups,
@@ -107,6 +107,7 @@ export async function runVerify(
       steps: [...steps.values()],
       chains: groups,
       concurrency: Math.max(1, concurrency),
+      build,
       sourceOf,
       follower,
       hasHooks: hasHooks(options),

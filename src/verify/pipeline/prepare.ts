@@ -96,7 +96,7 @@ export async function fill(session: Session, step: Step): Promise<Filled> {
   const guessed = beforeLinks === step.transaction.fullPath ? step.aims.filter((aim) => isGuessed(session, aim)) : [];
   const lacks = [
     ...guessed.map(({ key }) => lackOf(session.records, key, step)),
-    ...unmetReferences(session, step).map(({ lack }) => lack),
+    ...(session.records.lacks.size > 0 ? unmetReferences(session, step) : []).map(({ lack }) => lack),
   ];
   return { choices, lack: expectsSuccess ? lacks.find((lack) => lack?.why === 'failed') : undefined };
 }

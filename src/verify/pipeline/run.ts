@@ -20,6 +20,8 @@ export interface Work {
   /** The same steps, in groups that may run at once. */
   chains: Step[][];
   concurrency: number;
+  /** Builds the request of a step, or of the next that has none yet. */
+  build(step?: Step): void;
   sourceOf(step: Step): Source;
   follower?: Follower;
   hasHooks: boolean;
@@ -91,6 +93,7 @@ export async function runAll(work: Work): Promise<Outcomes> {
   const flush = (): void => {
     try {
       for (const report of unreported.splice(0)) report();
+      work.build();
     } catch (error) {
       stop(error);
     }
@@ -98,6 +101,7 @@ export async function runAll(work: Work): Promise<Outcomes> {
   const postponed: Step[] = [];
   const worker: Worker = {
     sourceOf: (step) => (isDropped(step) ? { stagesFor: sourceOf(step).stagesFor } : sourceOf(step)),
+    build: work.build,
     mayRepeat: !work.hasHooks,
     postpone: (step) => postponed.push(step),
     async run(step) {
@@ -110,7 +114,7 @@ export async function runAll(work: Work): Promise<Outcomes> {
       const note = isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it';
       covered.add(outcome?.covered);
       unreported.push(() => byStep.set(step, resultsOf(work, step, outcome, note).map(work.report)));
-      // A result is written up while the provider works on the next request. What hooks print must stay in order.
+      // While the provider works, the last result is written up and the next request built. What hooks print must stay in order.
       if (work.hasHooks) flush();
       else if (unreported.length === 1) setImmediate(flush);
     },

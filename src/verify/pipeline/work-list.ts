@@ -7,6 +7,7 @@ import type { StepOutcome } from './run-step.js';
 import type { Source } from './stages.js';
 
 export interface Worker {
+  build(step: Step): void;
   sourceOf(step: Step): Source;
   run(step: Step): Promise<StepOutcome | undefined>;
   /** Takes a step's last outcome. */
@@ -93,6 +94,7 @@ export async function runChain(worker: Worker, steps: Step[]): Promise<void> {
       waiting = await workOff(worker, waiting, (item) => !item.outcome || phaseOf(item.step) === 'create');
     current = phase;
 
+    worker.build(step);
     const item = { step, tries: 0 };
     if (!(await takeTurn(worker, item, isEnding))) waiting.push(item);
   }

@@ -1,10 +1,13 @@
 // Chooses the records that a request's path names. It works from the last key to the first, so that a record is asked
 // for under its own parents.
+
+import type { Candidate } from '../../resources/candidates.js';
 import { creates, documents, effectOf } from '../../resources/effects.js';
 import { type Id, isId } from '../../resources/key-fields.js';
 import { addresses, type Key, keysOf } from '../../resources/keys.js';
 import { kindOf } from '../../resources/kinds.js';
 import { squeezed } from '../../resources/words.js';
+import { memoByObject } from '../../support/memo.js';
 import { deepEqual } from '../../support/values.js';
 import { writeParameterTo } from '../edit.js';
 import { freshKey } from '../request/fresh.js';
@@ -37,8 +40,8 @@ interface Search {
 const MAX_RECORDS = 3;
 const MAX_CHOICES = 6;
 
-const isCandidate = ({ candidates }: Key, record: KnownRecord): boolean =>
-  candidates.some(({ resource }) => resource === record.resource);
+const resourcesOf = memoByObject((candidates: Candidate[]) => new Set(candidates.map(({ resource }) => resource)));
+const isCandidate = ({ candidates }: Key, record: KnownRecord): boolean => resourcesOf(candidates).has(record.resource);
 
 const ancestorFor = (key: Key, record: KnownRecord): KnownRecord | undefined =>
   ancestorsOf(record).find((ancestor) => isCandidate(key, ancestor));

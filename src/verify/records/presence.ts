@@ -108,7 +108,7 @@ export async function confirmRemoval(session: Session, record: KnownRecord): Pro
   const presence = [byRead, inList].includes('present') ? 'present' : byRead === 'absent' ? byRead : inList;
   const isPresumedGone = presence === 'unknown' && (isDeleted || record.isDoubtful) && !session.stopped?.isLockedOut;
   if (presence === 'absent' || isPresumedGone) retire(session.records, record, 'gone');
-  if (presence === 'present') record.isDoubtful = false;
+  if (presence === 'present') Object.assign(record, { isDoubtful: false, isStillThere: isDeleted });
 }
 
 /** A PUT that only renames or updates may accept any key, and keep nothing. With no read to show that, a list must. */

@@ -109,7 +109,9 @@ export async function cleanUp(session: Session): Promise<string | undefined> {
     const isFirstTurn = left === Infinity;
     left = records.created.size;
     for (const record of [...records.created].reverse()) {
-      if (!isFirstTurn && record.state === 'deleted') continue;
+      // A removal that takes a moment gets a second look, unless the record's parent has been deleted since.
+      const isSettled = record.isStillThere && (!isFirstTurn || isWithParent(record));
+      if (isSettled) continue;
       const isWorthLooking = !isWithParent(record) && !isCertainlyThere(record);
       if (isWorthLooking || isRemovable(session, record)) await remove(session, record);
       if (isWithParent(record) && record.state === 'live') retire(records, record, 'gone');

@@ -29,6 +29,8 @@ export interface KnownRecord {
   isLink?: boolean;
   /** Whether the provider showed a name that the run made up for it, so that an answer with another name is not it. */
   isRecognisable?: boolean;
+  /** A read has shown it after its DELETE was accepted. */
+  isStillThere?: boolean;
   /** Its create failed, so it may not exist. */
   isDoubtful?: boolean;
   /** Whether a write sent it a name, and no answer said what became of that. */
