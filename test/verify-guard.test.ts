@@ -185,6 +185,11 @@ describe('the guard lets through', () => {
     expect((await verified(paths, ANYTHING, options)).writes).toEqual(['DELETE /things']);
   });
 
+  test('the only operation of a spec, unless it is on a collection', async () => {
+    const writesTo = async (path) => (await verified({ [path]: { delete: answering(204) } }, ANYTHING)).writes;
+    expect([await writesTo('/draft'), await writesTo('/drafts')]).toEqual([['DELETE /draft'], []]);
+  });
+
   test('all that a run with hooks and no chaining sends, as Dredd does', async () => {
     expect((await verified(paths, ANYTHING, { hooks() {} })).writes).toHaveLength(3);
   });

@@ -49,6 +49,8 @@ const ENDING = `${DESTROYING} ${MOVING} cancel archive close void merge`;
 
 /** What it does may reach far, and cannot be undone. */
 export const isDestroyingVerb = containing(DESTROYING);
+/** Of those, the ones that leave no doubt. */
+export const isGraveVerb = containing(`${LOGGING_OUT} ${STOPPING} revoke seal reset purge wipe truncate destroy erase`);
 export const startsWithDestroyingVerb = startingWith(DESTROYING);
 /** Some APIs do these on a GET. */
 export const isHarmfulRead = exactly(

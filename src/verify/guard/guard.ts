@@ -6,7 +6,14 @@ import { isId, isNumberLike, scalarsOf } from '../../resources/key-fields.js';
 import { addresses } from '../../resources/keys.js';
 import { userKindsOf } from '../../resources/kinds.js';
 import { wordsIn } from '../../resources/slots.js';
-import { isActionNoun, isChangingVerb, isMovingVerb, isNameField, isPlural } from '../../resources/words.js';
+import {
+  isActionNoun,
+  isChangingVerb,
+  isGraveVerb,
+  isMovingVerb,
+  isNameField,
+  isPlural,
+} from '../../resources/words.js';
 import { currentAims } from '../records/aims.js';
 import { newNameIn } from '../records/changed.js';
 import { isAddressed } from '../records/operations.js';
@@ -181,6 +188,12 @@ async function ruleOn(session: Session, step: Step): Promise<Ruling> {
   return ruleOnKeyed(session, step, target);
 }
 
+/** To verify a spec of one operation is to name it, unless it takes a key, is on a collection or is plainly grave. */
+function isAllThereIs({ plan: { api, operation }, aims }: Step): boolean {
+  const words = [...wordsIn(operation), operation.id, operation.summary].join(' ');
+  return api.operations.length === 1 && aims.length === 0 && !isPlural(verbOf(operation)) && !isGraveVerb(words);
+}
+
 /** Says whether a request may be sent. It may read to find out, and may narrow the body of a write to a singleton. */
 export async function guard(session: Session, step: Step): Promise<Ruling> {
   step.aims = currentAims(session, step);
@@ -188,5 +201,6 @@ export async function guard(session: Session, step: Step): Promise<Ruling> {
     return isMadeUp(session.records, step.aims.at(-1)?.values.at(-1)) ? { isVacant: true } : {};
 
   const ruling = await ruleOn(session, step);
-  return isWithheld(ruling) && step.givenBy === 'flag' ? {} : ruling;
+  const isAskedFor = step.givenBy === 'flag' || (isAllThereIs(step) && !step.isCase);
+  return isWithheld(ruling) && isAskedFor ? {} : ruling;
 }
