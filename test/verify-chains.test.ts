@@ -352,3 +352,10 @@ test('a path that names one kind of record twice is no cycle', async () => {
   };
   expect((await run(paths)).result.counts).toMatchObject({ pass: 4, fail: 0 });
 });
+
+test('an id is not put where it would make the body match two branches', async () => {
+  const branch = (authorId) => object({ authorId });
+  const sent = { oneOf: [branch({ ...integer, maximum: 50 }), branch({ ...integer, minimum: 40, maximum: 42 })] };
+  const { seen } = await run({ '/authors': { post: create() }, '/books': { post: create(sent) } });
+  expect(JSON.parse(seen.find(({ url }) => url === '/books').body).authorId).not.toBe(41);
+});

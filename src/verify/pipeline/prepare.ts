@@ -8,7 +8,7 @@ import { applyAims, bestChoiceFor, choicesAt, choicesFor, lackOf } from '../reco
 import { type Aim, fitted } from '../records/spellings.js';
 import { isMadeUp, isOwn, type Lack } from '../records/store.js';
 import { createAnother } from '../records/supply.js';
-import { copyStep } from '../request/copy.js';
+import { adopt, copyStep, countErrors } from '../request/copy.js';
 import { agreeWithTarget, fillNames, fillReferences, unmetReferences } from '../request/fill.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
@@ -66,9 +66,15 @@ export function aimAndFill(session: Session, step: Step, aims: Aim[]): void {
   applyAims(step, aims);
   // The example of an error is sent as it is written.
   if (!step.plan.expectsSuccess && step.plan.example !== undefined) return;
+
+  const unfilled = copyStep(step);
   fillReferences(session, step);
   fillNames(session, step);
   agreeWithTarget(step);
+
+  // Each value fits its own field, but a `oneOf` around them may no longer hold.
+  const errors = step.transaction.request.body === unfilled.transaction.request.body ? 0 : countErrors(step);
+  if (errors > 0 && errors > countErrors(unfilled)) adopt(step, unfilled);
 }
 
 export async function fill(session: Session, step: Step): Promise<Filled> {

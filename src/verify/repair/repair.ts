@@ -7,7 +7,7 @@ import { isWithheld } from '../guard/ruling.js';
 import { type Performed, perform } from '../perform.js';
 import { noteRead } from '../records/changed.js';
 import { type Aim, keyFieldName } from '../records/spellings.js';
-import { copyStep, readOwn } from '../request/copy.js';
+import { copyStep, countErrors } from '../request/copy.js';
 import { isAccepted, isMissing, type Sent, statusOf } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
@@ -41,8 +41,6 @@ export function breaksContract(sent: Sent): boolean {
 }
 
 const wireOf = ({ transaction }: Step): string => `${transaction.fullPath}\n${transaction.request.body}`;
-
-const errorsIn = (step: Step): number => readOwn(step).findings.filter(isError).length;
 
 /** What a refusal says, without the values that differ from one try to the next. */
 function gistOf(sent: Sent, remarks: string[]): string {
@@ -105,7 +103,7 @@ export async function repair(session: Session, first: Performed, choices: () => 
   if (!(isRepairable(first) || mayStillCreate) || isAsItWas) return { judged: first, tries: 0 };
 
   const budget = creates(api, operation) ? BUDGET.create : BUDGET.other;
-  const allowedErrors = errorsIn(first.step);
+  const allowedErrors = countErrors(first.step);
   const sentAlready = new Set([wireOf(first.step)]);
   const gists = new Set<string>();
   let broken = breaksContract(first) ? first : undefined;
@@ -136,7 +134,7 @@ export async function repair(session: Session, first: Performed, choices: () => 
     if (tried.has(fix.id)) continue;
     const step = copyStep(best.step);
     await fix.apply(step);
-    if (sentAlready.has(wireOf(step)) || errorsIn(step) > allowedErrors) continue;
+    if (sentAlready.has(wireOf(step)) || countErrors(step) > allowedErrors) continue;
     sentAlready.add(wireOf(step));
     tried.add(fix.id);
 

@@ -1,3 +1,4 @@
+import { isError } from '../../check/finding.js';
 import { type RequestReading, readRequestFor } from '../../check/request.js';
 import type { HttpRequest } from '../../http/message.js';
 import { type Step, wireRequest } from '../transaction.js';
@@ -11,6 +12,10 @@ export function unbased({ transaction, basePath }: Step): HttpRequest {
 /** The request as the spec reads it from the wire. */
 export const readOwn = (step: Step): RequestReading =>
   readRequestFor(step.plan.api, step.plan.operation, unbased(step));
+
+/** In how many ways the request breaks the spec, credentials aside. */
+export const countErrors = (step: Step): number =>
+  readOwn(step).findings.filter((finding) => isError(finding) && finding.code !== 'security').length;
 
 /** Brings the values of the parameters up to date with what hooks did to the request itself. */
 export function readBackParameters(step: Step): void {
