@@ -11,7 +11,7 @@ import { listOf } from '../../support/text.js';
 import { deepEqual, isRecord, own } from '../../support/values.js';
 import { look } from '../access.js';
 import { setPath, writeParameterTo } from '../edit.js';
-import { copyStep, countErrors } from '../request/copy.js';
+import { adopt, copyStep, countErrors } from '../request/copy.js';
 import { type Input, inputsOf, isPresent, setInputs } from '../request/inputs.js';
 import { isAccepted, isMissing, requestFor, type Sent } from '../send.js';
 import type { Session } from '../session.js';
@@ -104,7 +104,7 @@ export async function permitSingleton(session: Session, step: Step): Promise<Per
 
   session.secrets.push(...restorable.flatMap((input) => secretsIn(input.name, oldValueOf(input))));
   const sent = restorable.filter((input) => isPresent(input) || operation.method !== 'PATCH');
-  const errors = countErrors(step);
+  const unchanged = copyStep(step);
   const kept = sent.filter(
     (input) => !isPresent(input) || !input.isExample || isLoginField(input.name) || isVersionField(input.name),
   );
@@ -113,7 +113,10 @@ export async function permitSingleton(session: Session, step: Step): Promise<Per
     ...kept.map((input): [Input, unknown] => [input, oldValueOf(input)]),
   ]);
 
-  if (countErrors(step) > errors) return undefined;
+  if (countErrors(step) > countErrors(unchanged)) {
+    adopt(step, unchanged);
+    return undefined;
+  }
 
   const restore = async (): Promise<void> => {
     const changedIn = (now: Sent): Input[] =>
