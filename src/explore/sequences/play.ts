@@ -78,7 +78,9 @@ function serverFault({ step, response, failure }: Sent): Fault {
 /** Sends a sequence to the provider and to the model, until their answers differ. Then removes what it created. */
 export async function play(run: Run, world: World, moves: Move[], known: Set<string>): Promise<Played> {
   const [twin, unknown] = [createTwin(run, world), await unknownFields(run, world)];
-  const [pairs, withdrawn, created] = [new Map<number, Pair>(), new Map<Pair, Fields>(), new Set<KnownRecord>()];
+  const pairs = new Map<number, Pair>();
+  const withdrawn = new Map<Pair, Fields>();
+  const created = new Set<KnownRecord>();
   const played: Played = { moves: [], exchanges: [], faults: [] };
   const send = async ({ template, record, changes }: Move): Promise<Sent | undefined> => {
     const [pair, isOnRecord] = [pairs.get(record), takesRecord(world, template)];
