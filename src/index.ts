@@ -30,7 +30,7 @@ export {
   regex,
   uuid,
 } from './pact/matchers.js';
-export type { Coverage, TransactionResult } from './report/result.js';
+export type { Cause, Coverage, TransactionResult } from './report/result.js';
 export type { Model } from './resources/model.js';
 export { type Scenario, scenario } from './scenarios/define.js';
 export type { SpecWarning } from './spec/warnings.js';

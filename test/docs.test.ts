@@ -1,5 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
+import Ajv from 'ajv';
+import { load } from 'js-yaml';
 import { expect, test } from 'vitest';
 import { CLI, folder, freePort, launch, troth, trothMock } from './helpers/index.js';
 
@@ -36,7 +38,10 @@ async function project() {
   return { options: { cwd, env }, local };
 }
 
-test.each(blocksOf('sh').filter(([, code]) => /^(troth|node examples)/.test(code)))(
+const GUIDE = 'docs/ci.md';
+const blockIn = (page, language) => blocksOf(language).find(([path]) => path === page)[1];
+
+test.each(blocksOf('sh').filter(([path, code]) => path !== GUIDE && /^(troth|node examples)/.test(code)))(
   'the commands in %s work (%#)',
   async (_, code) => {
     const { options, local } = await project();
@@ -67,21 +72,37 @@ test.each(blocksOf('js'))('the code in %s runs (%#)', async (_, code) => {
 
 test('the config file in the reference serves both commands', async () => {
   const { options, local } = await project();
-  writeFileSync(join(options.cwd, 'troth.config.yaml'), local(blocksOf('yaml')[0][1]));
+  writeFileSync(join(options.cwd, 'troth.config.yaml'), local(blockIn('docs/reference.md', 'yaml')));
   expect((await troth(['verify'], options)).output).toContain('7 passing');
   expect((await (await trothMock([], options)).call('/products')).headers).toHaveProperty('troth-seed');
 });
 
-test("the CI recipe's command writes its reports", async () => {
+test('the guide leads to a green job that writes its reports', async () => {
   const { options, local } = await project();
-  const [, command] = /run: npx (.*)/.exec(blocksOf('yml')[0][1]);
-  const env = { ...options.env, GITHUB_STEP_SUMMARY: 'summary' };
-  expect(await launch('sh', ['-c', local(command)], { ...options, env }).ended).toMatchObject({ code: 0 });
+  const [init, ...commands] = blocksOf('sh').flatMap(([path, code]) => (path === GUIDE ? code.trim().split('\n') : []));
+  const run = (command, env) => launch('sh', ['-c', command], { ...options, env: { ...options.env, ...env } }).ended;
+  expect(await run(init)).toMatchObject({ code: 0, stdout: expect.stringContaining('Found specs/shop.yaml') });
+
+  writeFileSync(join(options.cwd, 'troth.config.yaml'), local(blockIn(GUIDE, 'yaml')));
+  for (const command of commands)
+    expect(await run(command)).toMatchObject({ code: 0, stdout: expect.stringContaining('7 passing') });
+
+  const [, job] = /run: npx (.*)/.exec(blockIn(GUIDE, 'yml'));
+  const env = { GITHUB_STEP_SUMMARY: 'summary', TROTH_LOGIN: 'ada@example.com:open-sesame' };
+  expect(await run(job, env)).toMatchObject({ code: 0 });
   expect(['summary', 'report.xml'].map((name) => readFileSync(join(options.cwd, name), 'utf8'))).toEqual([
     expect.stringContaining('7 passing'),
     expect.stringContaining('<testcase'),
   ]);
-});
+}, 60_000);
+
+test.each(blocksOf('yaml').filter(([, code]) => /^verify:/m.test(code)))(
+  'the config in %s fits the published schema (%#)',
+  (_, code) => {
+    const validate = new Ajv({ strict: false }).compile(JSON.parse(readFileSync('dist/config.schema.json', 'utf8')));
+    expect([validate(load(code)), validate.errors]).toEqual([true, null]);
+  },
+);
 
 test('the demo exits 0, and shows the failure that the README shows', async () => {
   const { code, output } = await launch('npm', ['run', 'demo']).ended;

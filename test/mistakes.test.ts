@@ -32,7 +32,7 @@ test.each([
   ['mock a.json 5120', /write --port 5120/],
   ['mock notes.json', /not an API description: .* Give an OpenAPI/],
   ['mock a.json --statefull', /Did you mean --stateful/],
-  ['mock a.json --config typo.yaml', /typo.yaml: under "mock", "prot" is not an option. Did you mean "port"/],
+  ['mock a.json --config typo.yaml', /typo.yaml:1: under "mock", "prot" is not an option. Did you mean "port"/],
   ['verify a.json --config named.yaml', /Give the URL as "url"/],
   ['verify a.json DOWN', /never reached: the connection was refused. Start it/],
   ['verify a.json https://127.0.0.1:PORT', /Write its URL with http:\/\//],

@@ -39,6 +39,7 @@ function spellingsOf(secret: string): string[] {
   return [bare, pair.slice(pair.indexOf(':') + 1), decodeFormText(bare)].flatMap((text) => [
     text,
     percentEncode(text),
+    percentEncode(text).replaceAll('%20', '+'),
     JSON.stringify(text).slice(1, -1),
   ]);
 }
@@ -49,6 +50,22 @@ function hide(text: string, secret: string): string {
   if (!text.includes(start)) return text;
   const cut = new RegExp(`${escapeRegExp(start)}[^\\s"…]*(?=…)`, 'g');
   return text.replaceAll(secret, MASK).replace(cut, (found) => (secret.startsWith(found) ? MASK : found));
+}
+
+/** Hides a short secret where it is the whole value of a field that is named like one, in JSON or in a form. */
+function hideInField(text: string, secret: string): string {
+  if (!text.includes(secret)) return text;
+  const before = String.raw`(?:pass|pwd|secret|token|key|pin)[\w\]%-]{0,20}(?:"\s?:\s?"|=|"\r\n\r\n)`;
+  return text.replace(new RegExp(`(?<=${before})${escapeRegExp(secret)}(?=["&\\r]|$)`, 'gi'), MASK);
+}
+
+export function scrubberOf(known: string[]): Scrub {
+  // One secret may be a part of another.
+  const secrets = unique(known.flatMap(spellingsOf))
+    .filter(Boolean)
+    .sort((a, b) => b.length - a.length);
+  return (text) =>
+    secrets.reduce((rest, secret) => (secret.length < MIN_SECRET_LENGTH ? hideInField : hide)(rest, secret), text);
 }
 
 /** Hides a request's credentials, and any others that are known, wherever the provider or a hook repeats them. */
@@ -69,10 +86,7 @@ export function scrubberFor(
     ({ name, raw }) => raw.length >= 16 || isCredential(name),
   );
   const inPairs = [...inQuery, ...cookies].map(({ raw }) => raw);
-  const secrets = unique([...inHeaders, ...inPairs, ...known].flatMap(spellingsOf)).filter(
-    ({ length }) => length >= MIN_SECRET_LENGTH,
-  );
-  return (text) => secrets.reduce(hide, text);
+  return scrubberOf([...inHeaders, ...inPairs, ...known]);
 }
 
 export function scrubValue(value: unknown, scrub: Scrub): unknown {

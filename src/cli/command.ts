@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
-import { TrothError } from '../support/errors.js';
+import { OptionError, TrothError } from '../support/errors.js';
 import { isSlipFor, printable } from '../support/text.js';
-import { readConfig } from './config.js';
+import { type Fields, isRecord, toArray, unique } from '../support/values.js';
+import { NO_CONFIG, readConfig } from './config.js';
 import { kebab, parseSettings, type Settings, type Values } from './settings.js';
 
 export interface Invocation<S extends Settings> {
@@ -15,6 +16,10 @@ export interface Invocation<S extends Settings> {
   specs: string[];
   /** The provider's `url` in the config file. */
   url?: string;
+  /** The options that the config file alone gives. */
+  configured: string[];
+  /** The secrets that it took from variables. */
+  secrets: string[];
 }
 
 export interface CommandSpec<S extends Settings = Settings> {
@@ -23,6 +28,8 @@ export interface CommandSpec<S extends Settings = Settings> {
   description: string;
   examples: string[];
   settings: S;
+  /** Set for the command that writes the config file, and so must not read it. */
+  needsNoConfig?: boolean;
   /** For a command with verbs: each as a command of its own, for its help. */
   verbs?: ReadonlyMap<string, Omit<CommandSpec, 'name' | 'run'>>;
   /** Gives the exit code, or nothing for a server, which goes on running. */
@@ -32,8 +39,13 @@ export interface CommandSpec<S extends Settings = Settings> {
 const PREFIX = 'TROTH_';
 const variableOf = (key: string): string => `${PREFIX}${kebab(key).toUpperCase().replaceAll('-', '_')}`;
 
+const flagsOf = (settings: Settings): Settings =>
+  Object.fromEntries(Object.entries(settings).filter(([, { isConfigOnly }]) => !isConfigOnly));
+
 function addOptions(command: Command, settings: Settings): void {
-  for (const [key, { short, value, help, repeats, hidden = false, isOn = false }] of Object.entries(settings)) {
+  for (const [key, { short, value, help, repeats, hidden = false, isOn = false }] of Object.entries(
+    flagsOf(settings),
+  )) {
     const option = new Option(`${short ? `-${short}, ` : ''}--${kebab(key)}${value ? ` <${value}>` : ''}`, help);
     if (repeats) option.argParser((next: string, earlier: string[] = []) => [...earlier, next]);
     command.addOption(option.hideHelp(hidden || isOn));
@@ -42,7 +54,7 @@ function addOptions(command: Command, settings: Settings): void {
 }
 
 function fromEnvironment(settings: Settings): Record<string, unknown> {
-  const entries = Object.entries(settings).flatMap(([key, { repeats }]) => {
+  const entries = Object.entries(flagsOf(settings)).flatMap(([key, { repeats }]) => {
     const given = process.env[variableOf(key)];
     // Kubernetes sets TROTH_PORT=tcp://… in every pod beside a service that is named troth.
     return given && !given.startsWith('tcp://') ? [[key, repeats ? given.split('\n') : given]] : [];
@@ -64,6 +76,17 @@ function checkVariables({ settings }: CommandSpec, all: CommandSpec[]): void {
   }
 }
 
+/** Of several sources the last wins, except for the options that add up. */
+function joined(settings: Settings, sources: Fields[]): Fields {
+  const values: Fields = {};
+  for (const [key, value] of sources.flatMap((source) => Object.entries(source))) {
+    const earlier = settings[key]?.addsUp ? values[key] : undefined;
+    if (Array.isArray(earlier)) values[key] = unique([...earlier, ...toArray(value)]);
+    else values[key] = isRecord(earlier) && isRecord(value) ? { ...earlier, ...value } : value;
+  }
+  return values;
+}
+
 /** Adds a command whose options come from flags, else from the environment, else from the config file. */
 export function addCommand(
   program: Command,
@@ -76,18 +99,28 @@ export function addCommand(
   command.addHelpText('after', `\nExamples:\n${spec.examples.map((example) => `  ${example}`).join('\n')}`);
   command.action(async (positionals: string[], flags: Record<string, unknown>) => {
     checkVariables(spec, all);
-    const given = {
-      ...parseSettings(spec.settings, fromEnvironment(spec.settings), variableOf),
-      ...parseSettings(spec.settings, flags, (key) => `--${kebab(key)}`),
+    const given = joined(spec.settings, [
+      parseSettings(spec.settings, fromEnvironment(spec.settings), variableOf),
+      parseSettings(spec.settings, flags, (key) => `--${kebab(key)}`),
+    ]);
+    const { values, locate, ...config } = spec.needsNoConfig ? NO_CONFIG : await readConfig(spec, all, given);
+
+    const withPlace = (error: unknown): never => {
+      const [key = ''] = error instanceof OptionError ? error.path : [];
+      const isOfConfig = key in values && (!(key in given) || spec.settings[key]?.addsUp);
+      const place = error instanceof OptionError && isOfConfig ? locate(error.path) : undefined;
+      throw place ? new TrothError('usage', `${place}: ${(error as Error).message}`) : error;
     };
-    const { values, ...config } = await readConfig(spec, all, given.config as string | undefined);
-    const code = await spec.run({
-      positionals,
-      command: process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [],
-      values: { ...values, ...given },
-      flags: Object.keys(flags).filter((key) => flags[key] !== undefined),
-      ...config,
-    });
+    const code = await spec
+      .run({
+        positionals,
+        command: process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [],
+        values: joined(spec.settings, [values, given]),
+        flags: Object.keys(flags).filter((key) => flags[key] !== undefined),
+        configured: Object.keys(values).filter((key) => !(key in given)),
+        ...config,
+      })
+      .catch(withPlace);
     if (code !== undefined) exit(code);
   });
 }

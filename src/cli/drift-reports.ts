@@ -4,19 +4,15 @@ import { suggestOverlay } from '../drift/suggest.js';
 import { driftHtml, driftJunit, driftMarkdown } from '../report/drift-files.js';
 import { driftSummary } from '../report/drift-text.js';
 import { openTerminal, type Terminal } from '../report/terminal.js';
-import { writeYaml } from '../spec/yaml-source.js';
 import { stringifyJson } from '../support/json.js';
-import { pairOutputs, refuseOverwriting, reportsLine, writeOutput } from './outputs.js';
+import { overlayText, pairOutputs, refuseOverwriting, reportsLine, writeOutput } from './outputs.js';
 import { list, type Values } from './settings.js';
 import type { specSettings } from './shared-settings.js';
 
 type Render = (report: DriftReport, ledger: Ledger, path: string) => string | Promise<string>;
 
 const JSON_REPORT_VERSION = 1;
-const overlay: Render = async (_, ledger, path) => {
-  const document = await suggestOverlay(ledger);
-  return path.endsWith('.json') ? `${stringifyJson(document, 2)}\n` : writeYaml(document);
-};
+const overlay: Render = async (_, ledger, path) => overlayText(await suggestOverlay(ledger), path);
 const REPORTS = new Map<string, { render: Render; path: string }>([
   [
     'json',

@@ -7,12 +7,13 @@ import { checkCommand } from './check.js';
 import { addCommand, type CommandSpec } from './command.js';
 import { contractsCommand } from './contracts.js';
 import { diffCommand } from './diff.js';
+import { initCommand } from './init.js';
 import { mockCommand } from './mock.js';
 import { proxyCommand } from './proxy.js';
 import { scenariosCommand } from './scenarios.js';
 import { verifyCommand } from './verify.js';
 
-const COMMANDS: CommandSpec[] = [
+const CONFIGURED: CommandSpec[] = [
   mockCommand,
   verifyCommand,
   proxyCommand,
@@ -21,8 +22,10 @@ const COMMANDS: CommandSpec[] = [
   contractsCommand,
   scenariosCommand,
 ];
+const COMMANDS = [initCommand(CONFIGURED), ...CONFIGURED];
 
 const EXAMPLES = [
+  'init',
   'mock openapi.yaml',
   'verify openapi.yaml http://127.0.0.1:3000',
   'proxy openapi.yaml http://127.0.0.1:3000',

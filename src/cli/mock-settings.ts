@@ -5,6 +5,7 @@ import { serverSettings, specSettings } from './shared-settings.js';
 const delay: Setting<MockOptions['delay']> = {
   value: 'ms',
   help: 'wait before each answer: 200, or a range such as 100-500',
+  schema: { type: ['string', 'number'] },
   parse(given) {
     const [, low, high = low] = /^(\d{1,7})(?:ms)?(?:[-,](\d{1,7})(?:ms)?)?$/.exec(String(given)) ?? [];
     if (!low || Number(high) < Number(low)) throw new Error('must be milliseconds, as in 200 or 100-500');
@@ -15,6 +16,7 @@ const delay: Setting<MockOptions['delay']> = {
 const errorRate: Setting<number> = {
   value: 'share',
   help: 'answer this share of requests with a server error: 0.1, or 10%',
+  schema: { type: ['string', 'number'] },
   parse(given) {
     const [, digits, percent] = /^(\d*\.?\d+)(%?)$/.exec(String(given)) ?? [];
     const share = Number(digits) / (percent ? 100 : 1);

@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
+import { writeYaml } from '../spec/yaml-source.js';
 import { TrothError } from '../support/errors.js';
 import { writeAtomically } from '../support/files.js';
+import { stringifyJson } from '../support/json.js';
 import { didYouMean, listOf, printable } from '../support/text.js';
 
 /** Pairs each `--reporter` with its `--output`, by position. `-` is standard output. */
@@ -47,6 +49,10 @@ export function reportsLine(reports: readonly { path: string; name: string }[]):
     .filter(({ path }) => path !== '-')
     .map(({ path, name }) => (name === 'overlay' ? `${path} (apply it with --overlay)` : path));
   return files.length > 0 ? `${printable(`reports: ${files.join(', ')}`)}\n` : '';
+}
+
+export function overlayText(document: object, path: string): string {
+  return path.endsWith('.json') ? `${stringifyJson(document, 2)}\n` : writeYaml(document);
 }
 
 export function writeOutput(path: string, text: string): void {

@@ -3,14 +3,15 @@ import { quote, variableFor } from '../report/curl.js';
 import { isRecord, toArray } from '../support/values.js';
 import { kebab } from './settings.js';
 
-/** These choose what runs or how it is reported, which the replay decides for itself. */
+/** These choose what runs or how it is reported, which the replay decides for itself, or are no flags. */
 const LEFT_OUT =
-  /^(provider|store|publish|appVersion|branch|consumerBranch|pending|seed|replay|explore|max(Cases|Time)|only|method|tag|operation|includePath|path|shard|concurrency|min\w*Coverage|baseline|updateBaseline|reporter|output|inlineErrors|details|loglevel|level|color)$/;
+  /^(provider|store|publish|appVersion|branch|consumerBranch|pending|seed|replay|explore|max(Cases|Time)|only|method|tag|operation|includePath|path|shard|concurrency|min\w*Coverage|baseline|updateBaseline|reporter|output|inlineErrors|details|loglevel|level|color|operations|loginFlow)$/;
 
 /** A credential comes from a variable, as in the curl commands. */
 function argumentsOf(key: string, value: unknown): string[] {
   const fromVariable = (start: string, name: string): string => `${start && quote(start)}"${variableFor(name)}"`;
-  if (key === 'user') return [fromVariable('', 'TROTH_USER')];
+  if (key === 'user' || key === 'login') return [fromVariable('', `TROTH_${key}`)];
+  if (key === 'loginUrl' && /^\w+:\/\/[^/]*@/.test(String(value))) return [fromVariable('', 'TROTH_LOGIN_URL')];
   if (isRecord(value))
     return Object.entries(value).map(([name, member]) => {
       const start = name + (key === 'custom' ? ':' : '=');

@@ -13,6 +13,14 @@ export interface Setting<T = unknown> {
   hidden?: boolean;
   /** A switch that is on unless it is turned off. */
   isOn?: boolean;
+  /** It holds an object, so it is neither a flag nor a variable. */
+  isConfigOnly?: boolean;
+  /** What the flags, the variable and the config file give is joined, where otherwise the first would win. */
+  addsUp?: boolean;
+  /** Whether `${NAME}` in the config file must be a variable that is set, or may also be meant as it stands. */
+  variables?: 'required' | 'optional';
+  /** The JSON Schema of its value in the config file. */
+  schema: object;
   /** Throws a sentence that says what the value must be. */
   parse(given: unknown): T;
 }
@@ -20,7 +28,9 @@ export interface Setting<T = unknown> {
 export type Settings = Record<string, Setting>;
 export type Values<S extends Settings> = { [K in keyof S]?: ReturnType<S[K]['parse']> };
 
-type Extra = Pick<Setting, 'short' | 'hidden' | 'isOn'>;
+type Extra = Pick<Setting, 'short' | 'hidden' | 'isOn' | 'addsUp' | 'variables'>;
+
+const TEXT = { type: ['string', 'number'] };
 
 export const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 export const camel = (name: string): string => name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
@@ -36,18 +46,20 @@ export function toggle(help: string, extra?: Extra): Setting<boolean> {
     if (/^(false|0|no|off)$/i.test(String(given))) return false;
     throw new Error('must be true or false');
   };
-  return { help, parse, ...extra };
+  return { help, parse, schema: { type: 'boolean' }, ...extra };
 }
 
 export function text(value: string, help: string, extra?: Extra): Setting<string> {
-  return { value, help, parse: asText, ...extra };
+  return { value, help, parse: asText, schema: TEXT, ...extra };
 }
 
 export function list(value: string, help: string, extra?: Extra): Setting<string[]> {
   // A config file may give pairs as a map, and YAML makes one of an unquoted `Name: value`.
   const texts = (item: unknown): string[] =>
     isRecord(item) ? Object.entries(item).map(([name, member]) => `${name}:${asText(member)}`) : [asText(item)];
-  return { value, help, repeats: true, parse: (given) => toArray(given).flatMap(texts), ...extra };
+  const item = value.includes(':') ? { type: ['string', 'object'] } : TEXT;
+  const schema = { anyOf: [item, { type: 'array', items: item }] };
+  return { value, help, repeats: true, parse: (given) => toArray(given).flatMap(texts), schema, ...extra };
 }
 
 /** Pairs such as `name=value`, or in a config file a map. */
@@ -64,6 +76,7 @@ export function pairs(value: string, help: string, extra?: Extra): Setting<Recor
     help,
     repeats: true,
     parse: (given) => Object.fromEntries(toArray(given).flatMap(entriesOf)),
+    schema: { type: ['object', 'array', 'string'] },
     ...extra,
   };
 }
@@ -74,7 +87,7 @@ export function number(value: string, help: string, [min, max]: [number, number]
     if (parsed >= min && parsed <= max && (Number.isInteger(parsed) || /percent|seconds/.test(value))) return parsed;
     throw new Error(`must be a number from ${min} to ${max}`);
   };
-  return { value, help, parse, ...extra };
+  return { value, help, parse, schema: { type: 'number', minimum: min, maximum: max }, ...extra };
 }
 
 export function choice<T extends string>(
@@ -94,7 +107,16 @@ export function choice<T extends string>(
     if (chosen) return chosen;
     throw new Error(`must be ${listOf(choices)}`);
   };
-  return { value, help: `${help}: ${choices.join(', ')}`, parse, ...extra };
+  return { value, help: `${help}: ${choices.join(', ')}`, parse, schema: { enum: choices }, ...extra };
+}
+
+/** An object in the config file. The engine checks its inside. */
+export function section<T>(help: string, schema: object): Setting<T> {
+  const parse = (given: unknown): T => {
+    if (isRecord(given)) return given as T;
+    throw new Error('must be a map');
+  };
+  return { help, parse, schema, isConfigOnly: true, variables: 'required' };
 }
 
 /** Parses what one source gives. `label` names a key as that source spells it. */

@@ -1,14 +1,20 @@
-import { REPORTS } from '../report/reporters.js';
+import { REPORTS, type Report } from '../report/reporters.js';
 import type { VerifyEvent } from '../report/result.js';
 import { openTerminal } from '../report/terminal.js';
 import { verifyTerminal } from '../report/verify-terminal.js';
 import { TrothError } from '../support/errors.js';
 import { toArray } from '../support/values.js';
-import { pairOutputs, refuseOverwriting, reportsLine, writeOutput } from './outputs.js';
+import { overlayText, pairOutputs, refuseOverwriting, reportsLine, writeOutput } from './outputs.js';
 import type { Values } from './settings.js';
 import type { settings } from './verify-settings.js';
 
 const ON_SCREEN = ['terminal', 'cli', 'dot', 'nyan'];
+
+/** The overlay comes as an event of its own, since it is no view of the result. */
+const KNOWN = new Map<string, Pick<Report, 'path'> & Partial<Report>>([
+  ...REPORTS,
+  ['overlay', { path: 'verify.overlay.yaml' }],
+]);
 
 /** Subscribes the reporters that the options ask for. */
 export function openReporters(values: Values<typeof settings>, documents: string[]): (event: VerifyEvent) => void {
@@ -24,7 +30,7 @@ export function openReporters(values: Values<typeof settings>, documents: string
       'usage',
       'The apiary reporter uploads to a hosted service, and Troth sends results nowhere. Remove it; -r html writes a page to keep.',
     );
-  const reports = pairOutputs(REPORTS, written, paths, ['dot']);
+  const reports = pairOutputs(KNOWN, written, paths, ['dot']);
   refuseOverwriting(reports, [...documents, ...(values.overlay ?? []), ...toArray(values.baseline)]);
   // A report on standard output must be all that is there, so that it can be piped.
   const isPiped = reports.some(({ path, name }) => path === '-' && name !== 'github');
@@ -40,7 +46,9 @@ export function openReporters(values: Values<typeof settings>, documents: string
   });
   return (event) => {
     if (loglevel !== 'silent' || event.type === 'name') screen(event);
-    if (event.type !== 'end') return;
-    for (const { render, path } of reports) writeOutput(path, render(event.result));
+    for (const { render, path } of reports) {
+      if (render && event.type === 'end') writeOutput(path, render(event.result));
+      if (!render && event.type === 'overlay') writeOutput(path, overlayText(event.document, path));
+    }
   };
 }

@@ -1,13 +1,35 @@
-import { choice, list, number, pairs, text, toggle } from './settings.js';
+import type { LoginFlow, VerifyOptions } from '../verify/options.js';
+import { LOGIN_FLOW_FIELDS, OPERATION_FIELDS } from '../verify/settings/fields.js';
+import { choice, list, number, pairs, section, text, toggle } from './settings.js';
 import { specSettings } from './shared-settings.js';
 
 const MS: [number, number] = [0, 86_400_000];
 const hidden = { hidden: true };
+const mapOf = (properties: object): object => ({ type: 'object', properties, additionalProperties: false });
 
 export const settings = {
-  header: list('name:value', 'send this header with every request', { short: 'h' }),
-  auth: pairs('scheme=value', 'credentials for a security scheme; or set TROTH_AUTH_<SCHEME>'),
-  user: text('user:password', 'send Basic credentials', { short: 'u' }),
+  header: list('name:value', 'send this header with every request', { short: 'h', variables: 'optional' }),
+  auth: pairs('scheme=value', 'credentials for a security scheme; or set TROTH_AUTH_<SCHEME>', {
+    variables: 'optional',
+  }),
+  user: text('user:password', 'send Basic credentials', { short: 'u', variables: 'optional' }),
+  login: text('user:password', 'log in as the spec describes; or set TROTH_LOGIN', { variables: 'required' }),
+  loginUrl: text('url', 'where to log in: an identity provider, or a path that the spec lacks', {
+    variables: 'required',
+  }),
+  loginFlow: section<LoginFlow>('spells out a login that the spec does not describe', mapOf(LOGIN_FLOW_FIELDS)),
+  param: pairs('name=value', 'pin a parameter; its record is read and added to, never changed', {
+    addsUp: true,
+    variables: 'required',
+  }),
+  disposable: list('name', 'the record of this pinned parameter may be changed and deleted'),
+  operations: section<VerifyOptions['operations']>(
+    'settings by operationId, or by method and path with * for any text',
+    {
+      type: 'object',
+      additionalProperties: mapOf(OPERATION_FIELDS),
+    },
+  ),
   timeout: number('ms', 'the time limit of a request (default: 10000)', [1, MS[1]]),
   ca: text('file', 'trust this PEM certificate authority'),
   cert: text('file', 'present this PEM client certificate'),
@@ -46,6 +68,7 @@ export const settings = {
   tag: list('tag', 'keep this tag'),
   operation: list('id', 'keep this operationId'),
   includePath: list('path', 'keep this path; * stands for any text'),
+  exclude: list('name', 'never send this operation, tag, method or path', { addsUp: true }),
   readOnly: toggle('send only safe methods'),
   names: toggle('list the names of the transactions, and send nothing', { short: 'n' }),
   dryRun: toggle('run the hooks, and send nothing', { short: 'y' }),
@@ -55,10 +78,10 @@ export const settings = {
   minStatusCoverage: number('percent', 'fail when fewer documented statuses are covered', [0, 100]),
   baseline: text('file', 'failures listed in this file do not fail the run'),
   updateBaseline: toggle("write this run's failures to that file"),
-  reporter: list('name', 'also report as dot, junit, json, markdown, html or github', { short: 'r' }),
+  reporter: list('name', 'also report as dot, junit, json, markdown, html, github or overlay', { short: 'r' }),
   output: list('file', "the reporters' files, in their order; - is standard output", { short: 'o' }),
   inlineErrors: toggle('print each failure at once', { short: 'e' }),
-  details: toggle('print requests and responses', { short: 'd' }),
+  details: toggle('list every transaction and cause, with requests and responses', { short: 'd' }),
   loglevel: choice('level', 'how much to print', ['debug', 'info', 'warn', 'error', 'silent'], {
     short: 'l',
   }),

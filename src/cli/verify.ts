@@ -45,6 +45,13 @@ function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
   return { ca, cert, key: key ?? cert };
 }
 
+/** A replay reads the config file again, and a value from it may hold a variable's secret. */
+function withoutConfig({ values, configured }: Invocation<typeof settings>): Record<string, unknown> {
+  const isAgain = (key: string): boolean =>
+    configured.includes(key) && /^(login|loginUrl|param|disposable|exclude|auth|header|user)$/.test(key);
+  return Object.fromEntries(Object.entries(values).filter(([key]) => !isAgain(key)));
+}
+
 export const verifyCommand: CommandSpec<typeof settings> = {
   name: 'verify',
   usage: '[documents...] <url> [options]',
@@ -52,6 +59,7 @@ export const verifyCommand: CommandSpec<typeof settings> = {
   examples: [
     USAGE,
     `${USAGE} --header "X-Token: $TOKEN" -r junit`,
+    `${USAGE} --login alice:"$PASSWORD" --exclude "POST /jobs"`,
     `${USAGE} --explore`,
     'troth verify pacts http://127.0.0.1:3000 --hookfiles states.ts',
     'troth verify http://127.0.0.1:3000 --provider shop --app-version $COMMIT --publish',
@@ -61,7 +69,10 @@ export const verifyCommand: CommandSpec<typeof settings> = {
   async run(invocation) {
     const { values } = invocation;
     if (values.init)
-      throw new TrothError('usage', `Troth has no wizard, because it needs no config file. Run: ${USAGE}`);
+      throw new TrothError(
+        'usage',
+        `Troth has no wizard, because it needs no config file. Run ${USAGE}, or troth init to write one.`,
+      );
     // A shell spreads `--scenarios states/*.ts` over the positionals.
     const spread = values.scenarios ? invocation.positionals.filter(isScript) : [];
     if (values.scenarios) values.scenarios.push(...spread);
@@ -76,7 +87,7 @@ export const verifyCommand: CommandSpec<typeof settings> = {
       tls: tlsOf(values),
       check: values.check as VerifyOptions['check'],
     };
-    if (values.names) return listNames(documents, options, emit).then(() => 0);
+    if (values.names) return listNames(documents, provider, options, emit).then(() => 0);
     if (provider === undefined && !values.scenarios)
       throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
     const interruption = new AbortController();
@@ -86,8 +97,10 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     for (const signal of cleansUp && !ownsProvider ? ['SIGINT', 'SIGTERM'] : [])
       process.once(signal, () => interruption.abort());
     const { ok } = await runVerify(documents, provider, options, emit, {
-      openExtension: exploration(replayCommand(documents, provider ?? '', values)),
+      openExtension: exploration(replayCommand(documents, provider ?? '', withoutConfig(invocation))),
       interrupted: interruption.signal,
+      secrets: invocation.secrets,
+      wantsOverlay: values.reporter?.includes('overlay'),
     });
     return interruption.signal.aborted ? 2 : ok ? 0 : 1;
   },

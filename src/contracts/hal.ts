@@ -4,6 +4,7 @@ import { headerOf, NO_BODY } from '../http/message.js';
 import { isSuccess } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { stringifyJson, tryParseJson } from '../support/json.js';
+import { proxyFor, throughPhrase } from '../support/outbound-proxy.js';
 import { percentEncode } from '../support/percent.js';
 import { shorten } from '../support/text.js';
 import { isRecord, own, toArray } from '../support/values.js';
@@ -66,6 +67,7 @@ export function openHal(given: string): Hal {
     throw new TrothError('usage', '--store is not a valid URL. Write it as https://broker.example.com.');
   const url = new URL(given);
   const [base, authorization] = [url.origin + url.pathname.replace(/\/+$/, ''), authorizationFor(url)];
+  const proxy = proxyFor(url);
   const refuse = (cause: string): TrothError => new TrothError('store-failed', `The broker at ${base} ${cause}`);
   return {
     base,
@@ -84,7 +86,7 @@ export function openHal(given: string): Hal {
         body: body === undefined ? NO_BODY : Buffer.from(stringifyJson(body)),
       };
       for (let attempt = 0; ; attempt++) {
-        const client = createClient({ timeout: TIMEOUT_MS });
+        const client = createClient({ timeout: TIMEOUT_MS, proxy });
         const outcome = await client.send(new URL(url.origin), request).finally(client.close);
         const response = 'response' in outcome ? outcome.response : undefined;
         const pause = !response || response.status >= 500 || response.status === 429 ? PAUSES_MS[attempt] : undefined;
@@ -101,7 +103,9 @@ export function openHal(given: string): Hal {
         const advice = /^40[13]$/.test(String(status))
           ? `${authorization ? 'Check' : 'Set'} PACT_BROKER_TOKEN, or PACT_BROKER_USERNAME and PACT_BROKER_PASSWORD.`
           : complaintIn(answer?.value) || 'Check that --store is the URL of a Pact Broker.';
-        throw refuse(`answered ${method} ${pathname} with ${status}${answer ? '' : ' and no JSON'}. ${advice}`);
+        throw refuse(
+          `answered ${method} ${pathname} with ${status}${answer ? '' : ' and no JSON'}${throughPhrase(proxy)}. ${advice}`,
+        );
       }
     },
   };

@@ -1,5 +1,5 @@
 import type { Checked } from '../check/check.js';
-import type { Finding, FindingPlace } from '../check/finding.js';
+import type { Finding, FindingPlace, Side } from '../check/finding.js';
 import { maskExchange, type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
 import { splitUrl } from '../http/message.js';
 import { type Api, labelOf, type Operation, responseFor } from '../spec/model.js';
@@ -47,6 +47,8 @@ export interface Entry {
 
 export interface Ledger {
   api: Api;
+  /** Set when only this side's findings count. */
+  side?: Side;
   entries: Map<string, Entry>;
   /** For each operation, its exchanges by status. */
   traffic: Map<Operation, Map<number, number>>;
@@ -68,9 +70,10 @@ const MAX_EVIDENCE_PER_ENTRY = 8;
 const EVIDENCE_BYTES = 32 * 1024 * 1024;
 const OTHER_ENDPOINTS = 'further undocumented endpoints';
 
-export function createLedger(api: Api): Ledger {
+export function createLedger(api: Api, side?: Side): Ledger {
   return {
     api,
+    side,
     entries: new Map(),
     traffic: new Map(),
     exchanges: 0,
@@ -143,9 +146,9 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
     reading: { operation },
     request,
     response,
-    findings,
     time,
   } = checked;
+  const findings = ledger.side ? checked.findings.filter(({ side }) => side === ledger.side) : checked.findings;
   const fresh: Entry[] = [];
   ledger.exchanges++;
   if (operation) {

@@ -1,11 +1,13 @@
 import { check } from '../check/check.js';
 import { loadApi } from '../spec/load.js';
-import type { Api } from '../spec/model.js';
+import { type Api, responseFor } from '../spec/model.js';
 import { deepCopy } from '../spec/overlay.js';
 import { textAt } from '../spec/place.js';
+import { valueAt } from '../support/pointer.js';
 import { deepEqual, type Fields, isRecord, own } from '../support/values.js';
 import { createLedger, type Entry, type Ledger, record } from './ledger.js';
 import { repair } from './repair.js';
+import type { Draft } from './repair-schema.js';
 import { findUndocumented } from './undocumented.js';
 
 /** One fix can uncover the next, as when two parts of an allOf name the same type. */
@@ -47,8 +49,14 @@ function dialectOf({ at, format }: Api): '2.0' | '3.0' | '3.1' {
   return format === 'Swagger 2' ? '2.0' : /^3(\.0|$)/.test(textAt(at, 'openapi') ?? '3.0') ? '3.0' : '3.1';
 }
 
-function recheck(api: Api, entries: Entry[]): Entry[] {
-  const ledger = createLedger(api);
+const draftOf = (api: Api): Draft => ({
+  original: api.at.value,
+  document: deepCopy(api.at.value) as Fields,
+  dialect: dialectOf(api),
+});
+
+function recheck(api: Api, entries: Entry[], side: Ledger['side']): Entry[] {
+  const ledger = createLedger(api, side);
   for (const exchange of new Set(
     entries.flatMap(({ evidence }) => [...evidence.values()].map(({ exchange }) => exchange)),
   )) {
@@ -58,27 +66,45 @@ function recheck(api: Api, entries: Entry[]): Entry[] {
   return [...ledger.entries.values()];
 }
 
-/** An OpenAPI Overlay that makes the spec agree with the traffic. Its description lists what no spec change fixes. */
-export async function suggestOverlay({ api: given, entries }: Ledger): Promise<Fields> {
+/** Takes back a body that the spec did not have, where documenting it would make a broken one a new error. */
+function undocumentBody(given: Api, { document }: Draft, { operation, drift }: Entry): void {
+  const pointer = operation && drift.status ? responseFor(operation, drift.status)?.at.pointer : undefined;
+  const node = pointer === undefined ? undefined : valueAt(document, pointer);
+  if (pointer === undefined || !isRecord(node)) return;
+  for (const key of ['schema', 'content'])
+    if (own(valueAt(given.at.value, pointer), key) === undefined) delete node[key];
+}
+
+/**
+ * An OpenAPI Overlay that makes the spec agree with the traffic. Its description lists what no spec change fixes.
+ * `amend` may make further changes, and says which it could not.
+ */
+export async function suggestOverlay(
+  { api: given, entries, side }: Ledger,
+  amend?: (draft: Draft) => string[],
+): Promise<Fields> {
   const all = [...entries.values()];
   let [api, open] = [given, all];
   for (let round = 0; round < MAX_ROUNDS && open.length > 0; round++) {
-    const draft = { original: api.at.value, document: deepCopy(api.at.value) as Fields, dialect: dialectOf(api) };
+    const draft = draftOf(api);
     for (const { drift, evidence } of open)
       for (const each of evidence.values()) repair(api, draft, { drift, evidence: each });
     if (deepEqual(draft.document, draft.original)) break;
     api = await loadApi(draft.document, { standsFor: given.at.source });
-    open = recheck(api, all);
+    open = recheck(api, all, side);
   }
   const left = open.map(
     ({ drift }) =>
       `- ${[drift.operation, drift.status, drift.in, drift.name, drift.pointer].filter(Boolean).join(' ')}: ${drift.message}`,
   );
+  const last = draftOf(api);
+  for (const entry of open.filter(({ drift }) => drift.code === 'malformed')) undocumentBody(given, last, entry);
+  left.push(...(amend?.(last) ?? []).map((text) => `- ${text}`));
   const description =
     left.length > 0
       ? { description: `These drifts are left, for the client or the provider to fix, or by hand:\n${left.join('\n')}` }
       : {};
-  const actions = actionsFor(given.at.value as Fields, api.at.value as Fields, '$');
+  const actions = actionsFor(given.at.value as Fields, last.document, '$');
   // An overlay must have an action.
   return {
     overlay: '1.0.0',

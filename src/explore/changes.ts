@@ -18,6 +18,8 @@ import { stringifyJson } from '../support/json.js';
 import { createRandom, hashText } from '../support/random.js';
 import { sentSchemes, spoil, withdraw } from '../verify/credentials.js';
 import { replaceBody, setHeader } from '../verify/edit.js';
+import { partAt } from '../verify/request/inputs.js';
+import { givenBodyOf } from '../verify/settings/apply.js';
 import type { Step } from '../verify/transaction.js';
 import { bodyOf, type Change, dropBody, placeKey } from './change.js';
 
@@ -223,6 +225,16 @@ function unknownIdChanges({ plan: { operation }, built }: Step, seed: string): D
   });
 }
 
+/** Another valid value in place of a given one could name another tenant, host or record. */
+function keepingGiven(step: Step, change: Change): Change {
+  const { given } = step.plan;
+  if (!given || change.kind !== 'valid' || change.edit) return change;
+  const isGiven = change.parameter
+    ? given.pins.has(change.parameter)
+    : partAt(givenBodyOf(step), change.path) !== undefined;
+  return isGiven ? Object.assign(change, { obstacle: 'its value is set by the user' }) : change;
+}
+
 /** Every systematic case for a request, the shallow ones first, so that a budget cuts the deepest. */
 export function changesOf(step: Step, seed: string): Change[] {
   const body = bodyOf(step);
@@ -236,5 +248,5 @@ export function changesOf(step: Step, seed: string): Change[] {
       Object.assign(change, isJsonPatch(body?.value) && { isReference: true }),
     ),
   ];
-  return [...new Map(all.map((change) => [change.id, change])).values()];
+  return [...new Map(all.map((change) => [change.id, keepingGiven(step, change)])).values()];
 }

@@ -2,6 +2,7 @@ import http from 'node:http';
 import type * as Https from 'node:https';
 import { codeOf, messageOf } from '../support/errors.js';
 import { lazyPackage } from '../support/memo.js';
+import { type OutboundProxy, startRequest, throughPhrase } from '../support/outbound-proxy.js';
 import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from './content-encoding.js';
 import { kindOf } from './media-type.js';
 import { type HttpRequest, type HttpResponse, MAX_HEAD_BYTES } from './message.js';
@@ -10,6 +11,7 @@ export interface ClientOptions {
   /** For the whole exchange, in milliseconds. */
   timeout: number;
   tls?: Pick<Https.AgentOptions, 'ca' | 'cert' | 'key' | 'rejectUnauthorized'>;
+  proxy?: OutboundProxy;
 }
 
 /** Why no whole response came. */
@@ -51,19 +53,22 @@ function describe(error: unknown, isConnected: boolean, hasHead: boolean): Failu
   };
 }
 
-function exchange(origin: URL, request: HttpRequest, agent: http.Agent, timeout: number): Promise<Outcome | 'stale'> {
+function exchange(
+  origin: URL,
+  request: HttpRequest,
+  agent: http.Agent,
+  { timeout, tls, proxy }: ClientOptions,
+): Promise<Outcome | 'stale'> {
   return new Promise((resolve) => {
     const isSecure = origin.protocol === 'https:';
     const { method, url: path, body } = request;
     const hasLength = body.length > 0 || /^(POST|PUT|PATCH)$/.test(method);
     const headers = { ...request.headers, ...(hasLength && { 'content-length': String(body.length) }) };
-    const outgoing = (isSecure ? https() : http).request(origin, {
-      method,
-      path,
-      headers,
-      agent,
-      maxHeaderSize: MAX_HEAD_BYTES,
-    });
+    const outgoing = startRequest(
+      origin,
+      { ...tls, method, path, headers, agent, maxHeaderSize: MAX_HEAD_BYTES },
+      proxy,
+    );
     let [isConnected, hasHead] = [false, false];
     const timers: NodeJS.Timeout[] = [];
     const finish = (outcome: Outcome | 'stale', isComplete = false): void => {
@@ -111,7 +116,8 @@ function exchange(origin: URL, request: HttpRequest, agent: http.Agent, timeout:
   });
 }
 
-export function createClient({ timeout, tls }: ClientOptions): Client {
+export function createClient(options: ClientOptions): Client {
+  const { tls, proxy } = options;
   const agents = new Map<string, http.Agent>();
   const agentFor = (origin: URL, keepAlive: boolean): http.Agent => {
     const key = `${origin.protocol}${keepAlive}`;
@@ -127,9 +133,12 @@ export function createClient({ timeout, tls }: ClientOptions): Client {
         // A server may close an idle connection just as it is used again. Only a safe request may then be
         // repeated, so the others get a connection of their own.
         const isSafe = /^(GET|HEAD|OPTIONS)$/.test(request.method);
-        const first = await exchange(origin, request, agentFor(origin, isSafe), timeout);
-        const outcome = first === 'stale' ? await exchange(origin, request, agentFor(origin, false), timeout) : first;
-        return outcome === 'stale' ? { failure: describe(undefined, true, false) } : outcome;
+        const first = await exchange(origin, request, agentFor(origin, isSafe), options);
+        const outcome = first === 'stale' ? await exchange(origin, request, agentFor(origin, false), options) : first;
+        if (outcome !== 'stale' && 'response' in outcome) return outcome;
+
+        const failure = outcome === 'stale' ? describe(undefined, true, false) : outcome.failure;
+        return { failure: { ...failure, message: failure.message + throughPhrase(proxy) } };
       } catch (error) {
         return { failure: { code: 'connection', message: `the request cannot be sent: ${messageOf(error)}` } };
       }

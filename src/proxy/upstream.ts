@@ -7,6 +7,7 @@ import { MAX_HEAD_BYTES } from '../http/message.js';
 import { targetUrl } from '../http/target.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import { lazyPackage } from '../support/memo.js';
+import { basicOf } from '../support/outbound-proxy.js';
 import type { ProxyOptions } from './options.js';
 
 export interface Upstream {
@@ -22,9 +23,6 @@ const https = lazyPackage<typeof Https>('node:https');
 const tls = lazyPackage<typeof Tls>('node:tls');
 const proxyAgent = lazyPackage<typeof ProxyAgent>('https-proxy-agent');
 const TIMEOUT_MS = 30_000;
-
-const basicOf = ({ username, password }: URL): string =>
-  `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}`;
 
 /** A request's own timer starts only once the tunnel stands, and a refusal would pass for the upstream's answer. */
 function watchTunnel(request: http.ClientRequest, timeout: number): void {

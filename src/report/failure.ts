@@ -1,33 +1,50 @@
+import { isError } from '../check/finding.js';
 import type { ShownMessage } from '../check/shown.js';
-import { listOf, printable } from '../support/text.js';
+import { printable } from '../support/text.js';
 import { blocksPhrase, captionOf, headlineOf, replayPhrase, type TransactionResult, type Verdict } from './result.js';
 import { type Colors, findingLines } from './terminal.js';
 
-const LABELS: Record<Verdict, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
+/** A transaction that passed may be shown for its warnings. */
+type Shown = Omit<TransactionResult, 'status'> & { status: Verdict | 'warning' };
+
+const LABELS: Record<Shown['status'], [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
   pass: ['pass', 'green'],
   fail: ['FAIL', 'red'],
   error: ['ERROR', 'red'],
   skip: ['skip', 'dim'],
   known: ['known', 'yellow'],
+  warning: ['warn', 'yellow'],
 };
 const MAX_BODY_LINES = 40;
 
-export function verdictLine(result: TransactionResult, colors: Colors): string {
-  const [label, color] = LABELS[result.status];
+export function verdictLine(shown: Shown, colors: Colors): string {
+  const [label, color] = LABELS[shown.status];
+  const result = { ...shown, status: shown.status === 'warning' ? 'pass' : shown.status };
   const caption = printable(
     [captionOf(result), result.status === 'skip' && result.note && `(${result.note})`].filter(Boolean).join('  '),
   );
   return `${colors[color](label.padEnd(5))} ${printable(headlineOf(result))}${caption && `  ${colors.dim(caption)}`}`;
 }
 
+/** The start of an answer with the wrong status, which often says why. */
+export function answerOf({ findings, diff = [], response }: TransactionResult): string | undefined {
+  const isWrongStatus = findings.some(
+    (finding) =>
+      isError(finding) &&
+      (finding.in === 'status' || finding.code === 'rejects-valid' || finding.code === 'server-error'),
+  );
+  if (!isWrongStatus || diff.length > 0) return undefined;
+  // Of an error page, only the title says anything.
+  const body = response?.body ?? '';
+  const title = /^\s*<(!doctype|html)/i.test(body) ? /<title>([^<]*)/i.exec(body)?.[1] : undefined;
+  return (title ?? body).replace(/\s+/g, ' ').trim().slice(0, 400) || undefined;
+}
+
 /** What went wrong, where in the message, where in the spec, and how to see it again. */
 export function failureLines(result: TransactionResult, colors: Colors): string[] {
-  const { findings, diff = [], note, curl, response, replay, blocks } = result;
+  const { findings, diff = [], note, curl, replay, blocks } = result;
   const paint = { '-': colors.green, '+': colors.red, ' ': colors.dim };
-  const isWrongStatus = findings.some(
-    ({ in: place, code }) => place === 'status' || code === 'rejects-valid' || code === 'server-error',
-  );
-  const excerpt = isWrongStatus && diff.length === 0 && response?.body.replace(/\s+/g, ' ').slice(0, 400);
+  const excerpt = answerOf(result);
   return [
     ...findingLines(findings, colors),
     ...diff.map(({ mark, text }) => `    ${paint[mark](`${mark} ${printable(text)}`)}`),
@@ -51,35 +68,4 @@ export function exchangeLines({ request, response }: TransactionResult): string[
     ...(request ? show('>', `${request.method} ${request.url}`, request) : []),
     ...(response ? show('<', String(response.status), response) : []),
   ];
-}
-
-/** Explored failures that one error handler, parser or guard causes in several operations are told once. */
-export function byCause(failures: TransactionResult[]): [TransactionResult, ...TransactionResult[]][] {
-  const causes = new Map<unknown, [TransactionResult, ...TransactionResult[]]>();
-  for (const result of failures) {
-    const { check, response, findings } = result;
-    const what = findings.map(({ code, pointer, message, constraint = '', spec }) => [
-      code,
-      pointer,
-      message,
-      /^(malformed|media-type)$/.test(constraint) ? '' : spec?.pointer,
-    ]);
-    const key = check ? JSON.stringify([check, (response?.status ?? 0) >= 400 && response?.status, what]) : result;
-    if (!causes.get(key)?.push(result)) causes.set(key, [result]);
-  }
-  return [...causes.values()];
-}
-
-export function alsoLines(others: TransactionResult[]): string[] {
-  return others.length > 0
-    ? [
-        `  the same in: ${printable(
-          listOf(
-            others.map(({ operation }) => operation),
-            'and',
-            20,
-          ),
-        )}`,
-      ]
-    : [];
 }

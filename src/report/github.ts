@@ -1,7 +1,8 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { placeOf } from '../check/finding.js';
 import { printable } from '../support/text.js';
-import { hasFailed, headlineOf, type VerifyResult } from './result.js';
+import { exampleOf } from './causes.js';
+import { type Cause, headlineOf, type VerifyResult } from './result.js';
 
 const data = (text: string): string => printable(text).replaceAll('%', '%25');
 const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
@@ -12,18 +13,43 @@ function repositoryPath(file: string): string {
   return /^\w+:\/\//.test(file) || path.startsWith('..') || isAbsolute(path) ? file : path.replaceAll('\\', '/');
 }
 
-/** Workflow commands that GitHub Actions shows on the spec's lines. */
-export function githubReport({ transactions, errors, warnings }: VerifyResult): string {
-  const annotations = transactions.filter(hasFailed).flatMap((result) =>
-    result.findings.map((finding) => {
-      const { file, line } = finding.spec ?? result.spec;
-      const where = `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},title=${property(headlineOf(result))}`;
-      return `::${finding.severity} ${where}::${data(`${placeOf(finding)}: ${finding.message}`)}`;
-    }),
+/** GitHub shows this many errors of a step, and as many warnings. */
+const MAX_ANNOTATIONS = 10;
+
+function annotationsOf(result: VerifyResult, cause: Cause): string[] {
+  const example = exampleOf(result, cause);
+  const count = cause.operations.length + cause.blocks.length;
+  const extent = count > 1 ? ` (${count} operations)` : '';
+
+  return cause.findings.map((finding) => {
+    const { file, line } = finding.spec ?? example.spec;
+    const where = `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},title=${property(headlineOf(example))}`;
+    return ` ${where}::${data(`${placeOf(finding)}: ${finding.message}${extent}`)}`;
+  });
+}
+
+function commandsOf(level: 'error' | 'warning', result: VerifyResult, ofRun: string[]): string[] {
+  const causes = result.causes.filter(({ fails, section }) =>
+    level === 'error' ? fails : !fails && section !== 'unreached',
   );
-  const whole = [
-    ...errors.map((text) => `::error::${data(text)}`),
-    ...warnings.map((text) => `::warning::${data(text)}`),
+  const byCause = causes.map((cause) => annotationsOf(result, cause));
+  // Each cause gets its turn before any gets a second.
+  const all = [
+    ...ofRun.map((text) => `::${data(text)}`),
+    ...byCause.flatMap((annotations) => annotations.slice(0, 1)),
+    ...byCause.flatMap((annotations) => annotations.slice(1)),
   ];
-  return [...annotations, ...whole].map((line) => `${line}\n`).join('');
+  const shown =
+    all.length <= MAX_ANNOTATIONS
+      ? all
+      : [
+          ...all.slice(0, MAX_ANNOTATIONS - 1),
+          `::And ${all.length - MAX_ANNOTATIONS + 1} more. The log of this step has the report.`,
+        ];
+  return shown.map((rest) => `::${level}${rest}\n`);
+}
+
+/** Workflow commands that GitHub Actions shows on the spec's lines: distinct causes, the worst first. */
+export function githubReport(result: VerifyResult): string {
+  return [...commandsOf('error', result, result.errors), ...commandsOf('warning', result, result.warnings)].join('');
 }

@@ -33,5 +33,7 @@ td, th { padding: 6px 10px 6px 0; vertical-align: top; } tr + tr td, .row + .row
 .diff tr td.expected { background: var(--good-bg); color: var(--good); } .diff tr td.actual { background: var(--bad-bg); color: var(--bad); }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(320px, 100%), 1fr)); gap: 12px; margin: 8px 0; }
 .row { padding: 7px 0; } summary { cursor: pointer; } .row > summary { list-style: none; } .row[open] > * + * { margin-top: 10px; }
+.cause { margin-bottom: 8px; padding: 10px 16px; } .cause > summary { display: flex; gap: 6px; align-items: baseline; }
+.cause > summary b { flex: 1; font-weight: 500; overflow-wrap: anywhere; } .cause .time { white-space: nowrap; } a { color: inherit; }
 .time { float: right; color: var(--soft); font-size: 13px; }
 `;

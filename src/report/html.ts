@@ -1,8 +1,11 @@
 import { placeOf } from '../check/finding.js';
 import { formatLocation } from '../spec/place.js';
+import { plural } from '../support/text.js';
+import { exampleOf, isOfExchange, partsOf, WITHHELD_ADVICE, warningsOf } from './causes.js';
+import { answerOf } from './failure.js';
 import { badge, type Content, exchange, type Html, html, page, tile } from './html-parts.js';
 import {
-  blocksPhrase,
+  type Cause,
   type Coverage,
   captionOf,
   type DiffLine,
@@ -13,6 +16,8 @@ import {
   type TransactionResult,
   type VerifyResult,
 } from './result.js';
+
+const MAX_OPEN = 8;
 
 function sideBySide(diff: DiffLine[]): Html {
   const rows = diff.map(({ mark, text }, index) => {
@@ -37,11 +42,47 @@ function findingsTable({ findings }: TransactionResult): Content {
   return rows.length > 0 && html`<table><tr><th>Where</th><th>What</th><th>In the spec</th></tr>${rows}</table>`;
 }
 
-function failure(result: TransactionResult): Html {
-  const { status, diff, note, curl, request, replay, blocks } = result;
-  return html`<section class="card"><div>${badge(status)}<h3>${headlineOf(result)}</h3> <span class="soft">${captionOf(result)}</span></div>
-${findingsTable(result)}${!!diff?.length && sideBySide(diff)}${note && html`<p class="note">Hint: ${note}</p>`}${blocks && html`<p class="soft">${blocksPhrase(blocks)}</p>`}${curl && html`<pre>${curl}</pre>`}${replay && html`<pre>${replayPhrase(replay)}</pre>`}
-${request && html`<details><summary class="soft">Request and response</summary>${exchange(result)}</details>`}</section>`;
+function operationList(label: string, operations: string[]): Content {
+  const items = operations.map((operation) => html`<li><code>${operation}</code></li>`);
+  return items.length > 0 && html`<details><summary class="soft">${label}</summary><ul>${items}</ul></details>`;
+}
+
+function exchangeOf(example: TransactionResult): Html {
+  const { diff, note, curl, request, replay } = example;
+  const answer = answerOf(example);
+  return html`${findingsTable(example)}${!!diff?.length && sideBySide(diff)}${answer && html`<pre>${answer}</pre>`}
+${note && html`<p class="note">Hint: ${note}</p>`}${curl && html`<pre>${curl}</pre>`}${replay && html`<pre>${replayPhrase(replay)}</pre>`}
+${request && html`<details><summary class="soft">Request and response</summary>${exchange(example)}</details>`}`;
+}
+
+/** In a long report, only the first causes of a section stand open. */
+function causeCard(result: VerifyResult, cause: Cause, isOpen: boolean): Html {
+  const { title, fails, operations, blocks, config, section } = cause;
+  const example = exampleOf(result, cause);
+  const isTold = isOfExchange(cause);
+  const label = fails
+    ? badge(example.status)
+    : isTold
+      ? badge('known', 'warning')
+      : badge('', section === 'withheld' ? 'withheld' : 'skip');
+
+  return html`<details class="card cause"${{ markup: isOpen ? ' open' : '' }}>
+<summary>${label}<b>${title}</b><span class="time">${plural(operations.length + blocks.length, 'operation')}</span></summary>
+${isTold && html`<div><h3>${headlineOf(example)}</h3> <span class="soft">${captionOf(example)}</span></div>${exchangeOf(example)}`}
+${operationList(`${isTold ? 'The same in' : 'It concerns'} ${plural(operations.length, 'operation')}`, isTold && operations.length === 1 ? [] : operations)}
+${operationList(`Not sent because of this: ${plural(blocks.length, 'operation')}`, blocks)}
+${config && html`<p class="soft">To lift it, in troth.config.yaml:</p><pre>${config}</pre>`}</details>`;
+}
+
+function sectionsOf(result: VerifyResult): Html {
+  const parts = partsOf(result.causes, true);
+  const isLong = result.causes.length > MAX_OPEN;
+  const links = parts.map(({ section, heading }) => html`<li><a href="#${section}">${heading}</a></li>`);
+  const sections = parts.map(({ section, heading, shown }) => {
+    const cards = shown.map(({ cause }, index) => causeCard(result, cause, !isLong || index === 0));
+    return html`<h2 id="${section}">${heading}</h2>${cards}${section === 'withheld' && html`<p class="soft">${WITHHELD_ADVICE}</p>`}`;
+  });
+  return html`${isLong && html`<ul>${links}</ul>`}${sections}`;
 }
 
 function row(result: TransactionResult): Html {
@@ -70,17 +111,8 @@ function constraintTable({ byConstraint }: Coverage): Content {
   );
 }
 
-export function htmlReport({
-  ok,
-  title,
-  transactions,
-  coverage,
-  counts,
-  errors,
-  warnings,
-  duration,
-  explored,
-}: VerifyResult): string {
+export function htmlReport(result: VerifyResult): string {
+  const { ok, title, transactions, coverage, counts, errors, duration, explored } = result;
   const failures = transactions.filter(hasFailed);
   const [sent, skipped] = [
     transactions.filter(({ status }) => status !== 'skip'),
@@ -95,8 +127,9 @@ export function htmlReport({
     `${title} · verified by Troth in ${(duration / 1000).toFixed(1)} s${explored ? ` · ${explored.cases} cases explored with the seed ${explored.seed}` : ''}`,
     html`<div class="tiles">${tile(counts.pass, 'passing', 'pass')}${tile(failures.length, 'failing', 'fail')}${counts.known > 0 && tile(counts.known, 'known failures')}${tile(counts.skip, 'skipped')}
 ${share(coverage.operations, 'operations covered')}${share(coverage.statuses, 'statuses covered')}${coverage.constraints && share(coverage.constraints, 'constraints exercised')}</div>
-${errors.map((text) => html`<p class="note error">${text}</p>`)}${warnings.map((text) => html`<p class="note">${text}</p>`)}
-${failures.length > 0 && html`<h2>Failures</h2>${failures.map(failure)}`}
+${errors.map((text) => html`<p class="note error">${text}</p>`)}
+${sectionsOf(result)}
+${warningsOf(result).map((text) => html`<p class="note">${text}</p>`)}
 ${sent.length > 0 && html`<h2>Transactions</h2><div class="card list">${sent.map(row)}</div>`}
 ${skipped.length > 0 && html`<details class="card"><summary class="soft">${skipped.length} skipped</summary><div>${skipped.map(row)}</div></details>`}
 <h2>Coverage</h2>${coverageTable(coverage)}${constraintTable(coverage)}`,

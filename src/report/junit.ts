@@ -20,6 +20,9 @@ function outcomeOf(result: TransactionResult): string {
   return `<${tag}${attributes({ message: first && `${placeOf(first)}: ${first.message}`, type: first?.code })}>${escapeMarkup(text)}</${tag}>`;
 }
 
+const causeOf = ({ cause }: TransactionResult): string =>
+  cause === undefined ? '' : `<properties><property${attributes({ name: 'cause', value: cause })}/></properties>`;
+
 export function junitReport({ title, transactions, counts, errors, duration }: VerifyResult): string {
   const uses = new Map<string, number>();
   // CI systems merge cases of one name, and Dredd's names call `default` 200.
@@ -38,7 +41,7 @@ export function junitReport({ title, transactions, counts, errors, duration }: V
       line: spec.line,
       time: result.duration / 1000,
     };
-    return `<testcase${attributes(about)}>${outcomeOf(result)}</testcase>`;
+    return `<testcase${attributes(about)}>${outcomeOf(result)}${causeOf(result)}</testcase>`;
   });
   const whole = errors.map(
     (message) =>

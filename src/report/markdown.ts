@@ -1,13 +1,12 @@
 import { printable } from '../support/text.js';
-import { alsoLines, byCause, failureLines } from './failure.js';
+import { causeLines, exampleOf, isOfExchange, partsOf, WITHHELD_ADVICE, warningsOf } from './causes.js';
 import {
+  type Cause,
   captionOf,
   countsPhrase,
   coveragePhrase,
-  hasFailed,
   headlineOf,
   missedPhrases,
-  type TransactionResult,
   type VerifyResult,
 } from './result.js';
 import { PLAIN } from './terminal.js';
@@ -19,27 +18,37 @@ export function text(raw: string): string {
     .replace(/[\\`*_[\]|!~$]|(?<!&)#|:(?=\/\/)/g, '\\$&');
 }
 
-function failure([result, ...others]: [TransactionResult, ...TransactionResult[]]): string[] {
+function entryOf(result: VerifyResult, cause: Cause): string[] {
+  const example = exampleOf(result, cause);
+  const heading = isOfExchange(cause) ? `${headlineOf(example)}  ${captionOf(example)}`.trim() : cause.title;
   // Every line is indented, so a fence within the text cannot end the block.
-  const block = [...failureLines(result, PLAIN), ...alsoLines(others)].map((line) => `  ${line}`);
-  return [`### ${text(`${headlineOf(result)}  ${captionOf(result)}`.trim())}`, '', ...block, ''];
+  const block = causeLines(result, cause, { colors: PLAIN, isFull: true })
+    .slice(1)
+    .map((line) => `  ${line}`);
+  return [`### ${text(heading)}`, '', ...block, ''];
 }
 
 export function markdownReport(result: VerifyResult): string {
-  const { title, ok, transactions, coverage, errors, warnings, explored } = result;
+  const { title, ok, transactions, causes, coverage, errors, explored } = result;
   const missed = missedPhrases(coverage, 8).map((line) => `Not exercised: ${line}`);
-  const failures = transactions.filter(hasFailed);
-  const rows = transactions.map(
-    (next) =>
-      `| ${next.status} | ${text(headlineOf(next))} | ${text([captionOf(next), next.status === 'skip' && next.note].filter(Boolean).join('; '))} |`,
-  );
+  const sections = partsOf(causes, true).flatMap(({ section, heading, shown }) => [
+    `## ${heading}`,
+    '',
+    ...shown.flatMap(({ cause }) => entryOf(result, cause)),
+    ...(section === 'withheld' ? [WITHHELD_ADVICE, ''] : []),
+  ]);
+  const rows = transactions
+    .filter(({ status }) => status !== 'skip')
+    .map((next) => `| ${next.status} | ${text(headlineOf(next))} | ${text(captionOf(next))} |`);
+
   return [
     `# ${text(title)}: ${ok ? 'the contract holds' : 'the contract is broken'}`,
     '',
     `${countsPhrase(result)}. Coverage: ${coveragePhrase(coverage)}.${explored ? ` Explored ${explored.cases} cases with the seed ${text(explored.seed)}.` : ''}`,
     '',
-    ...[...errors, ...warnings, ...missed].flatMap((line) => [`> ${text(line)}`, '']),
-    ...(failures.length > 0 ? ['## Failures', '', ...byCause(failures).flatMap(failure)] : []),
+    ...errors.flatMap((line) => [`> ${text(line)}`, '']),
+    ...sections,
+    ...[...warningsOf(result), ...missed].flatMap((line) => [`> ${text(line)}`, '']),
     '## Transactions',
     '',
     '| Result | Request | Note |',

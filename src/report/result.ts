@@ -30,6 +30,8 @@ export interface TransactionResult {
   findings: Finding[];
   /** Why it was skipped, or the likely cause of a failure. */
   note?: string;
+  /** The title of its cause, or of the first of several. */
+  cause?: string;
   /** Set when it was skipped because it could have harmed what the run did not create. */
   withheld?: boolean;
   /** The operation for whose failure it was skipped. */
@@ -50,6 +52,27 @@ export interface TransactionResult {
   /** Milliseconds. */
   duration: number;
   spec: SpecLocation;
+}
+
+/** The parts of a report, in their order. */
+export const SECTIONS = ['mismatch', 'looser', 'unreached', 'withheld'] as const;
+export type Section = (typeof SECTIONS)[number];
+
+/** One reason for failures, warnings or skips, however many transactions it touches. */
+export interface Cause {
+  section: Section;
+  title: string;
+  /** Whether it fails the run. */
+  fails: boolean;
+  operations: string[];
+  /** The operations that were not sent, because they need a record from those. */
+  blocks: string[];
+  /** As the first of its transactions shows them. */
+  findings: Finding[];
+  /** Positions in the result's `transactions`, the clearest first. */
+  transactions: number[];
+  /** The lines of troth.config.yaml that would lift it. */
+  config?: string;
 }
 
 export interface Share {
@@ -89,6 +112,8 @@ export interface VerifyResult {
   transactions: TransactionResult[];
   /** Those of all transactions, and those of the run as a whole. */
   findings: Finding[];
+  /** In the order of the reports. */
+  causes: Cause[];
   coverage: Coverage;
   counts: Record<Verdict, number>;
   /** With `explore`. The same seed sends the same cases. */
@@ -102,7 +127,9 @@ export interface VerifyResult {
 }
 
 export type VerifyEvent =
-  | { type: 'start'; total: number; seed?: string }
+  /** `due` transactions are to be sent, and the others skipped. */
+  | { type: 'start'; total: number; due: number; seed?: string }
+  | { type: 'overlay'; document: object }
   | { type: 'name'; name: string }
   | { type: 'transaction'; result: TransactionResult }
   | { type: 'spec-warning'; warning: SpecWarning }

@@ -4,7 +4,7 @@ import { formatLocation } from '../spec/place.js';
 import type { SpecWarning } from '../spec/warnings.js';
 import { printable, shorten } from '../support/text.js';
 
-export type Colors = Record<'red' | 'green' | 'yellow' | 'dim', (text: string | number) => string>;
+export type Colors = Record<'red' | 'green' | 'yellow' | 'dim' | 'bold', (text: string | number) => string>;
 
 /** Where a reporter writes for people. */
 export interface Terminal {

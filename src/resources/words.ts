@@ -38,6 +38,28 @@ export const isReadingVerb = endingIn(`
 
 export const isLoginVerb = containing('login log_in signin sign_in authenticate authorize');
 
+/** A path that ends in one of these may be a login, if it takes a password. */
+export const isLoginNoun = containing('auth authentication oauth2? tokens? jwt sessions? logon');
+/** After such a noun, as in `/auth/local` and `/jwt/create`, it still is. */
+export const isLoginMethod = exactly('local create obtain pair new basic password credentials email(?:_password)?');
+/** It takes a password for some other end than logging in. */
+export const isAccountVerb = containing(`
+  register registration signup sign_up reset forgot recover recovery change update verify confirm refresh renew revoke
+  activate invite delete link test personal`);
+/** It takes the tokens that a login gave. */
+export const isTokenVerb = containing('refresh renew verify validate introspect');
+export const isPasswordField = endingIn('password passwd pass pwd passphrase passcode secret');
+export const isUserField = endingIn('username user email mail login identifier identity account name id phone mobile');
+export const isCsrfName = containing(
+  'csrf xsrf csrftoken csrfmiddlewaretoken xsrftoken authenticity verification_token',
+);
+/** The likeliest first. */
+export const TOKEN_FIELDS = `
+  accesstoken access authtoken authenticationtoken bearertoken token jwt jwttoken sessiontoken clienttoken usertoken
+  apitoken apikey key idtoken sessionid sessionkey`
+  .trim()
+  .split(/\s+/);
+
 const LOGGING_OUT = 'logout log_out logoff log_off signout sign_out';
 const STOPPING = 'shutdown shut_down poweroff reboot restart halt quit';
 const DESTROYING = `${LOGGING_OUT} ${STOPPING}

@@ -3,8 +3,9 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf, TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
 import { isRecord } from '../support/values.js';
+import { download, type SpecAccess } from './download.js';
 import type { Source } from './place.js';
-import { decodeFile, displayName, fetchBytes, parseSource, readFileBytes } from './read-source.js';
+import { decodeFile, displayName, parseSource, readFileBytes } from './read-source.js';
 import type { Warn } from './warnings.js';
 
 /** A path, a URL, or the document itself. */
@@ -27,6 +28,7 @@ export interface FileOptions {
   /** Whether to follow no reference. */
   isAlone?(entry: Source): boolean;
   readFile?(url: URL): Buffer;
+  access?: SpecAccess;
   /** Reads the entry file when it is neither JSON nor YAML. */
   parseOther?(text: string, url: URL): Promise<Source | undefined>;
 }
@@ -89,7 +91,7 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
     return register(parseSource(text, url, warn), text);
   };
   const readEntry = async (url: URL): Promise<Source> => {
-    const bytes = url.protocol === 'file:' ? readLocal(url) : await fetchBytes(url, mayFetch);
+    const bytes = url.protocol === 'file:' ? readLocal(url) : await download(url, mayFetch, options.access);
     const text = decodeFile(bytes, displayName(url), warn);
     return register((await parseOther?.(text, url)) ?? parseSource(text, url, warn), text);
   };
@@ -102,7 +104,7 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
   for (let source = toScan.pop(); source; source = toScan.pop()) {
     for (const { url, isDocument } of outsideReferences(source)) {
       if (mayFetch(url) && !contents.has(url.href) && !parsed.has(url.href)) {
-        contents.set(url.href, await fetchBytes(url, mayFetch).catch(messageOf));
+        contents.set(url.href, await download(url, mayFetch, options.access).catch(messageOf));
       }
       if (isDocument) parseAt(url, source);
       else bytesAt(url, source);

@@ -1,6 +1,7 @@
 import type { OpenAPI } from 'openapi-types';
 import { TrothError } from '../support/errors.js';
 import { isRecord, own, toArray } from '../support/values.js';
+import type { SpecAccess } from './download.js';
 import { openFiles, type SpecFiles } from './files.js';
 import type { Api } from './model.js';
 import { applyOverlays } from './overlay.js';
@@ -35,6 +36,7 @@ interface LoadOptions extends SpecOptions {
   readFile?(url: URL): Buffer;
   /** Refuses a document that is no pact. */
   isPactWanted?: boolean;
+  access?: SpecAccess;
 }
 
 const isPact = ({ root }: Source): boolean =>
@@ -59,10 +61,10 @@ export async function loadDocument(spec: Spec, options: LoadOptions = {}): Promi
     format = 'API Blueprint';
     return (await import('./blueprint/convert.js')).fromBlueprint(text, url.href, displayName(url), warn);
   };
-  const { allowOrigin: allowOrigins = [], onFile, standsFor, readFile, isPactWanted } = options;
+  const { allowOrigin: allowOrigins = [], onFile, standsFor, readFile, isPactWanted, access } = options;
   const overlays: Source[] = [];
   for (const overlay of toArray<Spec>(options.overlay))
-    overlays.push((await openFiles(overlay, { allowOrigins, warn, onFile, isAlone: () => true })).entry);
+    overlays.push((await openFiles(overlay, { allowOrigins, warn, onFile, access, isAlone: () => true })).entry);
   const prepare = async (written: Source): Promise<Source> => {
     if (isPact(written)) return written;
     if (isPactWanted)
@@ -78,7 +80,16 @@ export async function loadDocument(spec: Spec, options: LoadOptions = {}): Promi
     const entry = collection ? (await import('./postman/convert.js')).fromPostman(collection) : root.source;
     return overlays.length > 0 ? applyOverlays(entry, overlays, warn) : entry;
   };
-  const files = await openFiles(spec, { allowOrigins, warn, onFile, parseOther, prepare, readFile, isAlone: isPact });
+  const files = await openFiles(spec, {
+    allowOrigins,
+    warn,
+    onFile,
+    parseOther,
+    prepare,
+    readFile,
+    access,
+    isAlone: isPact,
+  });
   return isPact(files.entry) ? files.entry : readApi(files, warn, format);
 }
 

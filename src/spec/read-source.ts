@@ -1,7 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { types } from 'node:util';
 import { decodeText, detectCharset } from '../support/charset.js';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
 import { readJsonSource } from './json-source.js';
@@ -10,9 +9,6 @@ import { positionsIn } from './lines.js';
 import type { Source } from './place.js';
 import type { Warn } from './warnings.js';
 import { readYamlSource } from './yaml-source.js';
-
-const FETCH_TIMEOUT_MS = 30_000;
-const MAX_REDIRECTS = 5;
 
 export function displayName(url: URL): string {
   // The query and the user part of a URL may hold credentials.
@@ -34,48 +30,6 @@ export function readFileBytes(url: URL): Buffer {
     throw new TrothError('spec-unreadable', `${displayName(url)}: ${causes[codeOf(error) ?? ''] ?? messageOf(error)}`);
   }
   throw tooLarge(displayName(url));
-}
-
-async function bytesOf({ body }: Response, url: URL): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body ?? []) {
-    size += chunk.length;
-    if (size > MAX_FILE_BYTES) throw tooLarge(displayName(url));
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
-/** Downloads a file. A redirect is followed only to an origin that `mayFetch` allows. */
-export async function fetchBytes(url: URL, mayFetch: (url: URL) => boolean): Promise<Buffer> {
-  const refuse = (cause: string): TrothError => new TrothError('spec-unreadable', `${displayName(url)}: ${cause}`);
-  const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
-  let target = url;
-  try {
-    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-      const response = await fetchWithUserInfo(target, signal);
-      if (response.ok) return await bytesOf(response, url);
-      await response.body?.cancel();
-      const location = response.headers.get('location');
-      if (!location) throw refuse(`the server answered ${response.status}. Check the URL.`);
-      target = new URL(location, target);
-      if (!mayFetch(target)) {
-        throw refuse(`it redirects to ${displayName(target)}. Give that URL, or add --allow-origin ${target.origin}.`);
-      }
-    }
-    throw refuse('it redirects in a loop. Check the URL.');
-  } catch (error) {
-    if (error instanceof TrothError) throw error;
-    const cause = messageOf((types.isNativeError(error) && error.cause) || error);
-    throw refuse(`could not be fetched (${cause}). Check the URL, and that its server is up.`);
-  }
-}
-
-function fetchWithUserInfo(url: URL, signal: AbortSignal): Promise<Response> {
-  const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
-  const headers: Record<string, string> = url.username ? { authorization: `Basic ${credentials}` } : {};
-  return fetch(url.origin + url.pathname + url.search, { redirect: 'manual', signal, headers });
 }
 
 /** A file that is not all UTF-8: Windows-1252 throughout, or UTF-8 into which a few such bytes were pasted. */

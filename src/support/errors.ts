@@ -3,6 +3,7 @@ export type ErrorCode =
   | 'spec-unreadable'
   | 'listen-failed'
   | 'provider-unreachable'
+  | 'login-failed'
   | 'hooks-failed'
   | 'store-failed'
   | 'scenario-failed'
@@ -17,6 +18,16 @@ export class TrothError extends Error {
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;
+  }
+}
+
+/** An option whose value is wrong. The command line adds the place in the config file that `path` leads to. */
+export class OptionError extends TrothError {
+  readonly path: readonly string[];
+
+  constructor(path: readonly string[], message: string) {
+    super('usage', message);
+    this.path = path;
   }
 }
 

@@ -95,7 +95,8 @@ export async function watchAccess(session: Session, sent: Sent): Promise<void> {
   const { step } = sent;
   const { operation, expectsSuccess } = step.plan;
   const credentials = credentialsIn(step);
-  if (!credentials || !expectsSuccess || session.stopped || hasPlaceholders(step)) return;
+  // A login finds out for itself whether it still works.
+  if (step.loggedIn || !credentials || !expectsSuccess || session.stopped || hasPlaceholders(step)) return;
 
   if (isAccepted(sent)) {
     const access = getOrCreate(session.access, credentials, (): Access => {
@@ -118,7 +119,7 @@ export async function watchAccess(session: Session, sent: Sent): Promise<void> {
     isLockedOut: true,
     error:
       `The credentials stopped working after ${labelOf(access.lastAccepted)}: ${proof}. The run ended there. ` +
-      'If that request revokes them, leave it out with a filter; if they expire, give ones that last longer.',
+      'If that request revokes them, leave it out with --exclude; if they expire, use --login.',
   };
 }
 

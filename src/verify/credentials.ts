@@ -2,8 +2,9 @@ import { isSecretHeader } from '../check/secrets.js';
 import { authorizationWord, isPresented, WRONG_CREDENTIAL } from '../check/security.js';
 import { headerOf, splitUrl, toHeaderText } from '../http/message.js';
 import { parseQuery } from '../http/pairs.js';
+import { isCsrfName } from '../resources/words.js';
 import type { Api, SecurityScheme } from '../spec/model.js';
-import { TrothError } from '../support/errors.js';
+import { OptionError } from '../support/errors.js';
 import { percentEncode } from '../support/percent.js';
 import { didYouMean, listOf } from '../support/text.js';
 import { minBy, unique } from '../support/values.js';
@@ -22,42 +23,53 @@ const PLACEHOLDER = 'troth-placeholder';
 
 export const variableFor = ({ name }: SecurityScheme): string =>
   `TROTH_AUTH_${name.toUpperCase().replace(/[^A-Z\d]+/g, '_')}`;
-const basic = (pair: string): string => `Basic ${Buffer.from(pair).toString('base64')}`;
+export const basic = (pair: string): string => `Basic ${Buffer.from(pair).toString('base64')}`;
 
 function parseHeader(line: string): [string, string] {
   const [, name, value = ''] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/s.exec(line) ?? [];
   if (name) return [name, toHeaderText(value.trim())];
-  throw new TrothError(
-    'usage',
+  throw new OptionError(
+    ['header'],
     `--header "${line.trim().split(/[\s=]/)[0]}…" is not a header. Write it as "Name: value".`,
   );
 }
 
-export function readCredentials(
-  apis: Api[],
-  { header = [], auth = {}, user }: VerifyOptions,
+/** Those for every request. */
+export function headersOf(
+  { header = [], user }: Pick<VerifyOptions, 'header' | 'user'>,
   provider: URL,
-): Credentials {
+): Credentials['headers'] {
   const lines: readonly string[] = Array.isArray(header)
     ? header
     : Object.entries(header).map(([name, value]) => `${name}: ${value}`);
   const pair =
     user ?? (provider.username ? decodeURIComponent(`${provider.username}:${provider.password}`) : undefined);
+  return [...(pair === undefined ? [] : [`Authorization: ${basic(pair)}`]), ...lines].map(parseHeader);
+}
+
+/** `path` leads to the operation that these credentials are for. Variables hold only the run's own. */
+export function readCredentials(
+  apis: Api[],
+  options: Pick<VerifyOptions, 'header' | 'auth' | 'user'>,
+  provider: URL,
+  path: string[] = [],
+): Credentials {
+  const { auth = {} } = options;
   const schemes = apis.flatMap(({ securitySchemes }) => securitySchemes);
   const names = unique(schemes.map(({ name }) => name));
   const unknown = Object.keys(auth).find((name) => !names.includes(name));
   if (unknown !== undefined) {
     const hint =
       didYouMean(unknown, names) || (names.length > 0 ? ` It has ${listOf(names, 'and')}.` : ' Use --header.');
-    throw new TrothError('usage', `--auth: the spec has no security scheme "${unknown}".${hint}`);
+    throw new OptionError([...path, 'auth', unknown], `--auth: the spec has no security scheme "${unknown}".${hint}`);
   }
-  const fromEnvironment = schemes.map((scheme): [string, string] => [
-    scheme.name,
-    process.env[variableFor(scheme)] ?? '',
-  ]);
+
+  const ofVariables =
+    path.length > 0 ? [] : schemes.map((scheme) => [scheme.name, process.env[variableFor(scheme)] ?? '']);
+  const given = [...ofVariables, ...Object.entries(auth)].filter(([, value]) => value !== '');
   return {
-    headers: [...(pair === undefined ? [] : [`Authorization: ${basic(pair)}`]), ...lines].map(parseHeader),
-    bySchemeName: new Map([...fromEnvironment, ...Object.entries(auth)].filter(([, value]) => value !== '')),
+    headers: headersOf(options, provider),
+    bySchemeName: new Map(given.map(([name = '', value]) => [name, String(value)])),
   };
 }
 
@@ -108,7 +120,14 @@ export function addCredentials(step: Step, { bySchemeName }: Credentials): void 
 export function addPlaceholders(step: Step): SecurityScheme[] {
   const { plan, transaction } = step;
   const lacking = plan.operation.security.map((schemes) => schemes.filter((scheme) => !isSent(transaction, scheme)));
-  const missing = wantsRefusal(step) ? [] : (minBy(lacking, ({ length }) => length) ?? []);
+  const nearest = wantsRefusal(step) ? [] : (minBy(lacking, ({ length }) => length) ?? []);
+  // Beside a login, a made-up token or session would be what the provider refuses.
+  const isBesideLogin = (scheme: SecurityScheme): boolean =>
+    scheme.type === 'apiKey' &&
+    scheme.in !== 'cookie' &&
+    !/^authorization$/i.test(scheme.parameter) &&
+    !isCsrfName(scheme.parameter);
+  const missing = step.loggedIn?.length ? nearest.filter(isBesideLogin) : nearest;
   for (const scheme of missing) {
     // Two schemes may share the Authorization header.
     if (scheme.type === 'apiKey' && isSent(transaction, scheme)) continue;

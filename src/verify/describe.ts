@@ -3,13 +3,13 @@ import { isError } from '../check/finding.js';
 import { maskRequest, maskResponse } from '../check/masked.js';
 import { checkResponse } from '../check/response.js';
 import { hiddenIn, maskValue } from '../check/secrets.js';
-import { scrubberFor, scrubFinding, scrubValue, showMessage } from '../check/shown.js';
+import { type Scrub, scrubberFor, scrubFinding, scrubValue, showMessage } from '../check/shown.js';
 import { decompress } from '../http/content-encoding.js';
 import { type HttpResponse, headerOf } from '../http/message.js';
 import { curlCommand } from '../report/curl.js';
 import { schemaDiff } from '../report/diff.js';
 import type { TransactionResult } from '../report/result.js';
-import { labelOf } from '../spec/model.js';
+import { labelOf, type Operation } from '../spec/model.js';
 import { locate } from '../spec/place.js';
 import { currentBody } from './edit.js';
 import type { RealResponse, Transaction } from './hooks/types.js';
@@ -30,6 +30,13 @@ export function realOf({ status, headers, body }: HttpResponse): RealResponse {
 
 export function wireResponse(real: RealResponse): HttpResponse {
   return { status: Number(real.statusCode), headers: lowerCased(real.headers), body: bytesIn(real) };
+}
+
+/** A weak password may be a word of the path itself, which stays. */
+function scrubUrl(url: string, { path }: Operation, scrub: Scrub): string {
+  if (scrub(url) === url) return url;
+  const words = path.split('/');
+  return url.replace(/\?.*|[^/?]+/gs, (part) => (words.includes(part) ? part : scrub(part)));
 }
 
 /** What is reported of a transaction. Nothing in it holds a credential. */
@@ -57,7 +64,7 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
     const { method, url, body } = masked;
     result.request = {
       method,
-      url: originOf(transaction) + url,
+      url: originOf(transaction) + scrubUrl(url, operation, scrub),
       ...showMessage(masked, scrub, Object.keys(request.headers ?? {})),
     };
     if (result.findings.some(isError))

@@ -97,19 +97,22 @@ export function setParameter(step: Step, name: string, value: unknown): void {
   writeParameterTo(step, parameter, value);
 }
 
-/** The request's body as it stands now, if it holds fields. */
-export function currentBody({
-  plan,
-  transaction: { request },
-}: Step): { value: object; format: BodyFormat } | undefined {
+/** How the request's body is written. */
+export function bodyFormatOf({ plan: { operation }, transaction: { request } }: Step): BodyFormat {
   const type = headerOf(lowerCased(request.headers), 'content-type') ?? 'application/json';
-  const media = mediaFor(plan.operation.body?.content ?? [], type) ?? {
+  const media = mediaFor(operation.body?.content ?? [], type) ?? {
     type,
     examples: [],
     encoding: new Map(),
-    at: plan.operation.at,
+    at: operation.at,
   };
-  const [bytes, format] = [bytesIn(request), { type, media, direction: 'request' } as const];
+  return { type, media, direction: 'request' };
+}
+
+/** The request's body as it stands now, if it holds fields. */
+export function currentBody(step: Step): { value: object; format: BodyFormat } | undefined {
+  const bytes = bytesIn(step.transaction.request);
+  const format = bodyFormatOf(step);
   const decoded = bytes.length > 0 ? readBody(bytes, format) : { value: {} };
   return 'value' in decoded && typeof decoded.value === 'object' && decoded.value
     ? { value: decoded.value, format }

@@ -1,6 +1,5 @@
-import { type Finding, isError } from '../check/finding.js';
+import { isError } from '../check/finding.js';
 import { checkResponse, type ResponseReading } from '../check/response.js';
-import { describeSecurity } from '../check/security.js';
 import { findingAt } from '../check/value.js';
 import { mediaFor } from '../http/media-type.js';
 import { type HttpResponse, headerOf } from '../http/message.js';
@@ -13,16 +12,13 @@ import {
   type Operation,
   type Response,
   responseFor,
-  type SecurityScheme,
   statusOf,
 } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
 import { child } from '../spec/place.js';
-import { basePathOf } from '../spec/servers.js';
 import { readStandaloneSchema } from '../spec/standalone.js';
 import { tryParseJson } from '../support/json.js';
 import { listOf } from '../support/text.js';
-import { variableFor } from './credentials.js';
 import { lowerCased, type Step } from './transaction.js';
 
 function isChanged({ transaction: { expected }, documented }: Step, key: 'body' | 'bodySchema'): boolean {
@@ -178,47 +174,4 @@ export async function judge(step: Step, response: HttpResponse, isExact: boolean
     actual: status,
   });
   return { ...reading, findings: [finding, ...reading.findings.filter((other) => other.in !== 'status')] };
-}
-
-/** The likely cause of an error in answer to a valid request. */
-export function hintFor(
-  { plan, basePath }: Step,
-  status: number,
-  findings: Finding[],
-  placeholders: SecurityScheme[],
-): string | undefined {
-  const { operation, expectsSuccess } = plan;
-  if (!expectsSuccess || !findings.some((finding) => finding.in === 'status' && isError(finding))) return undefined;
-  const [scheme] = placeholders;
-  if (status === 401 || status === 403) {
-    if (scheme)
-      return `no credentials were given for ${describeSecurity(operation)}. Add --auth ${scheme.name}=… or --header, or set ${variableFor(scheme)}.`;
-    if (operation.security.some(({ length }) => length > 0))
-      return 'the provider refused the credentials. Check their values and their rights.';
-    return 'the provider wants credentials that the spec does not ask for. Document them, or send them with --header.';
-  }
-  const base = basePathOf(operation.servers[0] ?? '');
-  const ids = operation.parameters.filter((parameter) => parameter.in === 'path').map(({ name }) => name);
-  const causes = [
-    ids.length > 0 &&
-      `this ${listOf(ids)} may not exist. Give the parameter an example that does, or set it in a hook.`,
-    operation.pathPrefix &&
-      `the spec's basePath ${operation.pathPrefix} was added. If the provider has none, remove it with an overlay.`,
-    base &&
-      !operation.pathPrefix &&
-      !basePath.endsWith(base) &&
-      `the spec's server has the base path ${base}. If the provider needs it, add it to the URL.`,
-  ].filter(Boolean);
-  if (status === 404 || status === 410)
-    return (
-      causes.join(' Or ') || 'the provider may not have this route, or the request names something that does not exist.'
-    );
-  if (status === 400 || status === 422) {
-    return 'the provider has a rule that the spec does not state. Add it to the schema, or give an example that meets it.';
-  }
-  if (status === 409)
-    return 'what the request creates may exist already. Reset the data in a hook, or change the values with --seed.';
-  return status >= 300 && status < 400
-    ? 'redirects are not followed. Check the URL, its scheme, and a slash at the end of the path.'
-    : undefined;
 }

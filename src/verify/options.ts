@@ -15,6 +15,48 @@ export interface Filters {
   includePath?: readonly string[];
   /** Leaves out all but GET, HEAD and the other safe methods. */
   readOnly?: boolean;
+  /** Never sends these: operationIds, tags, methods, paths with `*`, `POST /admin/*`, or transaction names. */
+  exclude?: readonly string[];
+}
+
+/** Spells out a login that the spec does not describe. `{user}`, `{password}` and `{token}` stand for those. */
+export interface LoginFlow {
+  /** The operation that logs in: its operationId, or `POST /session`. */
+  operation?: string;
+  /** How the body is written. */
+  type?: 'json' | 'form';
+  /** The body of the login. Without `{password}`, its fields are added to those that Troth finds. */
+  body?: Readonly<Record<string, unknown>>;
+  /** Further headers of the login. */
+  header?: Readonly<Record<string, string>>;
+  /** Where the answer has the token: a JSON pointer, or the name of a header. */
+  token?: string;
+  /** The header that carries it, as in `X-Auth: Key {token}`. */
+  send?: string;
+  /** A path whose answer has the CSRF token. */
+  csrfUrl?: string;
+  /** The header that returns that token. */
+  csrfHeader?: string;
+}
+
+/** What the requests of some operations have in place of what Troth would choose. */
+export interface OperationSettings {
+  /** Pins parameters by name. */
+  param?: Readonly<Record<string, unknown>>;
+  /** The pinned parameters whose records may be changed and deleted. */
+  disposable?: readonly string[];
+  /** Fields to lay over the body. Anything but an object replaces it. */
+  body?: unknown;
+  /** Further headers. */
+  header?: Readonly<Record<string, string>>;
+  /** These three replace the run's credentials. `login: false` sends none. */
+  auth?: Readonly<Record<string, string>>;
+  user?: string;
+  login?: string | false;
+  /** The status that is the right answer. */
+  status?: number;
+  /** Sends it although it could change what the run did not create. */
+  allowDestructive?: boolean;
 }
 
 /** How a hooks handler in another language is reached. Times are in milliseconds. */
@@ -75,6 +117,17 @@ export interface VerifyOptions extends Filters, HandlerOptions, ExploreOptions, 
   auth?: Readonly<Record<string, string>>;
   /** `user:password`, sent as Basic credentials. */
   user?: string;
+  /** `user:password`, with which Troth logs in as the spec describes. */
+  login?: string;
+  /** Where to log in, if the spec does not say or names another origin: a URL, or a path on the provider. */
+  loginUrl?: string;
+  loginFlow?: LoginFlow;
+  /** Pins parameters by name. A pinned record is read and added to, and never changed or deleted. */
+  param?: Readonly<Record<string, unknown>>;
+  /** The pinned parameters whose records may be changed and deleted. */
+  disposable?: readonly string[];
+  /** By operationId, or by method and path, in which `*` stands for any text. */
+  operations?: Readonly<Record<string, OperationSettings>>;
   /** For each request, in milliseconds; 10 000 unless given. */
   timeout?: number;
   /** A private CA, or a client certificate and its key, as PEM. */
@@ -126,6 +179,7 @@ export const VERIFY_OPTIONS = Object.keys({
   operation: 1,
   includePath: 1,
   readOnly: 1,
+  exclude: 1,
   hooksWorkerTimeout: 1,
   hooksWorkerConnectTimeout: 1,
   hooksWorkerConnectRetry: 1,
@@ -154,6 +208,12 @@ export const VERIFY_OPTIONS = Object.keys({
   header: 1,
   auth: 1,
   user: 1,
+  login: 1,
+  loginUrl: 1,
+  loginFlow: 1,
+  param: 1,
+  disposable: 1,
+  operations: 1,
   timeout: 1,
   tls: 1,
   hookfiles: 1,

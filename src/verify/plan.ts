@@ -8,6 +8,7 @@ import { child, elements, textAt } from '../spec/place.js';
 import { groupsOf, namedMedia, originOf } from './dredd-names.js';
 import type { Origin } from './hooks/types.js';
 import type { Contract } from './pacts/plan.js';
+import type { Given } from './settings/given.js';
 
 /** One request to send, and the documented response that it is for. */
 export interface Plan {
@@ -29,6 +30,8 @@ export interface Plan {
   isExtra: boolean;
   /** Why it is skipped unless a hook asks for it. */
   idle?: string;
+  /** What the user has set for its operation. */
+  given?: Given;
   /** Set when it replays an interaction of a pact. */
   pact?: { contract: Contract; interaction: FiledInteraction };
 }

@@ -1,13 +1,14 @@
 import { isSafeMethod } from '../resources/graph.js';
 import { chainsOf, lifecycleOf } from '../resources/order.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
-import { TrothError } from '../support/errors.js';
+import { OptionError, TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
 import { escapeRegExp } from '../support/regex.js';
 import { didYouMean } from '../support/text.js';
 import { minBy } from '../support/values.js';
 import type { Filters } from './options.js';
 import type { Plan } from './plan.js';
+import { matcherFor, namesOf } from './settings/names.js';
 
 const DREDD_METHOD_ORDER = [
   'CONNECT',
@@ -24,7 +25,7 @@ const DREDD_METHOD_ORDER = [
 ];
 
 /** For each filter, its flag and what it compares. */
-const FILTERS: [key: Exclude<keyof Filters, 'readOnly'>, flag: string, (plan: Plan) => string[]][] = [
+const FILTERS: [key: Exclude<keyof Filters, 'readOnly' | 'exclude'>, flag: string, (plan: Plan) => string[]][] = [
   ['only', '--only', ({ name }) => [name]],
   ['method', '--method', ({ operation }) => [operation.method]],
   ['tag', '--tag', ({ operation }) => operation.tags],
@@ -38,6 +39,29 @@ function matcher(key: string, wanted: string): RegExp {
     `^${key === 'includePath' ? source.replace(/(\\\*)+/g, '.*') : source}$`,
     key === 'method' ? 'i' : '',
   );
+}
+
+export const EXCLUDED = 'left out by --exclude';
+
+/** The plans that an entry of `--exclude` names. One that names none is refused, since the request would be sent. */
+function plansExcludedBy(entry: string, plans: Plan[]): Plan[] {
+  const isOperation = matcherFor(entry);
+  const found = plans.filter(
+    ({ name, operation }) =>
+      isOperation(operation) ||
+      name === entry ||
+      operation.tags.includes(entry) ||
+      operation.method === entry.toUpperCase(),
+  );
+  const isMethod = DREDD_METHOD_ORDER.includes(entry.toUpperCase());
+  // A config file may hold entries for the spec, and also serve a run of pacts alone.
+  if (found.length > 0 || isMethod || plans.every(({ pact }) => pact)) return found;
+
+  const operations = plans.map(({ operation }) => operation);
+  const known = [...namesOf(operations), ...operations.flatMap(({ tags, path }) => [...tags, path])];
+  const suggestion =
+    didYouMean(entry, new Set(known)) || ' Give an operationId, a tag, a method, or a path with * for any text.';
+  throw new OptionError(['exclude', entry], `--exclude "${entry}" matches nothing.${suggestion}`);
 }
 
 /** Says for each plan which filter leaves it out. Refuses filters that select nothing. */
@@ -58,6 +82,8 @@ export function filterPlans(plans: Plan[], filters: Filters, warn: (text: string
   }
   for (const plan of plans)
     if (filters.readOnly && !isSafeMethod(plan.operation.method)) excluded.set(plan, 'left out by --read-only');
+  for (const entry of filters.exclude ?? [])
+    for (const plan of plansExcludedBy(entry, plans)) excluded.set(plan, EXCLUDED);
   if (excluded.size === plans.length) {
     const cause = plans.length === 0 ? 'The spec has no operations to verify.' : 'The filters select no transaction.';
     throw new TrothError('usage', [cause, ...unmatched, 'List the transactions with --names.'].join(' '));

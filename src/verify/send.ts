@@ -1,5 +1,6 @@
 import type { ResponseReading } from '../check/response.js';
-import type { Failure } from '../http/client.js';
+import { isSecretHeader } from '../check/secrets.js';
+import type { Failure, Outcome } from '../http/client.js';
 import type { HttpResponse } from '../http/message.js';
 import { creates, documents } from '../resources/effects.js';
 import { isSuccess, type Operation } from '../spec/model.js';
@@ -9,6 +10,7 @@ import { addPlaceholders } from './credentials.js';
 import { originOf, realOf } from './describe.js';
 import { setHeader } from './edit.js';
 import { readResponse } from './judge.js';
+import { sendLoggedIn } from './login/send.js';
 import { copyStep } from './request/copy.js';
 import type { Session } from './session.js';
 import { type Step, wireRequest } from './transaction.js';
@@ -45,13 +47,19 @@ function jsonIn(response: HttpResponse): unknown {
   return body === '' ? null : tryParseJson(body)?.value;
 }
 
-/** Sends a request as it stands. A write comes here only from `perform`, after the guard. */
-export async function send(session: Session, step: Step): Promise<Sent> {
-  const { transaction, plan } = step;
+async function transmit({ client }: Session, { transaction }: Step): Promise<Outcome> {
   const origin = originOf(transaction);
-  const outcome = URL.canParse(origin)
-    ? await session.client.send(new URL(origin), wireRequest(transaction))
-    : { failure: { code: 'connection', message: `a hook left "${origin}", which is no URL` } as const };
+  if (URL.canParse(origin)) return client.send(new URL(origin), wireRequest(transaction));
+  return { failure: { code: 'connection', message: `a hook left "${origin}", which is no URL` } };
+}
+
+/** Sends a request as it stands, with its login. A write comes here only from `perform`, after the guard. */
+export async function send(session: Session, step: Step): Promise<Sent> {
+  const { plan } = step;
+  const login = session.loginFor(plan);
+  const outcome = login
+    ? await sendLoggedIn(session, login, step, (next) => transmit(session, next))
+    : await transmit(session, step);
 
   session.isReached ||= 'response' in outcome || outcome.failure.code !== 'unreachable';
   if ('failure' in outcome) return { step, failure: outcome.failure, read: () => undefined, body: () => undefined };
@@ -59,7 +67,10 @@ export async function send(session: Session, step: Step): Promise<Sent> {
   const read = once(() => readResponse(plan.api, plan.operation, response));
   // JSON needs no schema to be read, which spares a request that is only sent to look the work of checking it.
   const body = once(() => jsonIn(response) ?? read()?.body?.value);
-  return { step, response, read, body };
+  const sent = { step, response, read, body };
+  if (isSuccess(response.status)) session.answered.add(plan.operation);
+  session.observe?.(sent);
+  return sent;
 }
 
 /** A request that the run needs for itself, to look or to clean up. Unless it was sent before, it borrows the headers of `like`. */
@@ -73,8 +84,15 @@ export function requestFor(session: Session, operation: Operation, like: Step): 
 
   const { protocol, host, port, request } = (session.accepted.get(like.plan.operation) ?? like).transaction;
   Object.assign(step.transaction, { protocol, host, port });
-  for (const [name, value] of Object.entries(request.headers))
-    if (!PER_REQUEST.test(name)) setHeader(step.transaction.request.headers, name, value);
-  addPlaceholders(step);
+  // Settings and logins have put in what this operation needs.
+  const login = session.loginFor(step.plan);
+  const hasOwnCredentials = !!(login ?? step.plan.given?.credentials ?? like.plan.given?.credentials);
+  const isGiven = (name: string): boolean =>
+    [step, like].some(({ plan }) => Object.keys(plan.given?.header ?? {}).includes(name));
+  for (const [name, value] of Object.entries(request.headers)) {
+    const isOwn = PER_REQUEST.test(name) || isGiven(name) || (hasOwnCredentials && isSecretHeader(name));
+    if (!isOwn) setHeader(step.transaction.request.headers, name, value);
+  }
+  if (!login) addPlaceholders(step);
   return step;
 }

@@ -4,7 +4,11 @@ import type { Random } from '../support/random.js';
 import type { Access } from './access.js';
 import type { Before } from './guard/collection.js';
 import type { HookRunner } from './hooks/runner.js';
+import type { Login } from './login/login.js';
+import type { Plan } from './plan.js';
 import type { Records } from './records/store.js';
+import type { Lesson } from './repair/repair.js';
+import type { Sent } from './send.js';
 import type { Step } from './transaction.js';
 
 /** Why a run sends no more transactions. */
@@ -23,6 +27,10 @@ export interface Session {
   hooks: HookRunner;
   /** The credentials that the run was given. */
   secrets: string[];
+  /** The login with which a plan's request is sent. */
+  loginFor(plan: Plan): Login | undefined;
+  /** Hears of every answer. */
+  observe?(sent: Sent): void;
   /** Why a step is left out, whatever its hooks say. */
   excluded(step: Step): string | undefined;
   warn(text: string): void;
@@ -39,7 +47,7 @@ export interface Session {
   trustsExamples: boolean;
   /** The first request of each operation that the provider accepted. */
   accepted: Map<Operation, Step>;
-  /** A request for any operation of the specs, even one that a filter leaves out. */
+  /** A request for any operation of the specs, even one that a filter leaves out, unless `--exclude` does. */
   spareStep(operation: Operation): Step | undefined;
   /** Whether a read by key finds what is there. */
   readable: Map<Operation, boolean>;
@@ -49,4 +57,8 @@ export interface Session {
   serverErrors: Set<string>;
   /** By the credentials, as one text. */
   access: Map<string, Access>;
+  /** The operations that have given a 2xx. No hint may contradict them. */
+  answered: Set<Operation>;
+  /** The requests that were accepted only after a repair. */
+  lessons: Lesson[];
 }

@@ -1,4 +1,5 @@
 import { placeOf } from '../check/finding.js';
+import { WITHHELD_ADVICE } from '../report/causes.js';
 import {
   type ConstraintCoverage,
   type Coverage,
@@ -8,6 +9,7 @@ import {
 } from '../report/result.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
+import { causesOf } from './causes/group.js';
 import { coverageErrors, coverageOf, doubtsOf, shareOf } from './coverage.js';
 import type { Documents } from './documents.js';
 import type { VerifyOptions } from './options.js';
@@ -15,7 +17,7 @@ import type { Outcomes } from './pipeline/run.js';
 import type { Plan } from './plan.js';
 
 const NOTHING_CHECKED =
-  'Nothing was checked: each request was withheld, or had no record to ask for. Give the parameters examples that exist, or name an operation with --operation.';
+  'Nothing was checked: each request was withheld, or had no record to ask for. Pin records that exist with --param, or name an operation with --operation.';
 
 /** Whether the run itself left out, or excused, all that the user had asked for. */
 function checkedNothing(results: TransactionResult[]): boolean {
@@ -36,17 +38,14 @@ function listDependants(results: TransactionResult[]): void {
 function withheldWarning({ byOperation }: Coverage): string[] {
   const withheld = byOperation.filter((entry) => entry.withheld).map(({ operation }) => operation);
   if (withheld.length === 0) return [];
-  return [
-    `Withheld, to harm nothing that this run did not create: ${listOf(withheld, 'and', 8)}. ` +
-      'Name one with --operation to send it, or add --allow-destructive where the data may be lost.',
-  ];
+  return [`Withheld, to harm nothing that this run did not create: ${listOf(withheld, 'and', 8)}. ${WITHHELD_ADVICE}`];
 }
 
 /** The verdict on a whole run. */
 export function summarise(
   { apis, contracts }: Documents,
   plans: Plan[],
-  { results, covered, findings }: Outcomes,
+  { results, covered, findings, obstacles }: Outcomes,
   options: VerifyOptions,
   { constraints: byConstraint, errors: others }: { constraints?: ConstraintCoverage[]; errors: string[] },
 ): Omit<VerifyResult, 'duration'> {
@@ -65,6 +64,8 @@ export function summarise(
     ...coverageErrors(coverage, options),
   ];
   listDependants(results);
+  // A later success may have contradicted a hint.
+  for (const [result, { hint }] of obstacles) if (hasFailed(result)) result.note = hint;
   const counts = { pass: 0, fail: 0, error: 0, skip: 0, known: 0 };
   for (const { status } of results) counts[status]++;
   const ok = errors.length === 0 && !results.some(hasFailed);
@@ -84,6 +85,7 @@ export function summarise(
     title,
     transactions: results,
     findings: [...results.flatMap((result) => result.findings), ...findings],
+    causes: causesOf(results, obstacles),
     coverage,
     counts,
     errors,

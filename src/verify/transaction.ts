@@ -17,6 +17,7 @@ import { createRandom } from '../support/random.js';
 import { VERSION } from '../support/version.js';
 import { setBodyField, setHeader, setParameter } from './edit.js';
 import type { ExpectedResponse, Transaction, TransactionMessage } from './hooks/types.js';
+import type { Piece } from './login/login.js';
 import type { Plan } from './plan.js';
 import type { Aim } from './records/spellings.js';
 import type { UsedReference } from './request/fill.js';
@@ -39,6 +40,8 @@ export interface Step {
   givenBy?: 'hook' | 'flag';
   /** Whether it is one of the many variations that `--explore` sends. */
   isCase?: boolean;
+  /** What a login has put into its request. Empty if it is to go without. */
+  loggedIn?: Piece[];
 }
 
 export function asText(body: Buffer): Pick<TransactionMessage, 'body' | 'bodyEncoding'> {

@@ -4,23 +4,41 @@ import type { Spec } from '../spec/load.js';
 import { TrothError } from '../support/errors.js';
 import { plural } from '../support/text.js';
 import { openBaseline } from './baseline.js';
-import { type Documents, openDocuments } from './documents.js';
+import { comesFromProvider, type Documents, openDocuments } from './documents.js';
 import type { OpenExtension } from './extension.js';
 import { type Agenda, openSession } from './open-session.js';
 import { hasHooks, type VerifyOptions } from './options.js';
+import { openOverlay } from './overlay.js';
 import { unverifiedOf } from './pacts/plan.js';
+import { stopRun } from './pacts/scenarios.js';
 import { runAll } from './pipeline/run.js';
 import type { Provider } from './provider.js';
 import { filterPlans, groupIntoChains, orderPlans, shardOf } from './select.js';
+import { openSite, type Site } from './site.js';
 import { summarise } from './summary.js';
 
 type Emit = (event: VerifyEvent) => void;
 
-/** The names of all transactions, skipped ones too. */
-export async function listNames(specs: readonly Spec[], options: VerifyOptions, emit: Emit): Promise<void> {
-  const { apis, plans } = await openDocuments(specs, options, emit);
-  for (const { name, isExtra } of orderPlans(plans, apis, options.sorted ? 'method' : 'document'))
-    if (!isExtra) emit({ type: 'name', name });
+/** The names of all transactions, skipped ones too. The provider is started only if the spec comes from it. */
+export async function listNames(
+  specs: readonly Spec[],
+  provider: Provider | undefined,
+  options: VerifyOptions,
+  emit: Emit,
+): Promise<void> {
+  const cleanups: (() => unknown)[] = [];
+  try {
+    const needs = { server: true, defaultScenario: false };
+    const surroundings = { emit, cleanups, warn: () => undefined };
+    const site = comesFromProvider(specs, provider, options)
+      ? await openSite(provider, options, needs, surroundings)
+      : undefined;
+    const { apis, plans } = await openDocuments(specs, options, emit, site);
+    for (const { name, isExtra } of orderPlans(plans, apis, options.sorted ? 'method' : 'document'))
+      if (!isExtra) emit({ type: 'name', name });
+  } finally {
+    for (const cleanup of cleanups.reverse()) await cleanup();
+  }
 }
 
 async function agendaOf(
@@ -39,6 +57,8 @@ async function agendaOf(
   const seed = extension?.seed ?? String(options.seed ?? '');
 
   if (options.stateUrl !== undefined && contracts.length === 0) warn('Without a pact, --state-url had no effect.');
+  if (apis.length === 0 && (options.param ?? options.operations))
+    warn('A pact is sent as it is written, so --param and "operations" had no effect.');
   const isGuarded = apis.length > 0 && (chains || !hasHooks(options) || extension);
   if (options.allowDestructive && !isGuarded)
     warn('Nothing is withheld from pacts, or with hooks and no --chain, so --allow-destructive had no effect.');
@@ -53,6 +73,9 @@ interface Caller {
   openExtension: OpenExtension;
   /** Ends the run, which then removes what it created. */
   interrupted?: AbortSignal;
+  /** Further texts that no report may show. */
+  secrets?: string[];
+  wantsOverlay?: boolean;
 }
 
 const INTERRUPTION = { reason: 'the run was interrupted', error: 'The run ended early, because it was interrupted.' };
@@ -63,26 +86,41 @@ export async function runVerify(
   provider: Provider | undefined,
   options: VerifyOptions,
   emit: Emit,
-  { openExtension, interrupted }: Caller,
+  { openExtension, interrupted, secrets = [], wantsOverlay }: Caller,
 ): Promise<VerifyResult> {
   const started = performance.now();
   refuseSwapped(specs[0], provider);
   if (options.updateBaseline && !options.baseline)
     throw new TrothError('usage', '--update-baseline needs the file: add --baseline troth-baseline.json.');
   const baseline = options.baseline ? openBaseline(options.baseline, options.updateBaseline === true) : undefined;
-  const documents = await openDocuments(specs, options, emit);
-  const { apis, contracts, stored } = documents;
-  const warnings = [...stored.warnings];
+  const warnings: string[] = [];
   const warn = (text: string): number => warnings.push(text);
-  const agenda = await agendaOf(documents, options, warn, openExtension);
-  const { plans, seed } = agenda;
   const cleanups: (() => unknown)[] = [];
   try {
-    const { session, steps, build, sourceOf, follower, finishProvider } = await openSession(provider, agenda, options, {
-      emit,
+    // A framework serves or writes its spec only once it runs, and a file from an earlier start may be stale.
+    const isFromProvider = comesFromProvider(specs, provider, options);
+    const startsServer = !!options.server && provider !== undefined && (!options.dryRun || isFromProvider);
+    const open = (defaultScenario: boolean): Promise<Site> =>
+      openSite(provider, options, { server: startsServer, defaultScenario }, { emit, warn, cleanups });
+    const early = startsServer || isFromProvider ? await open(false) : undefined;
+
+    const documents = await openDocuments(specs, options, emit, early);
+    const { apis, contracts, stored } = documents;
+    stored.warnings.forEach(warn);
+    const agenda = await agendaOf(documents, options, warn, openExtension);
+    const { plans, seed } = agenda;
+    const overlay = wantsOverlay ? openOverlay(apis) : undefined;
+
+    const site = early ?? (await open(apis.length > 0 && !options.dryRun));
+    const { session, steps, build, sourceOf, follower } = openSession(
+      site,
+      agenda,
+      options,
+      provider !== undefined,
       warn,
-      cleanups,
-    });
+    );
+    session.secrets.push(...secrets);
+    session.observe = overlay?.observe;
     const interrupt = (): void => {
       session.stopped ??= INTERRUPTION;
     };
@@ -101,7 +139,8 @@ export async function runVerify(
     );
     if (concurrency > 1 && contracts.length > 0)
       warn('With pacts, requests are sent one at a time, so --concurrency had no effect.');
-    emit({ type: 'start', total: plans.length, seed: agenda.extension?.seed });
+    const due = plans.filter((plan) => !plan.idle && !agenda.filtered.has(plan));
+    emit({ type: 'start', total: plans.length, due: due.length, seed: agenda.extension?.seed });
     const outcomes = await runAll({
       session,
       steps: [...steps.values()],
@@ -117,7 +156,7 @@ export async function runVerify(
     const messages = contracts.flatMap(unverifiedOf).map(report);
     outcomes.results.push(...messages);
     if (messages.length > 0) warn(`${plural(messages.length, 'message interaction')} could not be verified.`);
-    outcomes.findings.push(...(await finishProvider()));
+    outcomes.findings.push(...(await stopRun(site.standing)));
     const explored = follower?.summary();
     for (const response of explored?.covered ?? []) outcomes.covered.add(response);
     const summary = summarise(documents, plans, outcomes, options, {
@@ -137,6 +176,7 @@ export async function runVerify(
       warnings: [...warnings, ...published],
       duration: Math.round(performance.now() - started),
     };
+    if (overlay) emit({ type: 'overlay', document: await overlay.suggest(session) });
     emit({ type: 'end', result });
     return result;
   } finally {

@@ -14,6 +14,7 @@ export const WITHHELD = {
   destructive: 'it sounds as if it revokes, resets, purges, locks out or shuts down',
   lasting: 'what it changes could not be put back',
   keyTaken: 'its key may be that of a record that this run did not create',
+  pinned: 'it would change a pinned record',
 } as const;
 
 export type Withheld = (typeof WITHHELD)[keyof typeof WITHHELD];

@@ -10,6 +10,7 @@ import { keyInputOf } from '../request/fresh.js';
 import { type Input, inputsOf, isPresent, placeOfInput } from '../request/inputs.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
+import { pinOf } from './pinned.js';
 
 /** The example of an error is sent only once, in any run. */
 export const trustsExamples = (session: Session, { plan }: Step): boolean =>
@@ -32,6 +33,8 @@ export function selectsOwn(session: Session, step: Step, input: Input): boolean 
   const { api, operation } = step.plan;
   const values = toArray(input.value);
   if (values.length === 0) return false;
+  const pin = pinOf(session, step, input);
+  if (pin) return pin === 'disposable';
   if (input.isExample && trustsExamples(session, step)) return true;
 
   const filled = step.references.find((used) => placeOfInput(used.input) === placeOfInput(input));

@@ -23,7 +23,8 @@ export function judgeByPact(
 
 export function hintForPact(status: number, findings: Finding[]): string | undefined {
   if (!findings.some((finding) => finding.in === 'status')) return undefined;
-  if (status === 401 || status === 403) return 'a pact holds no credentials. Add them with --header, or in a hook.';
+  if (status === 401 || status === 403)
+    return 'a pact holds no credentials. Add them with --header or --login, or in a hook.';
   return status === 404
     ? 'the provider may lack the data that the consumer expects. Set it up in a provider state.'
     : undefined;

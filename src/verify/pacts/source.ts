@@ -1,5 +1,6 @@
 import type { FiledInteraction } from '../../pact/model.js';
 import { addPlaceholders } from '../credentials.js';
+import { prepareLogin } from '../login/prepare.js';
 import type { Source } from '../pipeline/stages.js';
 import { send } from '../send.js';
 import type { Session } from '../session.js';
@@ -12,7 +13,12 @@ export function fromPacts(session: Session, states: States): Source {
     stagesFor(step) {
       const interaction = step.plan.pact?.interaction as FiledInteraction;
       return {
-        prepare: () => states.setUp(step, interaction),
+        async prepare() {
+          // A state may be what creates the user.
+          const prepared = await states.setUp(step, interaction);
+          await prepareLogin(session, step);
+          return prepared;
+        },
         guard: async () => undefined,
         send() {
           addPlaceholders(step);

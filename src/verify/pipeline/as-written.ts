@@ -1,15 +1,23 @@
+import { isError } from '../../check/finding.js';
 import type { HttpResponse } from '../../http/message.js';
 import type { SecurityScheme } from '../../spec/model.js';
+import { obstacleOf } from '../causes/obstacles.js';
+import { valuesFor } from '../causes/remedies.js';
 import { addPlaceholders } from '../credentials.js';
-import { hintFor, judge } from '../judge.js';
+import { guard } from '../guard/guard.js';
+import { isWithheld } from '../guard/ruling.js';
+import { judge } from '../judge.js';
+import { prepareLogin } from '../login/prepare.js';
+import { copyStep, readBackParameters } from '../request/copy.js';
 import { send } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
+import { withheldFor } from './holds.js';
 import type { Judgement, Source } from './stages.js';
 
 /** Holds an answer to the spec. `placeholders` are the schemes for which no credentials were given. */
 export async function judgeBySpec(
-  { hooks }: Session,
+  session: Session,
   step: Step,
   response: HttpResponse,
   placeholders: SecurityScheme[],
@@ -17,11 +25,20 @@ export async function judgeBySpec(
   const { plan, built } = step;
   const isInvalid = built.flaws.some((flaw) => flaw.in !== 'route');
   // The provider is right to refuse it, so that is no failure.
-  if (isInvalid && plan.expectsSuccess && [400, 422].includes(response.status))
-    return { findings: [], hold: { note: 'no valid request was found, and the nearest was refused' } };
+  if (isInvalid && plan.expectsSuccess && [400, 422].includes(response.status)) {
+    const note = 'no valid request was found, and the nearest was refused';
+    const obstacle = {
+      key: note,
+      title: 'No valid request was found, and the nearest was refused',
+      remedy: valuesFor(step, [], response.status),
+    };
+    return { findings: [], hold: { note, obstacle } };
+  }
 
-  const reading = await judge(step, response, plan.isExact || hooks.namesStatusOf(plan));
-  return { ...reading, note: hintFor(step, response.status, reading.findings, placeholders) };
+  const reading = await judge(step, response, plan.isExact || session.hooks.namesStatusOf(plan));
+  const isRefused =
+    plan.expectsSuccess && reading.findings.some((finding) => finding.in === 'status' && isError(finding));
+  return { ...reading, explain: isRefused ? () => obstacleOf(session, step, response, placeholders) : undefined };
 }
 
 /** A spec's requests as Dredd sends them: the hooks alone decide what each one names. */
@@ -30,8 +47,18 @@ export function asWritten(session: Session): Source {
     stagesFor(step) {
       let placeholders: SecurityScheme[] = [];
       return {
-        prepare: async () => ({ findings: [] }),
-        guard: async () => undefined,
+        async prepare() {
+          await prepareLogin(session, step);
+          return { findings: [] };
+        },
+        async guard() {
+          // A pinned record is all that is guarded here.
+          const hasPins = session.records.pinned.length > 0 || !!step.plan.given?.pins.size;
+          if (!hasPins) return undefined;
+          readBackParameters(step);
+          const ruling = await guard(session, { ...copyStep(step), givenBy: 'hook' });
+          return isWithheld(ruling) ? withheldFor(step, ruling) : undefined;
+        },
         send() {
           placeholders = addPlaceholders(step);
           return send(session, step);

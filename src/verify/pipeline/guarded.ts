@@ -5,9 +5,11 @@ import { creates } from '../../resources/effects.js';
 import { addresses } from '../../resources/keys.js';
 import type { SecurityScheme } from '../../spec/model.js';
 import { plural } from '../../support/text.js';
+import type { Obstacle } from '../causes/obstacles.js';
 import { addPlaceholders } from '../credentials.js';
 import type { Follower } from '../extension.js';
-import { isWithheld, type Permit } from '../guard/ruling.js';
+import { isWithheld, type Permit, WITHHELD } from '../guard/ruling.js';
+import { prepareLogin } from '../login/prepare.js';
 import { sendPermitted } from '../perform.js';
 import type { Plan } from '../plan.js';
 import { choicesFor } from '../records/aims.js';
@@ -24,7 +26,7 @@ import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { judgeBySpec } from './as-written.js';
 import { findPermit } from './find-permit.js';
-import { blockedBy, excuseFor, type Held, hintOfOrigin, noteLack, withheldFor } from './holds.js';
+import { blockedBy, excuseFor, type Held, noteLack, withheldFor } from './holds.js';
 import { type Filled, fill, hasAllItNeeds, UNFILLED } from './prepare.js';
 import type { Judgement, Source, Stages } from './stages.js';
 
@@ -35,6 +37,10 @@ export interface GuardedOptions {
   /** Whether `--operation` or `--only` names it. */
   isNamed(plan: Plan): boolean;
   follower?: Follower;
+}
+
+function withRemark(obstacle: Obstacle, remark: string | undefined): Obstacle {
+  return obstacle.hint && remark ? { ...obstacle, hint: `${obstacle.hint} ${remark}` } : obstacle;
 }
 
 function guardedStages(session: Session, step: Step, options: GuardedOptions): Stages {
@@ -70,6 +76,7 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
 
   return {
     async prepare() {
+      await prepareLogin(session, step);
       noteLack(session, step, undefined);
       if (chains) filled = await fill(session, step);
       prepared = copyStep(step);
@@ -79,10 +86,10 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
     async guard() {
       heedHooks();
       placeholders = addPlaceholders(step);
-      if (filled.lack) hold = blockedBy(filled.lack);
+      if (filled.lack) hold = blockedBy(step, filled.lack);
       else {
         const ruling = await findPermit(session, step, filled.choices);
-        if (isWithheld(ruling)) hold = withheldFor(ruling);
+        if (isWithheld(ruling)) hold = withheldFor(step, ruling);
         else permit = ruling;
       }
       return hold;
@@ -109,11 +116,12 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
       hold ??= judgement.hold;
       hasFailed = judgement.findings.some(isError);
 
+      const { explain } = judgement;
       const tried = tries > 0 && !accepted ? `${plural(tries, 'repaired request')} fared no better.` : undefined;
       return {
         ...judgement,
         findings: [...judgement.findings, ...(warning && judged === accepted ? [warning] : [])],
-        note: judgement.note && [hintOfOrigin(judged) ?? judgement.note, tried].filter(Boolean).join(' '),
+        explain: explain && (() => withRemark(explain(), tried)),
         hold,
       };
     },
@@ -167,11 +175,13 @@ export function guarded(session: Session, options: GuardedOptions): Source {
     knowledgeFor: options.chains ? (step) => knowledgeFor(session, step) : undefined,
 
     async goesLast(step) {
-      if (!options.allowsDestructive || !isSendable(step) || isHooked(step)) return false;
+      const isAllowed = step.plan.given?.allowDestructive ?? options.allowsDestructive;
+      if (!isAllowed || !isSendable(step) || isHooked(step)) return false;
       const copy = copyStep(step);
       const { choices, lack } = options.chains ? await fill(session, copy) : UNFILLED;
       addPlaceholders(copy);
-      const isLast = !lack && isWithheld(await findPermit(session, copy, choices));
+      const ruling = lack ? undefined : await findPermit(session, copy, choices);
+      const isLast = isWithheld(ruling) && ruling !== WITHHELD.pinned;
       if (isLast) step.givenBy = 'flag';
       return isLast;
     },

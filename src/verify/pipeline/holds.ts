@@ -1,11 +1,13 @@
 // The reasons for which a spec's transaction gets no verdict, and how a failure passes on to what depends on it.
 import { creates, documents, effectOf } from '../../resources/effects.js';
 import { graphOf } from '../../resources/graph.js';
-import { addresses } from '../../resources/keys.js';
 import { sourceOf } from '../../resources/kinds.js';
 import { labelOf } from '../../spec/model.js';
-import type { Withheld } from '../guard/ruling.js';
+import { doubtfulAimOf, ofMissingRecord } from '../causes/obstacles.js';
+import { disposableFor, forOperation, pinsFor } from '../causes/remedies.js';
+import { WITHHELD, type Withheld } from '../guard/ruling.js';
 import { lackOf } from '../records/aims.js';
+import type { Aim } from '../records/spellings.js';
 import { isMadeUp, isOwn, type Lack, recordsOf } from '../records/store.js';
 import { isMissing, type Sent, statusOf } from '../send.js';
 import type { Session } from '../session.js';
@@ -23,15 +25,22 @@ export interface Held extends Hold {
 /** A shorter key could stand in any message by chance. */
 const MIN_QUOTED_KEY = 8;
 
-export const withheldFor = (reason: Withheld): Held => ({
-  note: `withheld, because ${reason}`,
-  withheld: true,
-  reason,
-});
+export function withheldFor(step: Step, reason: Withheld): Held {
+  const note = `withheld, because ${reason}`;
+  const takesRecord = reason === WITHHELD.notOwn || reason === WITHHELD.pinned;
+  const remedy = takesRecord ? disposableFor(step) : forOperation(step, { allowDestructive: true });
+  return { note, withheld: true, reason, obstacle: { key: note, title: `Withheld, because ${reason}`, remedy } };
+}
 
-export function blockedBy(lack: Lack): Held {
+export function blockedBy(step: Step, lack: Lack): Held {
   const cause = labelOf(lack.operation);
-  return { note: `it needs a record from ${cause}, which failed`, blockedBy: cause, lack };
+  const aim = doubtfulAimOf(step);
+  const obstacle = {
+    key: `after ${cause}`,
+    title: `${cause} failed, and gave no record`,
+    remedy: aim && pinsFor(step, aim),
+  };
+  return { note: `it needs a record from ${cause}, which failed`, blockedBy: cause, lack, obstacle };
 }
 
 /** Notes that an operation gave no record, so that nothing is sent with an invented one in its place, or takes that back. */
@@ -67,25 +76,23 @@ export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const guessed = step.aims.filter((aim) => isGuessed(session, aim));
   const assumed = [...guessed, ...step.aims.filter(({ record }) => record.origin === 'example')];
   const lack = assumed.map(({ key }) => lackOf(records, key, step)).find((found) => found?.why === 'failed');
-  if (lack) return blockedBy(lack);
+  if (lack) return blockedBy(step, lack);
 
   // It was taken for a create, and turns out to update only.
   const mayOnlyUpdate = effectOf(api, operation) === 'puts' && !documents(operation, 201);
   const target = step.aims.at(-1);
   const hasNewKey = target?.record.origin === 'invented' && isMadeUp(records, target.values.at(-1));
-  if (mayOnlyUpdate && hasNewKey && isMissing(sent))
-    return { note: 'it creates nothing under a new key, and the run has no record for it to change' };
+  if (mayOnlyUpdate && hasNewKey && isMissing(sent)) {
+    const note = 'it creates nothing under a new key, and the run has no record for it to change';
+    return { note, obstacle: { ...ofMissingRecord(step, target), remedy: disposableFor(step) } };
+  }
 
   const candidates = guessed.flatMap(({ key }) => key.candidates);
   const [lister] = candidates.flatMap(({ resource }) => records.emptyLists.get(resource) ?? []);
-  return lister && { note: `there is no record to ask for: ${labelOf(lister)} lists none` };
-}
-
-/** Advice to give an example would mislead where the key is the provider's own. */
-export function hintOfOrigin(sent: Sent): string | undefined {
-  const target = sent.step.aims.at(-1);
-  if (!isMissing(sent) || !target?.key.isLast || !addresses(target.key, target.record.resource)) return undefined;
-  const creator = target.record.createdBy?.plan.operation;
-  if (creator) return `this is the record that ${labelOf(creator)} created in this run.`;
-  return target.record.origin === 'seen' ? 'the provider showed this record in an earlier answer.' : undefined;
+  if (!lister) return undefined;
+  const cause = `no record to ask for: ${labelOf(lister)} lists none`;
+  return {
+    note: `there is ${cause}`,
+    obstacle: { ...ofMissingRecord(step, guessed[0] as Aim), title: `There is ${cause}` },
+  };
 }

@@ -57,7 +57,8 @@ function followLinks({ records }: Session, step: Step): void {
   for (const [parameter, linked] of records.linked.get(operation) ?? []) {
     const isNamed = example !== undefined && step.built.exemplified.get(parameter)?.name === example;
     const value = fitted(parameter.schema, linked);
-    if (value !== undefined && !isNamed && (isRead || parameter.in !== 'path'))
+    const isPinned = step.plan.given?.pins.has(parameter);
+    if (value !== undefined && !isNamed && !isPinned && (isRead || parameter.in !== 'path'))
       writeParameterTo(step, parameter, value);
   }
 }

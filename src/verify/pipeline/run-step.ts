@@ -3,6 +3,7 @@ import { findingAt } from '../../check/value.js';
 import type { Failure } from '../../http/client.js';
 import type { TransactionResult, Verdict } from '../../report/result.js';
 import type { Response } from '../../spec/model.js';
+import type { Obstacle } from '../causes/obstacles.js';
 import { describeStep, realOf, wireResponse } from '../describe.js';
 import { recordTest } from '../hooks/outcome.js';
 import { breaksContract, isRepairable } from '../repair/repair.js';
@@ -13,6 +14,8 @@ import type { Hold, Judgement, Stages } from './stages.js';
 export interface StepOutcome {
   /** Masks and words the result, which a try that is not the last never needs. */
   describe(): TransactionResult;
+  /** Says why it got no success, by what the run knows when it is called. */
+  explain(): Obstacle | undefined;
   /** The documented response that the provider gave, when it was one that this request may get. */
   covered?: Response;
   failure?: Failure;
@@ -94,12 +97,15 @@ export async function runStep(session: Session, step: Step, stages: Stages): Pro
   const status = verdictOf(step, kept);
   const note = hold?.note ?? (sent ? undefined : plan.idle) ?? 'a hook skipped it';
   const skipped = { note, withheld: hold?.withheld, blockedBy: hold?.blockedBy };
-  const remarks = status === 'skip' ? skipped : { note: sent?.note };
+  const explain = (): Obstacle | undefined => (status === 'skip' ? hold?.obstacle : sent?.explain?.());
+  const remarks = (): Pick<TransactionResult, 'note'> =>
+    status === 'skip' ? skipped : { note: sent?.note ?? explain()?.hint };
   const duration = Math.round(performance.now() - started);
 
   const isCovered = status !== 'skip' && !findings.some((finding) => finding.in === 'status' && isError(finding));
   return {
-    describe: () => describeStep(step, { status, findings: kept, ...remarks, duration }, session.secrets),
+    describe: () => describeStep(step, { status, findings: kept, ...remarks(), duration }, session.secrets),
+    explain,
     covered: isCovered ? sent?.documented : undefined,
     failure: sent?.failure,
     isRefused: !!sent?.isRefused,

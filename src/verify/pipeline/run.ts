@@ -4,6 +4,7 @@ import { destructionRank } from '../../resources/effects.js';
 import type { Response } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
 import { listOf } from '../../support/text.js';
+import type { Obstacle } from '../causes/obstacles.js';
 import { describeStep, originOf } from '../describe.js';
 import type { Follower } from '../extension.js';
 import { cleanUp } from '../records/remove.js';
@@ -33,6 +34,8 @@ export interface Outcomes {
   results: TransactionResult[];
   byStep: Map<Step, TransactionResult[]>;
   covered: Set<Response | undefined>;
+  /** Why a transaction got no success, judged by the whole run. */
+  obstacles: Map<TransactionResult, Obstacle>;
   /** Those of `beforeAll` and `afterAll`. */
   findings: Finding[];
   /** How many transactions of their own hooks added, which cannot be run. */
@@ -74,6 +77,7 @@ export async function runAll(work: Work): Promise<Outcomes> {
   const { session, steps, follower, sourceOf } = work;
   const byStep = new Map<Step, TransactionResult[]>();
   const covered = new Set<Response | undefined>();
+  const outcomes = new Map<Step, StepOutcome | undefined>();
 
   // A hook may reorder the list that it is given, and take transactions out of it.
   const transactions = steps.map(({ transaction }) => transaction);
@@ -113,6 +117,7 @@ export async function runAll(work: Work): Promise<Outcomes> {
     report(step, outcome) {
       const note = isUnprepared ? 'a beforeAll hook failed' : 'a hook removed it';
       covered.add(outcome?.covered);
+      outcomes.set(step, outcome);
       unreported.push(() => byStep.set(step, resultsOf(work, step, outcome, note).map(work.report)));
       // While the provider works, the last result is written up and the next request built. What hooks print must stay in order.
       if (work.hasHooks) flush();
@@ -147,11 +152,18 @@ export async function runAll(work: Work): Promise<Outcomes> {
   findings.push(...(await session.hooks.all('afterAll', transactions)));
   if (fatal) throw fatal;
 
+  const obstacles = new Map<TransactionResult, Obstacle>();
+  for (const [step, [result]] of byStep) {
+    const obstacle = outcomes.get(step)?.explain();
+    if (result && obstacle) obstacles.set(result, obstacle);
+  }
+
   const order = [...inOrder(steps).filter((step) => !postponed.includes(step)), ...last];
   return {
     results: [...order.flatMap((step) => byStep.get(step) ?? []), ...further],
     byStep,
     covered,
+    obstacles,
     findings,
     added: transactions.filter((transaction) => !known.has(transaction)).length,
   };

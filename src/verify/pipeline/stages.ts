@@ -4,12 +4,14 @@ import type { Finding } from '../../check/finding.js';
 import type { ResponseReading } from '../../check/response.js';
 import type { HttpResponse } from '../../http/message.js';
 import type { TransactionResult } from '../../report/result.js';
+import type { Obstacle } from '../causes/obstacles.js';
 import type { Sent } from '../send.js';
 import type { Step } from '../transaction.js';
 
 /** Why a transaction gets no verdict. */
 export interface Hold extends Pick<TransactionResult, 'withheld' | 'blockedBy'> {
   note: string;
+  obstacle?: Obstacle;
 }
 
 export interface Prepared {
@@ -21,6 +23,8 @@ export interface Judgement extends Partial<ResponseReading> {
   findings: Finding[];
   /** The likely cause of a failure. */
   note?: string;
+  /** Says why a valid request got no success, by what the run knows when it is called. */
+  explain?(): Obstacle;
   /** Set when the answer says nothing about the provider. */
   hold?: Hold;
 }

@@ -13,6 +13,7 @@ import { writeParameterTo } from '../edit.js';
 import { freshKey } from '../request/fresh.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
+import { isDisposable, keepsToPins, pinnedRecordAt, pinnedValuesOf } from './pinned.js';
 import { type Aim, STATED, spellingsOf } from './spellings.js';
 import {
   ancestorsOf,
@@ -136,8 +137,8 @@ function* spell(records: Records, key: Key, some: KnownRecord[], mustBeSure = fa
   }
 }
 
-/** All that one key could name, the best first. */
-function* aimsForKey(search: Search, index: number): Generator<Aim> {
+/** All that one key could name if nothing were pinned, the best first. */
+function* unpinnedAims(search: Search, index: number): Generator<Aim> {
   const { session, step, keys } = search;
   const { api, operation, example: exampleName, expectsSuccess } = step.plan;
   const { records } = session;
@@ -167,6 +168,30 @@ function* aimsForKey(search: Search, index: number): Generator<Aim> {
   const others = known.filter((record) => !isOwn(record)).sort((a, b) => isUnderOwn(b) - isUnderOwn(a));
   yield* spell(records, key, others);
   if (isRead) yield* mentionedFor(search, index);
+}
+
+/** A pinned record is what is read and added to. What would change it goes to a record of the run's own, if there is one. */
+function* aimsForKey(search: Search, index: number): Generator<Aim> {
+  const { session, step, keys } = search;
+  const { plan } = step;
+  const key = keys[index] as Key;
+  const pins = key.parameters.flatMap((parameter) => plan.given?.pins.get(parameter) ?? []);
+  if (pins.length === 0) return yield* unpinnedAims(search, index);
+
+  const values = pinnedValuesOf(plan, key);
+  const record = values && pinnedRecordAt(session.records, key, values);
+  const others = [...unpinnedAims(search, index)].filter((aim) => aim.record.origin !== 'pinned');
+  const pinned = values
+    ? [{ ...stated(key, 'pinned', values), ...(record && { record }) }].filter((aim) => aim.record.state === 'live')
+    : others.filter((aim) => keepsToPins(plan, key, aim.values));
+  const own = others.filter((aim) => isOwn(aim.record) || aim.record.origin === 'invented');
+
+  const effect = effectOf(plan.api, plan.operation);
+  const isTarget = index === keys.length - 1 && effect !== 'reads';
+  const goesFirst = !values || isDisposable(plan, key) || creates(plan.api, plan.operation);
+  if (record && record.state !== 'live') yield* others;
+  else if (!isTarget || pins.some(({ isExact }) => isExact)) yield* pinned;
+  else yield* goesFirst ? [...pinned, ...own] : [...own, ...pinned];
 }
 
 function* complete(search: Search, index: number, chosen: Aim[]): Generator<Aim[]> {
@@ -234,7 +259,11 @@ export function currentAims({ records }: Session, step: Step): Aim[] {
   for (const [index, key] of keys.entries()) {
     const before = step.aims[index];
     const parent = aims.at(-1);
-    if (before && isAsSent(before) && parent === step.aims[index - 1]) {
+    // An example, or an answer, may name the very record that is pinned.
+    const isSettled =
+      before &&
+      (isOwn(before.record) || before.record.origin === 'pinned' || !pinnedRecordAt(records, key, before.values));
+    if (before && isSettled && isAsSent(before) && parent === step.aims[index - 1]) {
       aims.push(before);
       continue;
     }
@@ -247,7 +276,9 @@ export function currentAims({ records }: Session, step: Step): Aim[] {
       .filter(isAsSent);
     const example = exampleFor(step, key).find(({ values }) => isSameValue(values, valuesIn(step, key)));
     const own = known.find(({ record, isSure }) => isOwn(record) && isSure);
-    aims.push(own ?? example ?? known[0] ?? stated(key, 'invented', valuesIn(step, key)));
+    const pinned = pinnedRecordAt(records, key, valuesIn(step, key));
+    const ofPin = pinned && { ...stated(key, 'pinned', valuesIn(step, key)), record: pinned };
+    aims.push(own ?? ofPin ?? example ?? known[0] ?? stated(key, 'invented', valuesIn(step, key)));
   }
   return aims;
 }

@@ -7,8 +7,8 @@ import { getOrCreate } from '../../support/memo.js';
 import { type Fields, unique } from '../../support/values.js';
 import type { Step } from '../transaction.js';
 
-/** Only what the run `created` is its own. An `example` key is the spec's, and an `invented` one may be anybody's. */
-export type Origin = 'created' | 'seen' | 'example' | 'invented';
+/** Only what the run `created` is its own. A `pinned` key is the user's, an `example` the spec's, and an `invented` one anybody's. */
+export type Origin = 'created' | 'seen' | 'pinned' | 'example' | 'invented';
 
 export interface KnownRecord {
   resource: Resource;
@@ -61,6 +61,7 @@ export interface Records {
   byResource: Map<Resource, KnownRecord[]>;
   /** In the order of creation, until they are gone. */
   created: Set<KnownRecord>;
+  pinned: KnownRecord[];
   /** The last of each resource that was deleted, from which another can be made. */
   lastDeleted: Map<Resource, KnownRecord>;
   lacks: Map<Resource, Lack>;
@@ -84,6 +85,7 @@ export function createRecords(): Records {
   return {
     byResource: new Map(),
     created: new Set(),
+    pinned: [],
     lastDeleted: new Map(),
     lacks: new Map(),
     emptyLists: new Map(),

@@ -14,7 +14,9 @@ export function fixesFor(refusal: Refusal): Fix[] {
   const { step } = sent;
   const status = statusOf(sent);
   // A body that is an example stands as a whole, so nothing is added to it or taken from it.
-  const inputs = inputsOf(step).filter(({ parameter }) => parameter || !step.built.hasBodyExample);
+  const inputs = inputsOf(step).filter(
+    ({ parameter, isGiven }) => !isGiven && (parameter || !step.built.hasBodyExample),
+  );
 
   const optional = inputs.filter((input) => isPresent(input) && !input.isRequired && input.isTop && !input.parameter);
   // The transaction has failed already. This is only to give its dependants a record.

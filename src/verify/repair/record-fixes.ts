@@ -3,6 +3,7 @@ import { creates, effectOf } from '../../resources/effects.js';
 import { referenceOf } from '../../resources/references.js';
 import { deepEqual } from '../../support/values.js';
 import { applyAims } from '../records/aims.js';
+import type { Aim } from '../records/spellings.js';
 import { isOwn } from '../records/store.js';
 import { aimAt, createAnother } from '../records/supply.js';
 import { agreeWithTarget, fillReferences } from '../request/fill.js';
@@ -36,7 +37,12 @@ export function otherKeys({ session, sent: { step }, choices }: Refusal): Fix[] 
   const target = step.aims.at(-1);
   // If the provider cannot find what it has just created, somebody else's record must not hide that.
   const mustBeOwn = !!target?.key.isLast && isOwn(target.record) && target.record.resource === target.key.resource;
-  const usable = choices.filter((aims) => !mustBeOwn || creates(api, operation) || isOwn(aims.at(-1)?.record));
+  // Nor must another record hide that a pinned one is refused.
+  const keepsPins = (aims: Aim[]): boolean =>
+    step.aims.every(({ record }, index) => record.origin !== 'pinned' || aims[index]?.record === record);
+  const usable = choices
+    .filter(keepsPins)
+    .filter((aims) => !mustBeOwn || creates(api, operation) || isOwn(aims.at(-1)?.record));
 
   return usable.map((aims) => {
     const changed = aims.findLast((aim, index) => String(aim.values) !== String(step.aims[index]?.values));

@@ -28,6 +28,16 @@ export interface Repaired {
   tries: number;
 }
 
+/** What a repair has shown of an operation's rules. */
+export interface Lesson {
+  refused: Step;
+  accepted: Step;
+  /** All that the provider said on the way. */
+  remarks: string[];
+  /** The changes that got it accepted. */
+  says: string[];
+}
+
 /** A create gets more tries, because other operations depend on it. */
 const BUDGET = { create: 14, other: 8 };
 const REPAIRABLE = [400, 403, 404, 405, 409, 410, 412, 422];
@@ -50,13 +60,17 @@ function gistOf(sent: Sent, remarks: string[]): string {
   return [statusOf(sent), ...words.filter((word) => !isValue(word))].join(' ');
 }
 
-function warningOf(first: Sent, fixes: Fix[]): Finding {
-  const site = { side: 'request', in: 'route', at: first.step.plan.operation.at } as const;
+function changesOf(fixes: Fix[]): string[] {
   // A later fix undoes an earlier one of the same place, or of one around or inside it.
   const overlap = (a: Fix, b: Fix): boolean =>
     `${a.place}/`.startsWith(`${b.place}/`) || `${b.place}/`.startsWith(`${a.place}/`);
   const lasting = fixes.filter((fix, index) => !fixes.slice(index + 1).some((later) => overlap(fix, later)));
-  const changes = lasting.map(({ says }) => says).join('; ');
+  return lasting.map(({ says }) => says);
+}
+
+function warningOf(first: Sent, fixes: Fix[]): Finding {
+  const site = { side: 'request', in: 'route', at: first.step.plan.operation.at } as const;
+  const changes = changesOf(fixes).join('; ');
   const message = `refused with ${statusOf(first)} although the spec allows it, and accepted only ${changes}`;
   return findingAt(site, 'repaired', message, { severity: 'warning' });
 }
@@ -107,6 +121,7 @@ export async function repair(session: Session, first: Performed, choices: () => 
   const sentAlready = new Set([wireOf(first.step)]);
   const gists = new Set<string>();
   let broken = breaksContract(first) ? first : undefined;
+  const heard: string[] = [];
   let best = first;
   let applied: Fix[] = [];
   let pending: Fix[] = [];
@@ -122,6 +137,7 @@ export async function repair(session: Session, first: Performed, choices: () => 
     )
       return false;
     gists.add(gistOf(sent, remarks));
+    heard.push(...remarks);
     best = sent;
     pending = fixesFor({ session, sent, remarks, choices: choices() });
     return true;
@@ -144,6 +160,12 @@ export async function repair(session: Session, first: Performed, choices: () => 
     if (isAccepted(sent)) {
       const accepted = await settled(sent);
       rememberKeys(session, accepted);
+      session.lessons.push({
+        refused: first.step,
+        accepted: accepted.step,
+        remarks: heard,
+        says: changesOf([...applied, fix]),
+      });
       session.wantsPlainNames ||= [...applied, fix].some(({ says }) => says.includes(PLAIN));
       return { judged: broken ?? accepted, accepted, warning: warningOf(first, [...applied, fix]), tries };
     }

@@ -35,7 +35,7 @@ export function copyStep(step: Step): Step {
 
 /** Makes a step's request that of a copy. The transaction stays the object that hooks know. */
 export function adopt(step: Step, copy: Step): void {
-  const { built, aims, references, transaction } = copyStep(copy);
-  Object.assign(step, { built, aims, references });
+  const { built, aims, references, loggedIn, transaction } = copyStep(copy);
+  Object.assign(step, { built, aims, references, loggedIn });
   Object.assign(step.transaction, { fullPath: transaction.fullPath, request: transaction.request });
 }

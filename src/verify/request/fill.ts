@@ -170,7 +170,7 @@ function referencesIn(session: Session, step: Step): { input: Input; reference: 
   return inputs.flatMap((input) => {
     // `PUT /pets` names its pet in the body, even if the schema lets it leave that out.
     const isSelector = input === keyInput && !isOwnKey(input);
-    if (input.value === null || isOwnKey(input) || (!isPresent(input) && !isSelector)) return [];
+    if (input.value === null || input.isGiven || isOwnKey(input) || (!isPresent(input) && !isSelector)) return [];
 
     const subject = isSelector && subjectOf(api, operation);
     const reference = subject ? { kinds: [kindOf(api, subject)], isCertain: true } : referenceOf(api, operation, input);

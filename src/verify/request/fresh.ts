@@ -145,7 +145,7 @@ export function renewInputs(
 /** An idempotency key that is sent twice gets the first answer again. */
 export function renewHeaders(session: Session, step: Step): void {
   for (const [parameter, current] of [...step.built.values.parameters])
-    if (parameter.in === 'header' && isUsedOnce(parameter.name))
+    if (parameter.in === 'header' && isUsedOnce(parameter.name) && !step.plan.given?.pins.has(parameter))
       writeParameterTo(step, parameter, freshValue(session, parameter.schema, current) ?? current);
 }
 

@@ -1,4 +1,7 @@
 // A request as a flat list of what can be set in it: its query parameters and the fields of its body.
+
+import { effectOf } from '../../resources/effects.js';
+import { isIdOrIds } from '../../resources/words.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
 import { shapeOf, variantsOf } from '../../schema/shape.js';
 import { isWithheld } from '../../schema/structure.js';
@@ -8,6 +11,7 @@ import type { Schema } from '../../spec/schema.js';
 import { joinPointer } from '../../support/pointer.js';
 import { deepEqual, isRecord, own, unique } from '../../support/values.js';
 import { currentBody, replaceBody, writeParameterTo } from '../edit.js';
+import { givenBodyOf, withGivenBody } from '../settings/apply.js';
 import type { Step } from '../transaction.js';
 
 export interface Input {
@@ -22,6 +26,8 @@ export interface Input {
   /** Whether the spec or a hook wrote it so. */
   isExample: boolean;
   isTop: boolean;
+  /** Whether the user has set it, so that nothing else may. */
+  isGiven?: boolean;
 }
 
 const MAX_DEPTH = 5;
@@ -88,6 +94,14 @@ function bodyFieldsOf(step: Step): Input[] {
   return fields;
 }
 
+/** A pin for the whole run gives way where the request would change the record that the parameter selects. */
+function isPinnedIn({ plan: { api, operation, given }, aims }: Step, parameter: Parameter): boolean {
+  const pin = given?.pins.get(parameter);
+  const selects =
+    aims.length === 0 && /^(changes|deletes)$/.test(effectOf(api, operation)) && isIdOrIds(parameter.name);
+  return !!pin && (pin.isExact || pin.isDisposable || !selects);
+}
+
 /** Those that the request has, and those that it could have beside them. */
 export function inputsOf(step: Step): Input[] {
   const { plan, built } = step;
@@ -104,19 +118,27 @@ export function inputsOf(step: Step): Input[] {
         built.exemplified.has(parameter) &&
         deepEqual(built.exemplified.get(parameter)?.value, built.values.parameters.get(parameter)),
       isTop: true,
+      isGiven: isPinnedIn(step, parameter),
     }));
 
   const fields = plan.operation.body ? bodyFieldsOf(step) : [];
-  return [...query, ...(built.hasBodyExample ? fields.map((input) => ({ ...input, isExample: true })) : fields)];
+  const written = built.hasBodyExample ? fields.map((input) => ({ ...input, isExample: true })) : fields;
+  const given = givenBodyOf(step);
+  const marked = (input: Input): Input => {
+    const value = partAt(given, input.path);
+    return value === undefined || isRecord(value) ? input : { ...input, isExample: true, isGiven: true };
+  };
+  return [...query, ...(given === undefined ? written : written.map(marked))];
 }
 
-/** `undefined` leaves an input out. */
+/** `undefined` leaves an input out. What the user has set stays. */
 export function setInputs(step: Step, values: [Input, unknown][]): void {
   const ofBody = values.filter(([{ parameter }]) => !parameter);
-  for (const [{ parameter }, value] of values) if (parameter) writeParameterTo(step, parameter, value);
+  for (const [{ parameter }, value] of values)
+    if (parameter && !isPinnedIn(step, parameter)) writeParameterTo(step, parameter, value);
 
   const body = ofBody.length > 0 ? currentBody(step) : undefined;
   if (!body) return;
   const changed = ofBody.reduce<unknown>((whole, [{ path }, value]) => withPart(whole, path, value), body.value);
-  replaceBody(step, changed, body.format);
+  replaceBody(step, withGivenBody(step, changed), body.format);
 }

@@ -1,0 +1,118 @@
+// The operations of a spec that log in, or that take what a login gave. A sign-up also takes a name and a password, and
+// must never be mistaken for one.
+import { wordsIn } from '../../resources/slots.js';
+import {
+  isAccountVerb,
+  isCsrfName,
+  isLoginMethod,
+  isLoginNoun,
+  isLoginVerb,
+  isLogoutVerb,
+  isPasswordField,
+  isTokenVerb,
+  isUserField,
+  squeezed,
+} from '../../resources/words.js';
+import { propertiesOf } from '../../schema/layout.js';
+import type { Path } from '../../schema/vary/vary.js';
+import type { Operation, Parameter } from '../../spec/model.js';
+import type { Schema } from '../../spec/schema.js';
+
+/** A parameter, or a place in the body. */
+export interface LoginField {
+  name: string;
+  parameter?: Parameter;
+  path: Path;
+}
+
+function fieldsIn(schema: Schema | undefined, path: Path): LoginField[] {
+  const properties = schema && path.length < 3 ? [...propertiesOf(schema)] : [];
+  const own = properties.map(([name]) => ({ name, path: [...path, name] }));
+  return [...own, ...properties.flatMap(([name, member]) => fieldsIn(member, [...path, name]))];
+}
+
+export function fieldsOf({ body, parameters }: Operation): LoginField[] {
+  const inBody = fieldsIn(body?.content.find(({ schema }) => schema)?.schema, []);
+  return [...inBody, ...parameters.map((parameter) => ({ name: parameter.name, parameter, path: [] }))];
+}
+
+export function passwordFieldOf(operation: Operation): LoginField | undefined {
+  const fields = fieldsOf(operation).filter(({ name }) => isPasswordField(name) && !/remember|otp/i.test(name));
+  return fields.find(({ name }) => /pass|pwd/i.test(name)) ?? fields[0];
+}
+
+/** The fields that may take this user's name, the likeliest first. */
+export function userFieldsOf(operation: Operation, user: string): LoginField[] {
+  const password = passwordFieldOf(operation);
+  const isBeside = ({ path }: LoginField): boolean => path.slice(0, -1).join() === password?.path.slice(0, -1).join();
+  const costOf = ({ name }: LoginField): number => {
+    if (/mail/i.test(name) && !/user|login/i.test(name.replace(/^user_?/i, ''))) return user.includes('@') ? 0 : 3;
+    return /user|login|ident/i.test(name) ? 1 : 2;
+  };
+  const fields = fieldsOf(operation).filter((field) => isUserField(field.name) && isBeside(field));
+  const sorted = fields.sort((a, b) => costOf(a) - costOf(b));
+  // A second try is worth a refusal only where an address may be a user's name as well.
+  return sorted.filter((field, index) => index === 0 || (index === 1 && user.includes('@') && costOf(field) === 1));
+}
+
+export const takesBasic = ({ security }: Operation): boolean =>
+  security.flat().some((scheme) => scheme.type === 'http' && scheme.scheme === 'basic');
+
+/** How sure its words are that an operation logs in: 2, 1, or 0 for not at all. */
+function certaintyOf(operation: Operation): number {
+  const words = wordsIn(operation);
+  const [last = '', before = ''] = words.toReversed();
+  const title = `${operation.id ?? ''} ${operation.summary ?? ''}`;
+  if (isAccountVerb(last) || isLogoutVerb(last) || isAccountVerb(operation.id ?? '')) return 0;
+  if (isLoginVerb(last) || (isLoginVerb(before) && (isLoginMethod(last) || isLoginNoun(last)))) return 2;
+  if (isLoginNoun(last) || (isLoginNoun(before) && isLoginMethod(last) && !/^(password|email)$/.test(last))) return 1;
+  return isLoginVerb(title) && !isAccountVerb(title) && !/\bcreate|\badd/i.test(title) ? 1 : 0;
+}
+
+function isLoginOperation(operation: Operation): boolean {
+  const certainty = /^(POST|GET|PUT)$/.test(operation.method) ? certaintyOf(operation) : 0;
+  if (certainty === 0) return false;
+
+  // What asks for a token itself makes something for a user who is logged in already.
+  const needsToken =
+    operation.security.length > 0 && operation.security.every(({ length }) => length > 0) && !takesBasic(operation);
+  const hasCredentials = !!passwordFieldOf(operation) && userFieldsOf(operation, '').length > 0;
+  if (hasCredentials)
+    return operation.method !== 'PUT' && (certainty === 2 || !needsToken || !operation.path.includes('{'));
+
+  const isUndescribed = fieldsOf(operation).every(({ parameter }) => parameter?.in === 'header');
+  if (!isUndescribed) return false;
+  if (certainty === 2 && operation.method === 'POST') return true;
+  const isList = /s\/?$/.test(operation.path) && operation.method !== 'POST';
+  return takesBasic(operation) && operation.security.length === 1 && !isList && operation.method !== 'PUT';
+}
+
+/** The likeliest first. */
+export function loginOperationsOf(operations: Operation[]): Operation[] {
+  const costOf = (operation: Operation): number =>
+    (passwordFieldOf(operation) ? 0 : 4) - certaintyOf(operation) + Number(/admin/i.test(operation.path)) * 2;
+  return operations.filter(isLoginOperation).sort((a, b) => costOf(a) - costOf(b));
+}
+
+/** Where an operation that refreshes or checks a token takes it, and which one. */
+export function tokenFieldsOf(operation: Operation): (LoginField & { takes: 'token' | 'refreshToken' })[] {
+  const words = wordsIn(operation);
+  const last = words.at(-1) ?? '';
+  const isOfTokens = /refresh/.test(last) || (isTokenVerb(last) && /token|jwt/.test(words.join()));
+  if (operation.method !== 'POST' || !isOfTokens) return [];
+  return fieldsOf(operation).flatMap((field): ReturnType<typeof tokenFieldsOf> => {
+    const name = squeezed(field.name);
+    if (/^refresh(token)?$/.test(name)) return [{ ...field, takes: 'refreshToken' }];
+    return name === 'token' ? [{ ...field, takes: /refresh/.test(last) ? 'refreshToken' : 'token' }] : [];
+  });
+}
+
+export const csrfOperationOf = (operations: Operation[]): Operation | undefined =>
+  operations.find(
+    (operation) => operation.method === 'GET' && isCsrfName(operation.path) && !operation.path.includes('{'),
+  );
+
+/** Its answer may start the session of another user, as a sign-up's does. */
+export const maySwitchUser = (operation: Operation): boolean =>
+  operation.method !== 'GET' &&
+  (!!passwordFieldOf(operation) || /sign_?up|register|login|impersonat|switch/.test(wordsIn(operation).join()));
