@@ -31,6 +31,8 @@ const MAX_SHOWN_BODY = 20_000;
 /** A shorter credential could be any word, and hiding each would garble the report. */
 const MIN_SECRET_LENGTH = 6;
 const CUT_SECRET_LENGTH = 12;
+/** A text in JSON. A value comes with its name, which tells whether a short one is a secret. */
+const TEXTS = /"(?:[^"\\]|\\.)*"(?::"(?:[^"\\]|\\.)*")?/g;
 
 /** A credential as it may come back: without its scheme, decoded, or encoded again. */
 function spellingsOf(secret: string): string[] {
@@ -91,7 +93,7 @@ export function scrubberFor(
 
 export function scrubValue(value: unknown, scrub: Scrub): unknown {
   const text = stringifyJson(value);
-  return value === undefined || scrub(text) === text ? value : parseJson(text.replace(/"(?:[^"\\]|\\.)*"/g, scrub));
+  return value === undefined || scrub(text) === text ? value : parseJson(text.replace(TEXTS, scrub));
 }
 
 export function scrubFinding(finding: Finding, scrub: Scrub): Finding {

@@ -113,8 +113,8 @@ export function ofMissingRecord(step: Step, aim: Aim, hint?: string): Obstacle {
 
 /** The key that is least sure to name a record. */
 export function doubtfulAimOf({ aims }: Step): Aim | undefined {
-  const isAssumed = ({ record }: Aim): boolean =>
-    /^(invented|example|pinned)$/.test(record.origin) && record.writes === 0;
+  const isAssumed = ({ key, record }: Aim): boolean =>
+    /^(invented|example|pinned)$/.test(record.origin) && (record.writes === 0 || key.isLast);
   return (
     aims.find(isAssumed) ??
     aims.findLast(

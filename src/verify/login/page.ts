@@ -24,7 +24,7 @@ export function loginFormIn(page: string): string | undefined {
   const forms = page
     .slice(0, MAX_PAGE_LENGTH)
     .split(/(?=<form\b)/i)
-    .slice(1);
+    .filter((part) => /^<form/i.test(part));
   const whole = forms.map((form) => form.split(/<\/form/i)[0] ?? '');
   return whole.find((form) => inputsOf(form).filter((input) => typeOf(input) === 'password').length === 1);
 }

@@ -24,7 +24,7 @@ import { ancestorsOf, isOwn, type KnownRecord, type Lack, recordsOf } from '../r
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { freshValue, keyInputOf, otherIdOf, ownTextsOf, plainValue, renewInputs, renewKey } from './fresh.js';
-import { type Input, inputsOf, isPresent, placeOfInput, setInputs } from './inputs.js';
+import { type Input, inputsOf, isPinnedIn, isPresent, placeOfInput, setInputs } from './inputs.js';
 
 /** An input, and a record that it can name with this value. */
 export interface UsedReference {
@@ -170,7 +170,8 @@ function referencesIn(session: Session, step: Step): { input: Input; reference: 
   return inputs.flatMap((input) => {
     // `PUT /pets` names its pet in the body, even if the schema lets it leave that out.
     const isSelector = input === keyInput && !isOwnKey(input);
-    if (input.value === null || input.isGiven || isOwnKey(input) || (!isPresent(input) && !isSelector)) return [];
+    const isFixed = input.parameter ? isPinnedIn(step, input.parameter) : input.isGiven;
+    if (input.value === null || isFixed || isOwnKey(input) || (!isPresent(input) && !isSelector)) return [];
 
     const subject = isSelector && subjectOf(api, operation);
     const reference = subject ? { kinds: [kindOf(api, subject)], isCertain: true } : referenceOf(api, operation, input);
@@ -194,7 +195,9 @@ export function fillReferences(session: Session, step: Step, overrule = false): 
   const used: UsedReference[] = [];
   for (const { input, reference, best } of referencesIn(session, step)) {
     const isInsideUsed = used.some((other) => placeOfInput(input).startsWith(`${placeOfInput(other.input)}/`));
-    const mayReplace = !input.isExample || (reference.isCertain && (overrule || isOwn(best?.record)));
+    const mayReplace = input.isGiven
+      ? isOwn(best?.record)
+      : !input.isExample || (reference.isCertain && (overrule || isOwn(best?.record)));
     if (best && mayReplace && !isInsideUsed) used.push(best);
   }
   useReferences(step, used);

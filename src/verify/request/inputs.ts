@@ -94,8 +94,8 @@ function bodyFieldsOf(step: Step): Input[] {
   return fields;
 }
 
-/** A pin for the whole run gives way where the request would change the record that the parameter selects. */
-function isPinnedIn({ plan: { api, operation, given }, aims }: Step, parameter: Parameter): boolean {
+/** A pin for the whole run gives way to a record of the run's own, where the request would change the record that the parameter selects. */
+export function isPinnedIn({ plan: { api, operation, given }, aims }: Step, parameter: Parameter): boolean {
   const pin = given?.pins.get(parameter);
   const selects =
     aims.length === 0 && /^(changes|deletes)$/.test(effectOf(api, operation)) && isIdOrIds(parameter.name);
@@ -118,7 +118,7 @@ export function inputsOf(step: Step): Input[] {
         built.exemplified.has(parameter) &&
         deepEqual(built.exemplified.get(parameter)?.value, built.values.parameters.get(parameter)),
       isTop: true,
-      isGiven: isPinnedIn(step, parameter),
+      isGiven: plan.given?.pins.has(parameter),
     }));
 
   const fields = plan.operation.body ? bodyFieldsOf(step) : [];
