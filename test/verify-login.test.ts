@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { verify } from '../src/index.js';
-import { empty, folder, json, object, openapi, provider, string, troth } from './helpers/index.js';
+import { empty, folder, inPath, json, object, openapi, provider, string, troth } from './helpers/index.js';
 import { answering, crudPaths, crudRoutes, service, taking } from './helpers/service.js';
 
 const PASSWORD = 'p@ss:w0rd &more';
@@ -351,4 +351,55 @@ test.each([PASSWORD, 'pw1'])('no report shows the password %s or a token', async
   ];
   expect([code, output]).toEqual([1, expect.stringContaining('--login "$TROTH_LOGIN"')]);
   expect(texts.join().match(/.{0,60}(w0rd|\bpw1\b|of-this-test).{0,20}/g)).toBeNull();
+});
+
+describe('what only sounds like the login', () => {
+  const EMAIL_PAIR = object({ email: string, password: string });
+  test.each([
+    ['/admin/purge-login-history', open(answering(204))],
+    ['/integrations/jira/login', { post: taking(EMAIL_PAIR, 204) }],
+    [
+      '/integrations/{id}/refresh',
+      { parameters: [inPath('id')], post: taking(object({ refresh_token: string }), 204) },
+    ],
+    ['/auth', open({ summary: 'Register a new user', ...taking(PAIR, 200) })],
+  ])('%s never gets the password or the token in its body', async (path, item) => {
+    for (const password of [PASSWORD, 'wrong-w0rd']) {
+      const { url, seen } = await usual();
+      await verify(specWith({ ...LOGIN_PATH, [path]: item }), url, { login: `ada:${password}` }).catch(() => undefined);
+      const told = seen.filter(({ body }) => /w0rd|of-this-test/.test(body));
+      expect(new Set(told.map(({ url }) => url))).toEqual(new Set(['/auth/login']));
+    }
+  });
+
+  test('a write that leads to the login page is sent once', async () => {
+    const routes = (issue) => ({
+      ...jsonLogin('/auth/login', (token) => [200, { token }])(issue),
+      'POST /invite': () => [303, '', { location: '/login' }],
+    });
+    const { url, lines } = await usual({ routes });
+    await verify(openapi({ ...LOGIN_PATH, '/invite': { post: answering(303) } }, securedBy(BEARER)), url, {
+      login: LOGIN,
+    });
+    expect(lines().filter((line) => line === 'POST /invite')).toHaveLength(1);
+  });
+
+  test('a 200 that says no is no login', async () => {
+    const { url } = await usual({
+      routes: jsonLogin('/auth/login', () => [200, { success: false }, { 'set-cookie': 'sid=anybody' }]),
+    });
+    await expect(verify(specWith(LOGIN_PATH), url, { login: LOGIN })).rejects.toMatchObject({ code: 'login-failed' });
+  });
+
+  test('a 400 to another prefix does not make that the prefix', async () => {
+    const routes = (issue) => ({
+      ...jsonLogin('/auth/login', (token) => [200, { token }])(issue),
+      'POST /admins': ({ headers }) => [headers.authorization.startsWith('Bearer') ? 403 : 400],
+    });
+    const { url } = await usual({ routes, refusal: [400] });
+    const result = await verify(specWith({ '/admins': { post: taking(object({}, []), 201) }, ...LOGIN_PATH }), url, {
+      login: LOGIN,
+    });
+    expect(unpassed(result)).toEqual(['POST /admins']);
+  });
 });

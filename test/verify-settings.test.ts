@@ -81,6 +81,41 @@ describe('a pinned record', () => {
     expect((await run(spec, { allowDestructive: true })).writes).toEqual([]);
   });
 
+  test('is safe from a write whose path ends in another key', async () => {
+    const parameters = [inPath('projectId'), inPath('state', string)];
+    const spec = { ...uncreatable, '/projects/{projectId}/status/{state}': { put: { parameters, ...answering(204) } } };
+    expect((await run(spec, { allowDestructive: true })).writes.filter((line) => line.includes('/status/'))).toEqual(
+      [],
+    );
+  });
+
+  test('is safe from a create with its key, also with hooks', async () => {
+    const post = taking(object({ id: integer, name: string }), 201, undefined, { example: { id: 7, name: 'new' } });
+    const { seen } = await run({ ...paths, '/projects': { ...withoutCreate, post } }, { hooks: () => undefined });
+    expect(seen.filter(({ body }) => body.includes('"id":7'))).toEqual([]);
+  });
+
+  test('is safe under another of its keys', async () => {
+    const bySlug = { delete: { parameters: [inPath('name', string, { example: 'pinned' })], ...answering(204) } };
+    const { writes } = await run({ ...uncreatable, '/projects/by-name/{name}': bySlug }, { hooks: () => undefined });
+    expect(writes.filter((line) => line.startsWith('DELETE'))).toEqual([]);
+  });
+
+  test('is safe from a PUT that names it in the body', async () => {
+    const put = taking(object({ id: { ...integer, example: 7 }, name: string }), 200);
+    const { seen } = await run({ ...uncreatable, '/projects': { ...withoutCreate, put } });
+    expect(seen.filter(({ body }) => body.includes('"id":7'))).toEqual([]);
+  });
+
+  test('keeps the record that holds it', async () => {
+    const parent = inPath('projectId', integer, { example: 7 });
+    const spec = {
+      '/projects/{projectId}': { delete: { parameters: [parent], ...answering(204) } },
+      '/projects/{projectId}/tasks/{taskId}': { get: { parameters: [parent, inPath('taskId')], ...answering(200) } },
+    };
+    expect((await run(spec, { param: { taskId: 5 } })).writes).toEqual([]);
+  });
+
   test('is changed and deleted if it is disposable', async () => {
     const { onPinned, unpassed } = await run(uncreatable, { disposable: ['projectId'] });
     expect([onPinned, unpassed]).toEqual([['PATCH /projects/7', 'DELETE /projects/7'], []]);
@@ -118,7 +153,7 @@ describe('--exclude', () => {
     });
     expect([writes.filter((line) => line.startsWith('DELETE')), warnings.join()]).toEqual([
       [],
-      expect.stringMatching(/could not remove/),
+      expect.stringMatching(/could not remove.*its DELETE is left out/),
     ]);
   });
 
@@ -203,6 +238,7 @@ describe('the config file', () => {
     ['exclude:\n  - GET\n  - nothing', /yaml:4: --exclude "nothing" matches nothing/],
     ['verify:\n  disposable: [id]', /yaml:3: "id" is marked as disposable, and is not pinned/],
     [`\nlogin: ada:\${NOT_SET}`, /yaml:3: the variable NOT_SET is not set/],
+    ['param:\n  id: …', /yaml:3: the report's "…" stands for a value/],
     ['loginUrl: /login', /yaml:2: --login-url needs a user/],
   ])('gives the line of the error in %j', async (text, message) => {
     const { url, seen } = await provider();

@@ -34,6 +34,8 @@ const CUT_SECRET_LENGTH = 12;
 /** A text in JSON. A value comes with its name, which tells whether a short one is a secret. */
 const TEXTS = /"(?:[^"\\]|\\.)*"(?::"(?:[^"\\]|\\.)*")?/g;
 
+const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
+
 /** A credential as it may come back: without its scheme, decoded, or encoded again. */
 function spellingsOf(secret: string): string[] {
   const bare = secret.replace(/^(basic|bearer|token|apikey) +/i, '');
@@ -42,7 +44,9 @@ function spellingsOf(secret: string): string[] {
     text,
     percentEncode(text),
     percentEncode(text).replaceAll('%20', '+'),
-    JSON.stringify(text).slice(1, -1),
+    escaped(text),
+    // An error may quote the whole body that it was sent.
+    escaped(escaped(text)),
   ]);
 }
 

@@ -16,9 +16,9 @@ export interface Invocation<S extends Settings> {
   specs: string[];
   /** The provider's `url` in the config file. */
   url?: string;
-  /** The options that the config file alone gives. */
-  configured: string[];
-  /** The secrets that it took from variables. */
+  /** What flags and variables give, without the config file. */
+  given: Values<S>;
+  /** The secrets that the config file took from variables. */
   secrets: string[];
 }
 
@@ -117,7 +117,7 @@ export function addCommand(
         command: process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [],
         values: joined(spec.settings, [values, given]),
         flags: Object.keys(flags).filter((key) => flags[key] !== undefined),
-        configured: Object.keys(values).filter((key) => !(key in given)),
+        given,
         ...config,
       })
       .catch(withPlace);

@@ -15,6 +15,8 @@ export interface ConfigFile {
   fields: Fields;
   /** `troth.config.yaml:12`, for the keys that lead to a value. */
   placeOf(keys: readonly string[]): string;
+  /** A number as it was typed, since a key such as `007` or `1.10` loses digits. */
+  spellingOf(keys: readonly string[]): string | undefined;
 }
 
 /** A script may compute its keys, so each is looked for in its text after the one before it. */
@@ -38,10 +40,10 @@ export async function readConfigFile(path: string): Promise<ConfigFile> {
       : lineInScript(readNamedText(path, '--config'), keys);
     return line === undefined ? path : `${path}:${line}`;
   };
-  return { path, fields, placeOf };
+  return { path, fields, placeOf, spellingOf: (keys) => source?.spellingOf?.(keys.reduce(joinPointer, '')) };
 }
 
-interface Filling extends Pick<ConfigFile, 'placeOf'> {
+interface Filling extends Pick<ConfigFile, 'placeOf' | 'spellingOf'> {
   mode: 'required' | 'optional';
   /** Is given the values of the variables that are named like secrets. */
   secrets: string[];
@@ -54,10 +56,16 @@ export function withVariables(value: unknown, keys: string[], filling: Filling):
     return Object.fromEntries(
       Object.entries(value).map(([key, member]) => [key, withVariables(member, [...keys, key], filling)]),
     );
+  if (typeof value === 'number' && keys.at(-2) === 'param') return filling.spellingOf(keys) ?? value;
   if (typeof value !== 'string') return value;
+  if (/(^|:)…$/.test(value) && filling.mode === 'required')
+    throw new TrothError(
+      'usage',
+      `${filling.placeOf(keys)}: the report's "…" stands for a value that only you know. Put that in.`,
+    );
 
   return value.replace(/\$?\$\{([A-Za-z_]\w*)\}/g, (written, name: string) => {
-    if (written.startsWith('$$')) return filling.mode === 'required' ? written.slice(1) : written;
+    if (written.startsWith('$$')) return written.slice(1);
     // A CI system gives a secret that it does not have as an empty text.
     const text = process.env[name];
     if (text && (isSecretField(name) || isPasswordField(name) || isSecretHeader(name))) filling.secrets.push(text);

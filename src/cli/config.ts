@@ -49,7 +49,7 @@ function fromDredd({ settings }: CommandSpec, { fields, placeOf }: ConfigFile): 
 function fromTroth(
   command: CommandSpec,
   all: CommandSpec[],
-  { path, fields, placeOf }: ConfigFile,
+  { path, fields, placeOf, spellingOf }: ConfigFile,
   overruled: Fields,
 ): Config {
   const { version = CONFIG_VERSION, $schema: _, spec, upstream, url = upstream, ...rest } = fields;
@@ -94,7 +94,7 @@ function fromTroth(
     const setting = own(command.settings, camel(key)) as Setting | undefined;
     // A variable need not be set for a value that a flag replaces.
     const mode = camel(key) in overruled && !setting?.addsUp ? undefined : setting?.variables;
-    return [key, mode ? withVariables(value, pathTo(key), { mode, placeOf, secrets }) : value];
+    return [key, mode ? withVariables(value, pathTo(key), { mode, placeOf, spellingOf, secrets }) : value];
   });
   const values = parseSettings(command.settings, Object.fromEntries(filled), label);
   if (/^https?:\/\//.test(String(values.provider)))

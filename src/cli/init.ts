@@ -36,6 +36,7 @@ const isUrl = (text: string): boolean => /^https?:\/\//i.test(text) && URL.canPa
 /** A YAML scalar in one line, whatever the spec or the user wrote. */
 const scalar = (text: string): string =>
   /^[A-Za-z][\w./-]*(:\/\/[\w./:-]+)?$/.test(text) ? text : printable(JSON.stringify(text));
+const withoutUser = (text: string): string => text.replace(/^(https?:\/\/)[^/]*@/i, '$1');
 const variable = (name: string): string => `\${${name}}`;
 
 /** A spec's `servers` may name production, so only one on this machine is taken. */
@@ -122,13 +123,16 @@ async function findProject([named, givenUrl]: string[], say: (line: string) => v
 
   // The provider that serves a spec need not run yet.
   const api = await loadApi(found).catch((error: unknown) => (isUrl(found) ? undefined : Promise.reject(error)));
+  const spec = withoutUser(found);
+  if (spec !== found || url !== (url && withoutUser(url)))
+    say('The credentials in the URL are not written down. Give them as --user, or in TROTH_USER.');
   say(
     api
-      ? `Found ${found}: ${api.title}, with ${plural(api.operations.length, 'operation')}.`
-      : `${found} could not be read now. A run fetches it again.`,
+      ? `Found ${spec}: ${api.title}, with ${plural(api.operations.length, 'operation')}.`
+      : `${spec} could not be read now. A run fetches it again.`,
   );
   if (others.length > 0) say(`There is also ${listOf(others, 'and', 3)}. To use another, change "spec".`);
-  return { spec: found, url: url ?? urlFor(found, api, framework), api, framework };
+  return { spec, url: withoutUser(url ?? urlFor(spec, api, framework)), api, framework };
 }
 
 function nextCommand({ api }: Project): string {

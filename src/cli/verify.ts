@@ -45,13 +45,6 @@ function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
   return { ca, cert, key: key ?? cert };
 }
 
-/** A replay reads the config file again, and a value from it may hold a variable's secret. */
-function withoutConfig({ values, configured }: Invocation<typeof settings>): Record<string, unknown> {
-  const isAgain = (key: string): boolean =>
-    configured.includes(key) && /^(login|loginUrl|param|disposable|exclude|auth|header|user)$/.test(key);
-  return Object.fromEntries(Object.entries(values).filter(([key]) => !isAgain(key)));
-}
-
 export const verifyCommand: CommandSpec<typeof settings> = {
   name: 'verify',
   usage: '[documents...] <url> [options]',
@@ -97,7 +90,8 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     for (const signal of cleansUp && !ownsProvider ? ['SIGINT', 'SIGTERM'] : [])
       process.once(signal, () => interruption.abort());
     const { ok } = await runVerify(documents, provider, options, emit, {
-      openExtension: exploration(replayCommand(documents, provider ?? '', withoutConfig(invocation))),
+      // A replay reads the config file again.
+      openExtension: exploration(replayCommand(documents, provider ?? '', invocation.given)),
       interrupted: interruption.signal,
       secrets: invocation.secrets,
       wantsOverlay: values.reporter?.includes('overlay'),

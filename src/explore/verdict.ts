@@ -135,6 +135,8 @@ function goesWithoutSaying(operation: Operation, status: number, lead: Change | 
   if (isSuccess(status)) return false;
   // To ask for credentials is to say that a 401 may come.
   if (status === 401 && lead?.kind === 'credentials') return true;
+  // Without its session, a write has no valid CSRF token either.
+  if (status === 419 && lead?.kind === 'credentials') return true;
   // A framework's parser answers before the operation is reached.
   if (status === 400 && lead?.constraint === 'malformed') return true;
   if (!lists(operation, fitting))

@@ -23,7 +23,9 @@ function annotationsOf(result: VerifyResult, cause: Cause): string[] {
 
   return cause.findings.map((finding) => {
     const { file, line } = finding.spec ?? example.spec;
-    const where = `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},title=${property(headlineOf(example))}`;
+    // A spec from a URL is no file of the repository.
+    const place = /^https?:/.test(file) ? '' : `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},`;
+    const where = `${place}title=${property(headlineOf(example))}`;
     return ` ${where}::${data(`${placeOf(finding)}: ${finding.message}${extent}`)}`;
   });
 }

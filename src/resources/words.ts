@@ -46,6 +46,11 @@ export const isLoginMethod = exactly('local create obtain pair new basic passwor
 export const isAccountVerb = containing(`
   register registration signup sign_up reset forgot recover recovery change update verify confirm refresh renew revoke
   activate invite delete link test personal`);
+export const isPlainLoginVerb = exactly('log_?in sign_?in authenticate');
+export const isSignUpTitle = containing(
+  'register registration signup sign_up (?:create|new|add)_(?:a_|an_)?(?:new_)?(?:user|account)(?!_(?:session|token))',
+);
+export const isRepeatedPassword = containing('password_confirm(?:ation)? confirm_password re_password password_?2');
 /** It takes the tokens that a login gave. */
 export const isTokenVerb = containing('refresh renew verify validate introspect');
 export const isPasswordField = endingIn('password passwd pass pwd passphrase passcode secret');

@@ -3,7 +3,7 @@ import type { RequestOptions } from 'node:https';
 import { pipeline, type Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { messageOf, TrothError } from '../support/errors.js';
-import { basicOf, proxyFor, startRequest, throughPhrase } from '../support/outbound-proxy.js';
+import { basicOf, type OutboundProxy, proxyFor, startRequest, throughPhrase } from '../support/outbound-proxy.js';
 import { VERSION } from '../support/version.js';
 import { MAX_FILE_BYTES, tooLarge } from './limits.js';
 import { displayName } from './read-source.js';
@@ -23,6 +23,10 @@ export interface SpecAccess {
 const TIMEOUT_MS = 30_000;
 const MAX_REDIRECTS = 5;
 
+/** The provider is called directly in any case, and its credentials must not pass a proxy. */
+const proxyOf = (url: URL, access: SpecAccess | undefined): OutboundProxy | undefined =>
+  url.origin === access?.origin ? undefined : proxyFor(url);
+
 function get(url: URL, signal: AbortSignal, access: SpecAccess | undefined): Promise<IncomingMessage> {
   const headers = {
     accept: '*/*',
@@ -33,7 +37,7 @@ function get(url: URL, signal: AbortSignal, access: SpecAccess | undefined): Pro
   };
   const options = { ...access?.tls, path: url.pathname + url.search, headers, signal, agent: false };
   return new Promise((resolve, reject) => {
-    startRequest(new URL(url.origin), options, proxyFor(url)).on('response', resolve).on('error', reject).end();
+    startRequest(new URL(url.origin), options, proxyOf(url, access)).on('response', resolve).on('error', reject).end();
   });
 }
 
@@ -73,7 +77,7 @@ export async function download(url: URL, mayFetch: (url: URL) => boolean, access
       if (statusCode >= 200 && statusCode < 300) return await bytesOf(response, url);
       response.destroy();
 
-      const answered = `the server answered ${statusCode}${throughPhrase(proxyFor(target))}.`;
+      const answered = `the server answered ${statusCode}${throughPhrase(proxyOf(target, access))}.`;
       if (own && wantsCredentials(response)) {
         if (await own.tryOthers()) continue;
         throw refuse(`${answered} ${own.advice}`);
@@ -89,7 +93,7 @@ export async function download(url: URL, mayFetch: (url: URL) => boolean, access
   } catch (error) {
     if (error instanceof TrothError) throw error;
     const cause = signal.aborted ? `no whole answer within ${TIMEOUT_MS / 1000} s` : messageOf(error);
-    const through = throughPhrase(proxyFor(target));
+    const through = throughPhrase(proxyOf(target, access));
     throw refuse(`could not be fetched (${cause})${through}. Check the URL, and that its server is up.`);
   }
 }

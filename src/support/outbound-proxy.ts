@@ -8,6 +8,7 @@ import type * as ProxyAgent from 'https-proxy-agent';
 import { TrothError } from './errors.js';
 import { isLoopback } from './loopback.js';
 import { lazyPackage } from './memo.js';
+import { percentDecode } from './percent.js';
 
 export interface OutboundProxy {
   url: URL;
@@ -56,13 +57,15 @@ export function proxyFor(target: URL): OutboundProxy | undefined {
   const given = String(process.env[variable]).trim();
   const text = given.includes('://') ? given : `http://${given}`;
   if (/^https?:/i.test(text) && URL.canParse(text)) return { url: new URL(text), variable };
+  // Troth cannot speak SOCKS, and the target may be reachable without it.
+  if (/^socks/i.test(text)) return undefined;
   // The value may hold a password, so it is not repeated.
   throw new TrothError('usage', `${variable} is not the URL of an HTTP proxy. Write it as http://proxy.example:3128.`);
 }
 
 /** The `Authorization` for the user part of a URL. */
 export function basicOf({ username, password }: URL): string {
-  return `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}`;
+  return `Basic ${Buffer.from([username, password].map((part) => percentDecode(part) ?? part).join(':')).toString('base64')}`;
 }
 
 /** Starts a request to an origin. Through a proxy, a plain one goes with its whole URL and an encrypted one in a tunnel. */

@@ -101,6 +101,7 @@ export function openSession(
     client,
     secrets,
     headers: Object.fromEntries(credentials.headers.map(([name, value]) => [name.toLowerCase(), value])),
+    isExcluded: (operation) => all.some((plan) => plan.operation === operation && filtered.get(plan) === EXCLUDED),
     stepFor: memoByObject((operation: Operation) => {
       const plan = validPlanOf(operation) ?? all.find((next) => next.operation === operation);
       return plan && stepAs(plan, credentials);

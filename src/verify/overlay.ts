@@ -1,6 +1,7 @@
 // The overlay of `-r overlay`: what would make the spec agree with the answers that a run saw, and with the rules that
 // its repairs came upon.
 import { check } from '../check/check.js';
+import { scrubberOf, scrubFinding, scrubValue } from '../check/shown.js';
 import { createLedger, record } from '../drift/ledger.js';
 import type { Draft } from '../drift/repair-schema.js';
 import { suggestOverlay } from '../drift/suggest.js';
@@ -11,6 +12,7 @@ import type { Place } from '../spec/place.js';
 import { targetOf } from '../spec/schema.js';
 import { TrothError } from '../support/errors.js';
 import { stringifyJson } from '../support/json.js';
+import { once } from '../support/memo.js';
 import { valueAt } from '../support/pointer.js';
 import { deepEqual, type Fields, isRecord, toArray, unique } from '../support/values.js';
 import { bodyFormatOf } from './edit.js';
@@ -22,7 +24,7 @@ import type { Sent } from './send.js';
 import type { Session } from './session.js';
 
 export interface OverlayWriter {
-  observe(sent: Sent): void;
+  observe(session: Session, sent: Sent): void;
   suggest(session: Session): Promise<Fields>;
 }
 
@@ -94,12 +96,17 @@ export function openOverlay(apis: Api[]): OverlayWriter {
   const ledger = createLedger(api, 'response');
 
   return {
-    observe({ step, response }) {
+    observe({ secrets }, { step, response }) {
       // No spec should be changed to allow a server error.
       if (!response || response.status >= 500 || step.plan.pact) return;
       const checked = check(api, { request: unbased(step), response, time: 0, duration: 0 }, readOwn(step));
-      record(ledger, { ...checked, findings: [...checked.findings, ...findUndocumented(checked, false)] });
+      const found = [...checked.findings, ...findUndocumented(checked, false)];
+      const scrub = once(() => scrubberOf(secrets));
+      record(ledger, { ...checked, findings: found.map((finding) => scrubFinding(finding, scrub())) });
     },
-    suggest: ({ lessons }) => suggestOverlay(ledger, (draft) => lessons.flatMap((lesson) => teach(api, draft, lesson))),
+    async suggest({ lessons, secrets }) {
+      const overlay = await suggestOverlay(ledger, (draft) => lessons.flatMap((lesson) => teach(api, draft, lesson)));
+      return { ...overlay, info: scrubValue(overlay.info, scrubberOf(secrets)) };
+    },
   };
 }

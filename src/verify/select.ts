@@ -44,18 +44,23 @@ function matcher(key: string, wanted: string): RegExp {
 export const EXCLUDED = 'left out by --exclude';
 
 /** The plans that an entry of `--exclude` names. One that names none is refused, since the request would be sent. */
-function plansExcludedBy(entry: string, plans: Plan[]): Plan[] {
+function plansExcludedBy(entry: string, plans: Plan[], warn: (text: string) => void): Plan[] {
   const isOperation = matcherFor(entry);
+  const isInteraction = matcherFor(entry, true);
   const found = plans.filter(
-    ({ name, operation }) =>
-      isOperation(operation) ||
+    ({ name, operation, pact }) =>
+      (pact ? isInteraction : isOperation)(operation) ||
       name === entry ||
       operation.tags.includes(entry) ||
       operation.method === entry.toUpperCase(),
   );
   const isMethod = DREDD_METHOD_ORDER.includes(entry.toUpperCase());
+  if (found.length > 0 || isMethod) return found;
   // A config file may hold entries for the spec, and also serve a run of pacts alone.
-  if (found.length > 0 || isMethod || plans.every(({ pact }) => pact)) return found;
+  if (plans.every(({ pact }) => pact)) {
+    warn(`--exclude "${entry}" matches no interaction of the pacts.`);
+    return [];
+  }
 
   const operations = plans.map(({ operation }) => operation);
   const known = [...namesOf(operations), ...operations.flatMap(({ tags, path }) => [...tags, path])];
@@ -83,7 +88,7 @@ export function filterPlans(plans: Plan[], filters: Filters, warn: (text: string
   for (const plan of plans)
     if (filters.readOnly && !isSafeMethod(plan.operation.method)) excluded.set(plan, 'left out by --read-only');
   for (const entry of filters.exclude ?? [])
-    for (const plan of plansExcludedBy(entry, plans)) excluded.set(plan, EXCLUDED);
+    for (const plan of plansExcludedBy(entry, plans, warn)) excluded.set(plan, EXCLUDED);
   if (excluded.size === plans.length) {
     const cause = plans.length === 0 ? 'The spec has no operations to verify.' : 'The filters select no transaction.';
     throw new TrothError('usage', [cause, ...unmatched, 'List the transactions with --names.'].join(' '));

@@ -11,6 +11,7 @@ import { originOf, realOf } from './describe.js';
 import { setHeader } from './edit.js';
 import { readResponse } from './judge.js';
 import { sendLoggedIn } from './login/send.js';
+import { notePinnedFields } from './records/pinned.js';
 import { copyStep } from './request/copy.js';
 import type { Session } from './session.js';
 import { type Step, wireRequest } from './transaction.js';
@@ -69,6 +70,9 @@ export async function send(session: Session, step: Step): Promise<Sent> {
   const body = once(() => jsonIn(response) ?? read()?.body?.value);
   const sent = { step, response, read, body };
   if (isSuccess(response.status)) session.answered.add(plan.operation);
+  const mayShowPinned =
+    isSuccess(response.status) && plan.operation.method === 'GET' && session.records.pinned.length > 0;
+  if (mayShowPinned) notePinnedFields(session.records, step, body());
   session.observe?.(sent);
   return sent;
 }

@@ -32,7 +32,15 @@ async function* othersOf(
   if (options.login === undefined) return;
   if (options.loginUrl === undefined) return yield { authorization: basic(options.login) };
 
-  const surroundings = { provider, apis: [], client, headers, secrets: [], stepFor: () => undefined };
+  const surroundings = {
+    provider,
+    apis: [],
+    client,
+    headers,
+    secrets: [],
+    stepFor: () => undefined,
+    isExcluded: () => false,
+  };
   const login = openLogin(options.login, ['login'], options, surroundings);
   if (login === 'basic') return;
   const entry = await currentEntry(login);
@@ -50,6 +58,8 @@ export function specAccessFor(provider: URL, options: VerifyOptions, client: Cli
   const ofRun: Headers = Object.fromEntries(
     headersOf(options, provider).map(([name, value]) => [name.toLowerCase(), value]),
   );
+  // These are about the API's own messages.
+  for (const name of ['accept', 'content-type']) delete ofRun[name];
   const others = othersOf(provider, options, client, ofRun);
   let added: Headers = {};
 

@@ -120,7 +120,7 @@ export async function runVerify(
       warn,
     );
     session.secrets.push(...secrets);
-    session.observe = overlay?.observe;
+    session.observe = overlay && ((sent) => overlay.observe(session, sent));
     const interrupt = (): void => {
       session.stopped ??= INTERRUPTION;
     };

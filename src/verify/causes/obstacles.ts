@@ -19,7 +19,7 @@ import type { Aim } from '../records/spellings.js';
 import { remarksOf } from '../repair/complaints.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
-import { authFor, forOperation, HEADER, inputsNamedIn, LOGIN, pinsFor, valuesFor } from './remedies.js';
+import { authFor, forOperation, HEADER, inputsNamedIn, LOGIN, pathUpTo, pinsFor, valuesFor } from './remedies.js';
 
 export interface Obstacle {
   /** Requests with the same key have one cause. Without one, the answer is the provider's fault, and no obstacle. */
@@ -62,6 +62,11 @@ function ofCredentials(
   [missing]: SecurityScheme[],
 ): Obstacle {
   const { api, operation } = step.plan;
+  if (step.plan.given?.credentials) {
+    const hint = 'this operation has credentials of its own under "operations" in the config file. Check those.';
+    return { key: `own credentials ${labelOf(operation)}`, hint };
+  }
+
   const mayLogIn = !step.loggedIn && offersLogin(api);
   if (missing) {
     const orLogIn = mayLogIn ? ' Or log in, with --login user:password.' : '';
@@ -84,13 +89,12 @@ function ofCredentials(
   const others = (secured.length > 0 ? secured : api.operations).filter((other) => !loginsOf(api).includes(other));
   if (!others.some((other) => answered.has(other))) {
     const hint = step.loggedIn?.length
-      ? 'the login worked, and the provider refused what it gave. Check the user\'s rights, or say how the token is sent, as "loginFlow.send".'
+      ? 'the login worked, and the provider refused what it gave. Check the user\'s rights, or say how the token is sent, as "loginFlow.send". If several headers carry it, log in from a hook.'
       : 'the provider refused the credentials. Check their values and their rights.';
     return {
       key: 'refused credentials',
       title: 'The provider refused the credentials',
       hint,
-      remedy: step.loggedIn ? { loginFlow: { send: 'Authorization: Bearer {token}' } } : undefined,
     };
   }
 
@@ -106,8 +110,7 @@ function ofCredentials(
 
 /** No record was found for a key. */
 export function ofMissingRecord(step: Step, aim: Aim, hint?: string): Obstacle {
-  const names = aim.key.parameters.map(({ name }) => `{${name}}`).join('/');
-  const title = `The run has no record for ${names} in ${aim.key.resource.path}`;
+  const title = `The run has no record for ${pathUpTo(step, aim)}`;
   return { key: `record ${aim.key.slot}`, title, hint, remedy: pinsFor(step, aim) };
 }
 

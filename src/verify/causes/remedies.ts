@@ -36,25 +36,27 @@ function hasOneMeaning(api: Api, { name }: Parameter): boolean {
   return unique(own.map(({ resource }) => resource)).length === 1;
 }
 
+export function pathUpTo({ plan: { operation } }: Step, { key }: Aim): string {
+  const end = `{${key.parameters.at(-1)?.name}}`;
+  return operation.path.slice(0, operation.path.indexOf(end) + end.length);
+}
+
 /** A record is found only under its own parents, so those are pinned with it. */
 export function pinsFor(step: Step, aim: Aim): Fields {
-  const { api, operation } = step.plan;
+  const { api } = step.plan;
   const parameters = step.aims.slice(0, step.aims.indexOf(aim) + 1).flatMap(({ key }) => key.parameters);
   const param = blanksFor(parameters);
   if (parameters.every((parameter) => hasOneMeaning(api, parameter))) return { param };
 
-  const end = `{${parameters.at(-1)?.name}}`;
-  return { operations: { [`${operation.path.slice(0, operation.path.indexOf(end) + end.length)}*`]: { param } } };
+  return { operations: { [`${pathUpTo(step, aim)}*`]: { param } } };
 }
 
 /** Lets one operation have a record of the user's to change. */
-export function disposableFor(step: Step): Fields {
-  const parameters = step.aims.flatMap(({ key }) => key.parameters);
+export function disposableFor(step: Step): Fields | undefined {
+  const inPath = step.aims.flatMap(({ key }) => key.parameters);
+  const parameters = inPath.length > 0 ? inPath : [...(step.plan.given?.pins.keys() ?? [])];
   const last = parameters.at(-1);
-  return forOperation(
-    step,
-    last ? { param: blanksFor(parameters), disposable: [last.name] } : { allowDestructive: true },
-  );
+  return last && forOperation(step, { param: blanksFor(parameters), disposable: [last.name] });
 }
 
 /** The inputs that a refusal speaks of. Of an object, that is the member which it misses. */
@@ -122,10 +124,13 @@ function inOneLine(value: unknown): string {
 export function configLinesOf(remedies: Fields[]): string | undefined {
   const lines = Object.entries(remedies.reduce<unknown>(merged, {}) as Fields).flatMap(([name, value]) => {
     if (name !== 'operations') return [`${name}: ${inOneLine(value)}`];
-    const entries = Object.entries(value as Fields).slice(0, MAX_ENTRIES);
+    const entries = Object.entries(value as Fields).map(
+      ([operation, settings]) => `  ${scalarOf(operation)}: ${inOneLine(settings)}`,
+    );
+    const rest = entries.length - MAX_ENTRIES;
     return [
       'operations:',
-      ...entries.map(([operation, settings]) => `  ${scalarOf(operation)}: ${inOneLine(settings)}`),
+      ...(rest > 1 ? [...entries.slice(0, MAX_ENTRIES), `  # and likewise for ${rest} more`] : entries),
     ];
   });
   return lines.join('\n') || undefined;

@@ -25,7 +25,7 @@ import { type Input, inputsOf } from '../request/inputs.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { lookBefore } from './collection.js';
-import { isDisposableAim, isKeptAim, pinOf } from './pinned.js';
+import { isDisposableAim, isOnPinned, ruleOnPinned } from './pinned.js';
 import { isWithheld, type Ruling, WITHHELD } from './ruling.js';
 import { isNamedInPath, namesChangeable, selectorsOf, selectsOwn, trustsExamples } from './selectors.js';
 import { permitSingleton, urlOf } from './singleton.js';
@@ -196,20 +196,12 @@ function isAllThereIs({ plan: { api, operation }, aims }: Step): boolean {
   return api.operations.length === 1 && aims.length === 0 && !isPlural(verbOf(operation)) && !isGraveVerb(words);
 }
 
-/** Whether the request is aimed at a pinned record that must stay as it is. */
-function isOnPinned(session: Session, step: Step): boolean {
-  const target = step.aims.at(-1);
-  // With no key of its own record in the path, a request changes the last record that is there.
-  const isBorrowed = !!target && !addresses(target.key, target.record.resource) && !isOwnAim(target);
-  if (isKeptAim(step, target) || (isBorrowed && isKeptAim(step, step.aims.at(-2)))) return true;
-
-  const hasPins = !!step.plan.given?.pins.size || session.records.pinned.length > 0;
-  return hasPins && worksOnItsInputs(step) && selectorsOf(step).some((input) => pinOf(session, step, input) === 'kept');
-}
-
 /** Says whether a request may be sent. It may read to find out, and may narrow the body of a write to a singleton. */
 export async function guard(session: Session, step: Step): Promise<Ruling> {
   step.aims = currentAims(session, step);
+  const overruling = ruleOnPinned(session, step);
+  if (overruling) return overruling;
+
   const isPinned = isOnPinned(session, step);
   if (step.givenBy === 'hook' && !isPinned)
     return isMadeUp(session.records, step.aims.at(-1)?.values.at(-1)) ? { isVacant: true } : {};

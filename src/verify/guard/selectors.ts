@@ -1,4 +1,5 @@
-import { graphOf, has } from '../../resources/graph.js';
+import { effectOf } from '../../resources/effects.js';
+import { graphOf, has, subjectOf } from '../../resources/graph.js';
 import { referenceOf } from '../../resources/references.js';
 import { wordsIn } from '../../resources/slots.js';
 import { isIdOrIds } from '../../resources/words.js';
@@ -10,7 +11,6 @@ import { keyInputOf } from '../request/fresh.js';
 import { type Input, inputsOf, isPresent, placeOfInput } from '../request/inputs.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
-import { pinOf } from './pinned.js';
 
 /** The example of an error is sent only once, in any run. */
 export const trustsExamples = (session: Session, { plan }: Step): boolean =>
@@ -27,6 +27,19 @@ export function selectorsOf(step: Step): Input[] {
   return inputs.filter(
     (input) => input === keyInput || input.name === idParameter || isId(input) || filled.includes(placeOfInput(input)),
   );
+}
+
+/** Whether an input names a pinned record: as a pinned parameter, or by the key of one. Nothing if it is neither. */
+export function pinOf({ records }: Session, step: Step, input: Input): 'kept' | 'disposable' | undefined {
+  const { api, operation, given } = step.plan;
+  const pin = input.parameter && given?.pins.get(input.parameter);
+  if (pin && isSameValue(pin.value, input.value)) return pin.isDisposable ? 'disposable' : 'kept';
+  if (records.pinned.length === 0 || effectOf(api, operation) === 'reads') return undefined;
+
+  const kinds = referenceOf(api, operation, input)?.kinds ?? [];
+  const named = kinds.length > 0 ? kinds.map(({ resource }) => resource) : [subjectOf(api, operation)];
+  const keys = records.pinned.filter(({ resource }) => named.includes(resource)).map(({ key }) => key?.at(-1));
+  return toArray(input.value).some((value) => keys.some((key) => isSameValue(key, value))) ? 'kept' : undefined;
 }
 
 export function selectsOwn(session: Session, step: Step, input: Input): boolean {

@@ -9,8 +9,16 @@ import { listOf, shorten } from '../../support/text.js';
 import { own } from '../../support/values.js';
 import { VERSION } from '../../support/version.js';
 import { realOf } from '../describe.js';
-import { cookiesFor, csrfHeaderOf, emptyJar, type Jar, keepCookies, keepCsrfToken } from './cookies.js';
-import { bodyOf, type Grant, grantOf, textsIn } from './grant.js';
+import {
+  cookiesFor,
+  csrfHeaderOf,
+  emptyJar,
+  type Jar,
+  keepCookies,
+  keepCsrfToken,
+  sessionCookiesOf,
+} from './cookies.js';
+import { bodyOf, type Grant, grantOf, saysFailure, textsIn } from './grant.js';
 import { type Flow, flowsOf, onProvider, waysOfGrant } from './oauth.js';
 import { csrfOperationOf, loginOperationsOf } from './operations.js';
 import { loginFormIn, wayOfForm } from './page.js';
@@ -87,7 +95,9 @@ function get(context: Context, url: URL, jar: Jar, accept = 'application/json'):
 
 /** Asks for a CSRF token, where the user or the spec says how. */
 export async function fetchCsrfToken(context: Context, jar: Jar): Promise<void> {
-  const operation = csrfOperationOf(operationsOf(context));
+  const operation = csrfOperationOf(
+    operationsOf(context).filter((next) => isCsrfName(next.path) && !context.isExcluded(next)),
+  );
   const path = context.flow.csrfUrl ?? (operation && context.stepFor(operation)?.transaction.fullPath);
   if (path) keepCsrfToken(jar, bodyOf(await get(context, new URL(context.provider.origin + path), jar)), true);
 }
@@ -123,7 +133,7 @@ async function waysAt(context: Context, given: URL, jar: Jar): Promise<Way[]> {
   const ways: Way[] = [];
   for (const flow of isOfTokens ? flows : []) {
     // An origin, or an issuer, is completed with the spec's path.
-    const { pathname } = new URL(flow.url, given);
+    const { pathname } = URL.canParse(flow.url, given.href) ? new URL(flow.url, given) : given;
     const isStart = pathname.startsWith(given.pathname.replace(/\/?$/, '/'));
     const url = isStart ? Object.assign(new URL(given), { pathname }) : given;
     const grants =
@@ -137,7 +147,11 @@ async function waysAt(context: Context, given: URL, jar: Jar): Promise<Way[]> {
   if (form) return [wayOfForm(context, given, form)];
 
   const ofGrant = (grant: Flow['grant']): Way[] => (isOfTokens ? waysOfGrant(context, given, { grant, scopes }) : []);
-  return [...ofGrant('password'), ...ofGrant('client_credentials').slice(0, 1), ...guessedWays(context, given)];
+  return [
+    ...ofGrant('password'),
+    ...ofGrant('client_credentials').slice(0, isProvider ? 1 : 2),
+    ...guessedWays(context, given),
+  ];
 }
 
 export function routesOf(context: Context): Route[] {
@@ -154,10 +168,13 @@ export function routesOf(context: Context): Route[] {
     const url = isSpelledOut(context) ? undefined : onProvider(context, flow);
     return url ? [(jar) => waysOfFlow(context, url, flow, jar)] : [];
   });
-  return [...ofFlows, ...loginOperationsOf(operationsOf(context)).map(ofOperation)];
+  // An excluded operation is used only as the way in, and never as a further try.
+  const operations = loginOperationsOf(operationsOf(context), ofFlows.length > 0);
+  const usable = operations.filter(
+    (operation, index) => !context.isExcluded(operation) || index + ofFlows.length === 0,
+  );
+  return [...ofFlows, ...usable.map(ofOperation)];
 }
-
-export const sessionCookiesOf = ({ cookies }: Jar): string[] => [...cookies.keys()].filter((name) => !isCsrfName(name));
 
 /** What a way gave, or what to say of its answer. */
 async function take(context: Context, way: Way, jar: Jar): Promise<Grant | string> {
@@ -180,7 +197,7 @@ async function take(context: Context, way: Way, jar: Jar): Promise<Grant | strin
     context.flow.token,
   );
   const hasSession = context.flow.token === undefined && sessionCookiesOf(jar).length > 0;
-  const isAccepted = (isSuccess(status) || leadsOn) && !loginFormIn(text);
+  const isAccepted = (isSuccess(status) || leadsOn) && !loginFormIn(text) && !saysFailure(bodyOf(response));
   context.secrets.push(...(isAccepted ? grant.secrets : []));
   if (isAccepted && (grant.token || hasSession)) {
     keepCsrfToken(jar, bodyOf(response), false);
@@ -225,10 +242,16 @@ async function enter(context: Context, route: Route, refusals: string[], only?: 
   return undefined;
 }
 
+function adviceFor(reasons: string): string {
+  if (reasons.includes('with no token'))
+    return 'Say where the token is, as "loginFlow: { token: /data/jwt }" in the config file.';
+  if (/csrf|xsrf|answered 419/i.test(reasons))
+    return 'Say where to get a CSRF token, as "loginFlow: { csrfUrl: /csrf }" in the config file.';
+  return 'Check the user and the password. If the login takes other fields, spell it out as "loginFlow" in the config file.';
+}
+
 function refusal(reasons: string[]): TrothError {
-  const advice = reasons.some((reason) => reason.includes('with no token'))
-    ? 'Say where the token is, as "loginFlow: { token: /data/jwt }" in the config file.'
-    : 'Check the user and the password. If the login takes other fields, spell it out as "loginFlow" in the config file.';
+  const advice = adviceFor(reasons.join());
   return new TrothError(
     'login-failed',
     ['The login failed.', ...new Set(reasons.map((reason) => `  ${reason}`)), advice].join('\n'),

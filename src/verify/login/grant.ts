@@ -42,6 +42,12 @@ export function bodyOf(response: HttpResponse): unknown {
   return tryParseJson(text)?.value ?? (isForm ? Object.fromEntries(new URLSearchParams(text)) : text);
 }
 
+/** Some logins answer 200 whatever they think of the password. */
+export function saysFailure(body: unknown): boolean {
+  const isDenied = ['success', 'ok', 'authenticated'].some((name) => own(body, name) === false);
+  return isDenied || (typeof own(body, 'error') === 'string' && own(body, 'error') !== '');
+}
+
 const isRefresh = ({ name, parent }: Text): boolean => /refresh/i.test(`${parent} ${name}`);
 
 /** How likely a text is to be the token; the lower, the likelier. */

@@ -8,9 +8,9 @@ import { memoByObject } from '../../support/memo.js';
 import { percentEncode } from '../../support/percent.js';
 import { setHeader, setPairs } from '../edit.js';
 import { lowerCased, type Step } from '../transaction.js';
-import { type Context, type Entry, logIn, sessionCookiesOf } from './attempt.js';
+import { type Context, type Entry, logIn } from './attempt.js';
 import { type Carrier, carriersFor, readCarrier } from './carriers.js';
-import { cookiesFor, csrfHeaderOf } from './cookies.js';
+import { cookiesFor, csrfHeaderOf, sessionCookiesOf } from './cookies.js';
 import { flowsOf, onProvider } from './oauth.js';
 import { loginOperationsOf } from './operations.js';
 import { documentedAt, namedOperationOf, operationsOf } from './ways.js';
@@ -51,7 +51,11 @@ export function createLogin(context: Context): Login {
 const loginsOf = memoByObject(({ context }: Login): Set<Operation | undefined> => {
   const urls = [context.loginUrl, ...flowsOf(context.apis).map((flow) => onProvider(context, flow))];
   const documented = urls.map((url) => url && documentedAt(context, url));
-  return new Set([namedOperationOf(context), ...documented, ...loginOperationsOf(operationsOf(context))]);
+  return new Set([
+    namedOperationOf(context),
+    ...documented,
+    ...loginOperationsOf(operationsOf(context), urls.some(Boolean) || !!context.flow.operation),
+  ]);
 });
 
 export const isLoginStep = (login: Login, { plan }: Step): boolean => !plan.pact && loginsOf(login).has(plan.operation);

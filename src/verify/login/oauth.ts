@@ -1,4 +1,5 @@
 // The password and client-credentials grants of OAuth 2 (RFC 6749, 4.3 and 4.4), where the spec's schemes offer them.
+import { decodeLeniently } from '../../http/pairs.js';
 import type { Api, SecurityScheme } from '../../spec/model.js';
 import { child, elements, members, type Place, textAt, textsAt } from '../../spec/place.js';
 import { basicOf } from '../../support/outbound-proxy.js';
@@ -52,7 +53,9 @@ const originOf = (url: string): string | undefined => (URL.canParse(url) ? new U
 /** Where on the provider a flow's URL is. Nothing if it is on another origin than the API's own. */
 export function onProvider(setting: Setting, { url }: Flow): URL | undefined {
   const { provider } = setting;
-  const written = new URL(url, `${provider.origin}${provider.pathname.replace(/\/?$/, '/')}`);
+  const base = `${provider.origin}${provider.pathname.replace(/\/?$/, '/')}`;
+  if (!URL.canParse(url, base)) return undefined;
+  const written = new URL(url, base);
   const operations = operationsOf(setting);
   const ownOrigins = [provider.origin, ...unique(operations.flatMap(({ servers }) => servers)).map(originOf)];
   if (!ownOrigins.includes(written.origin)) return undefined;
@@ -65,7 +68,7 @@ export function onProvider(setting: Setting, { url }: Flow): URL | undefined {
     )
     .filter(({ path, servers }) => {
       const before = plain(written.pathname).slice(0, -plain(path).length);
-      return before === '' || [provider.pathname, ...servers].some((base) => plain(base).endsWith(before));
+      return before === '' || [provider.pathname, ...servers].some((server) => plain(server).endsWith(before));
     });
   const documented = operation && setting.stepFor(operation)?.transaction.fullPath.split('?')[0];
   return new URL(provider.origin + (documented ?? written.pathname) + written.search);
@@ -85,7 +88,7 @@ export function waysOfGrant(setting: Setting, url: URL, { grant, scopes }: Omit<
         posting(setting, url, 'form', { ...fields, client_id: user, client_secret: password }),
       ];
 
-    const publicClient = url.username && !url.password ? { client_id: decodeURIComponent(url.username) } : {};
+    const publicClient = url.username && !url.password ? { client_id: decodeLeniently(url.username) } : {};
     const authorization = url.password ? basicOf(url) : undefined;
     return [posting(setting, url, 'form', { ...fields, ...publicClient, username: user, password }, authorization)];
   });

@@ -1,5 +1,6 @@
 // Reads the options for logging in.
 import { type Client, createClient } from '../../http/client.js';
+import { decodeLeniently } from '../../http/pairs.js';
 import { isCsrfName } from '../../resources/words.js';
 import type { Api } from '../../spec/model.js';
 import { OptionError } from '../../support/errors.js';
@@ -12,7 +13,8 @@ import { flowsOf } from './oauth.js';
 import { takesBasic } from './operations.js';
 
 /** What a login needs of the run. */
-export interface Surroundings extends Pick<Context, 'provider' | 'apis' | 'headers' | 'secrets' | 'stepFor'> {
+export interface Surroundings
+  extends Pick<Context, 'provider' | 'apis' | 'headers' | 'secrets' | 'stepFor' | 'isExcluded'> {
   client: Client;
 }
 
@@ -75,7 +77,7 @@ export function openLogin(
   checkFlow(options);
 
   const loginUrl = loginUrlOf(options, provider);
-  secrets.push(password, ...(loginUrl?.password ? [decodeURIComponent(loginUrl.password)] : []));
+  secrets.push(password, ...(loginUrl?.password ? [decodeLeniently(loginUrl.password)] : []));
   const clientFor = (origin: string): Client => {
     if (origin === provider.origin) return client;
     const other = createClient({

@@ -4,11 +4,14 @@ import { wordsIn } from '../../resources/slots.js';
 import {
   isAccountVerb,
   isCsrfName,
+  isDestroyingVerb,
   isLoginMethod,
   isLoginNoun,
   isLoginVerb,
-  isLogoutVerb,
   isPasswordField,
+  isPlainLoginVerb,
+  isRepeatedPassword,
+  isSignUpTitle,
   isTokenVerb,
   isUserField,
   squeezed,
@@ -58,48 +61,64 @@ export function userFieldsOf(operation: Operation, user: string): LoginField[] {
 export const takesBasic = ({ security }: Operation): boolean =>
   security.flat().some((scheme) => scheme.type === 'http' && scheme.scheme === 'basic');
 
+const needsToken = (operation: Operation): boolean =>
+  operation.security.length > 0 && operation.security.every(({ length }) => length > 0) && !takesBasic(operation);
+
 /** How sure its words are that an operation logs in: 2, 1, or 0 for not at all. */
 function certaintyOf(operation: Operation): number {
-  const words = wordsIn(operation);
-  const [last = '', before = ''] = words.toReversed();
+  const [last = '', before = ''] = wordsIn(operation).toReversed();
   const title = `${operation.id ?? ''} ${operation.summary ?? ''}`;
-  if (isAccountVerb(last) || isLogoutVerb(last) || isAccountVerb(operation.id ?? '')) return 0;
+  const isForAnotherEnd = isAccountVerb(last) || isDestroyingVerb(last) || isSignUpTitle(title);
+  if (isForAnotherEnd || fieldsOf(operation).some(({ name }) => isRepeatedPassword(name))) return 0;
+
   if (isLoginVerb(last) || (isLoginVerb(before) && (isLoginMethod(last) || isLoginNoun(last)))) return 2;
+  if (isAccountVerb(title) && !isLoginVerb(title)) return 0;
   if (isLoginNoun(last) || (isLoginNoun(before) && isLoginMethod(last) && !/^(password|email)$/.test(last))) return 1;
   return isLoginVerb(title) && !isAccountVerb(title) && !/\bcreate|\badd/i.test(title) ? 1 : 0;
 }
 
-function isLoginOperation(operation: Operation): boolean {
-  const certainty = /^(POST|GET|PUT)$/.test(operation.method) ? certaintyOf(operation) : 0;
-  if (certainty === 0) return false;
+const takesPassword = (operation: Operation): boolean =>
+  !!passwordFieldOf(operation) && userFieldsOf(operation, '').length > 0;
 
-  // What asks for a token itself makes something for a user who is logged in already.
-  const needsToken =
-    operation.security.length > 0 && operation.security.every(({ length }) => length > 0) && !takesBasic(operation);
-  const hasCredentials = !!passwordFieldOf(operation) && userFieldsOf(operation, '').length > 0;
-  if (hasCredentials)
-    return operation.method !== 'PUT' && (certainty === 2 || !needsToken || !operation.path.includes('{'));
+function isLoginOperation(operation: Operation): boolean {
+  const { method, path, parameters, security } = operation;
+  if (!/^(POST|GET)$/.test(method) || certaintyOf(operation) === 0) return false;
+
+  // Any other key in its path names somebody's record.
+  const [userField] = takesPassword(operation) ? userFieldsOf(operation, '') : [];
+  if (parameters.some((parameter) => parameter.in === 'path' && parameter !== userField?.parameter)) return false;
+  if (userField) return true;
 
   const isUndescribed = fieldsOf(operation).every(({ parameter }) => parameter?.in === 'header');
-  if (!isUndescribed) return false;
-  if (certainty === 2 && operation.method === 'POST') return true;
-  const isList = /s\/?$/.test(operation.path) && operation.method !== 'POST';
-  return takesBasic(operation) && operation.security.length === 1 && !isList && operation.method !== 'PUT';
+  if (isUndescribed && method === 'POST' && isPlainLoginVerb(wordsIn(operation).at(-1) ?? '')) return true;
+  const isList = /s\/?$/.test(path) && method !== 'POST';
+  return isUndescribed && takesBasic(operation) && security.length === 1 && !isList;
 }
 
-/** The likeliest first. */
-export function loginOperationsOf(operations: Operation[]): Operation[] {
+/**
+ * The likeliest first. One that asks for a token itself may log in to some other service, so it counts only where
+ * nothing else does: a spec may just have forgotten to exempt its login.
+ */
+export function loginOperationsOf(operations: Operation[], hasOtherLogin = false): Operation[] {
   const costOf = (operation: Operation): number =>
-    (passwordFieldOf(operation) ? 0 : 4) - certaintyOf(operation) + Number(/admin/i.test(operation.path)) * 2;
-  return operations.filter(isLoginOperation).sort((a, b) => costOf(a) - costOf(b));
+    -certaintyOf(operation) + Number(/admin/i.test(operation.path)) * 2 + wordsIn(operation).length / 10;
+  const all = operations.filter(isLoginOperation).sort((a, b) => costOf(a) - costOf(b));
+
+  const open = all.filter((operation) => !needsToken(operation));
+  const usable = open.length > 0 || hasOtherLogin ? open : all;
+  const described = usable.filter(takesPassword);
+  if (open.length > 0 && described.length > 0) return described;
+  return hasOtherLogin ? [] : [...described, ...usable].slice(0, 1);
 }
 
 /** Where an operation that refreshes or checks a token takes it, and which one. */
 export function tokenFieldsOf(operation: Operation): (LoginField & { takes: 'token' | 'refreshToken' })[] {
   const words = wordsIn(operation);
   const last = words.at(-1) ?? '';
+  // `POST /integrations/{id}/refresh` takes the token of some other service.
+  const isOwn = !operation.path.includes('{') && (words.length <= 2 || words.slice(-2).some(isLoginNoun));
   const isOfTokens = /refresh/.test(last) || (isTokenVerb(last) && /token|jwt/.test(words.join()));
-  if (operation.method !== 'POST' || !isOfTokens) return [];
+  if (operation.method !== 'POST' || !isOwn || !isOfTokens) return [];
   return fieldsOf(operation).flatMap((field): ReturnType<typeof tokenFieldsOf> => {
     const name = squeezed(field.name);
     if (/^refresh(token)?$/.test(name)) return [{ ...field, takes: 'refreshToken' }];
@@ -107,10 +126,13 @@ export function tokenFieldsOf(operation: Operation): (LoginField & { takes: 'tok
   });
 }
 
-export const csrfOperationOf = (operations: Operation[]): Operation | undefined =>
-  operations.find(
-    (operation) => operation.method === 'GET' && isCsrfName(operation.path) && !operation.path.includes('{'),
-  );
+function handsOutCsrfToken(operation: Operation): boolean {
+  const [last = '', before = ''] = wordsIn(operation).toReversed();
+  const isNamed = isCsrfName(last) || (last === 'token' && isCsrfName(before));
+  return operation.method === 'GET' && isNamed && !isDestroyingVerb(last) && !operation.path.includes('{');
+}
+
+export const csrfOperationOf = (operations: Operation[]): Operation | undefined => operations.find(handsOutCsrfToken);
 
 /** Its answer may start the session of another user, as a sign-up's does. */
 export const maySwitchUser = (operation: Operation): boolean =>

@@ -4,7 +4,7 @@ import { setHeader } from '../edit.js';
 import type { Session } from '../session.js';
 import { asText, type Step } from '../transaction.js';
 import { fetchCsrfToken, withJar } from './attempt.js';
-import { emptyJar } from './cookies.js';
+import { emptyJar, withoutSession } from './cookies.js';
 import { isLoginStep, type Login, present } from './login.js';
 import { tokenFieldsOf } from './operations.js';
 import { entryOf } from './send.js';
@@ -29,7 +29,7 @@ async function asLogin({ context, entry }: Login, step: Step): Promise<void> {
   const { url, headers, body } = withJar(
     context,
     way.request,
-    jar.cookies.size > 0 || jar.csrfToken ? jar : (entry?.jar ?? jar),
+    jar.cookies.size > 0 || jar.csrfToken ? jar : withoutSession(entry?.jar ?? jar),
   );
   step.transaction.fullPath = url;
   Object.assign(step.transaction.request, asText(body));

@@ -1,7 +1,7 @@
 // Sends a request with a login. A 401 or a 403 may mean that the login has expired, that the token needs another word
 // before it, or just that this user may not. None of them has changed anything, so the request can be sent again.
 import type { Outcome } from '../../http/client.js';
-import { headerOf } from '../../http/message.js';
+import { type HttpResponse, headerOf } from '../../http/message.js';
 import { isSafeMethod } from '../../resources/graph.js';
 import { isSuccess, labelOf } from '../../spec/model.js';
 import { messageOf } from '../../support/errors.js';
@@ -21,13 +21,14 @@ const MAX_WITNESSES = 6;
 /** 419 and 440 are what Laravel and IIS say of an expired session. */
 const REFUSALS = [401, 403, 419, 440];
 
-function isRefused(outcome: Outcome): boolean {
-  if (!('response' in outcome)) return false;
-  const { status, headers } = outcome.response;
-  const leadsToLogin =
-    status >= 300 && status < 400 && /\/(log|sign)[-_]?in\b/i.test(headerOf(headers, 'location') ?? '');
-  return REFUSALS.includes(status) || leadsToLogin;
+function leadsToLogin({ status, headers }: HttpResponse): boolean {
+  return status >= 300 && status < 400 && /\/(log|sign)[-_]?in\b/i.test(headerOf(headers, 'location') ?? '');
 }
+
+const isRefused = (outcome: Outcome): boolean =>
+  'response' in outcome && (REFUSALS.includes(outcome.response.status) || leadsToLogin(outcome.response));
+
+const statusIn = (outcome: Outcome): number => ('response' in outcome ? outcome.response.status : 0);
 
 /** The login as it stands. If it worked once and now fails, the run is stopped, and there is none. */
 export async function entryOf(session: Session, login: Login, stale?: Entry): Promise<Entry | undefined> {
@@ -79,6 +80,24 @@ function gistOf({ plan }: Step, outcome: Outcome): string {
     .slice(0, 200)}`;
 }
 
+/** Sends a refused request with each other carrier. Only a success shows one to be right. */
+async function tryCarriers(
+  login: Login,
+  first: Outcome,
+  sendWith: (carrier: Carrier | undefined) => Promise<Outcome>,
+): Promise<Outcome | undefined> {
+  for (const carrier of login.carriers.slice(1)) {
+    const outcome = await sendWith(carrier);
+    // A 400 may be about the header itself.
+    if (isRefused(outcome) || (statusIn(outcome) === 400 && statusIn(first) !== 401)) continue;
+    if (isSuccess(statusIn(outcome)))
+      login.carriers = [carrier, ...login.carriers.filter((other) => other !== carrier)];
+    return outcome;
+  }
+  login.doubts--;
+  return undefined;
+}
+
 export async function sendLoggedIn(session: Session, login: Login, step: Step, transmit: Transmit): Promise<Outcome> {
   const entry = await entryOf(session, login);
   const isLoggedIn = !!entry && present(login, entry, step, login.carriers[0]);
@@ -116,12 +135,12 @@ async function sendAndRenew(
     'response' in first && (first.response.status === 419 || /csrf|xsrf/i.test(String(first.response.body)));
   if (works && !isOfCsrf) return first;
 
-  for (const carrier of login.doubts-- > 0 ? login.carriers.slice(1) : []) {
-    const outcome = await sendWith(entry, carrier);
-    if (isRefused(outcome)) continue;
-    login.carriers = [carrier, ...login.carriers.filter((other) => other !== carrier)];
-    return outcome;
-  }
+  // A write that was carried out may lead to the login page too, and must not be repeated on a guess.
+  if (!REFUSALS.includes(statusIn(first)) && !isSafeMethod(step.plan.operation.method) && works !== false) return first;
+
+  const withOther =
+    login.doubts > 0 ? await tryCarriers(login, first, (carrier) => sendWith(entry, carrier)) : undefined;
+  if (withOther) return withOther;
   present(login, entry, step, login.carriers[0]);
   if (works !== false && login.lasting.has(gistOf(step, first))) return first;
 

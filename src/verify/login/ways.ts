@@ -40,6 +40,7 @@ export interface Setting {
   flow: LoginFlow;
   /** A valid request for an operation, with no credentials but the run's headers. */
   stepFor(operation: Operation): Step | undefined;
+  isExcluded(operation: Operation): boolean;
 }
 
 const TYPES = { json: 'application/json', form: 'application/x-www-form-urlencoded' };

@@ -1,5 +1,5 @@
 import { isError } from '../../check/finding.js';
-import type { HttpResponse } from '../../http/message.js';
+import { type HttpResponse, splitUrl } from '../../http/message.js';
 import type { SecurityScheme } from '../../spec/model.js';
 import { obstacleOf } from '../causes/obstacles.js';
 import { valuesFor } from '../causes/remedies.js';
@@ -46,9 +46,11 @@ export function asWritten(session: Session): Source {
   return {
     stagesFor(step) {
       let placeholders: SecurityScheme[] = [];
+      let pathBefore = '';
       return {
         async prepare() {
           await prepareLogin(session, step);
+          pathBefore = splitUrl(step.transaction.fullPath).path;
           return { findings: [] };
         },
         async guard() {
@@ -56,7 +58,9 @@ export function asWritten(session: Session): Source {
           const hasPins = session.records.pinned.length > 0 || !!step.plan.given?.pins.size;
           if (!hasPins) return undefined;
           readBackParameters(step);
-          const ruling = await guard(session, { ...copyStep(step), givenBy: 'hook' });
+          const isAimedByPin =
+            !!step.plan.given?.pins.size && splitUrl(String(step.transaction.fullPath)).path === pathBefore;
+          const ruling = await guard(session, { ...copyStep(step), givenBy: isAimedByPin ? 'flag' : 'hook' });
           return isWithheld(ruling) ? withheldFor(step, ruling) : undefined;
         },
         send() {

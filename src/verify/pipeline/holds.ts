@@ -27,7 +27,7 @@ const MIN_QUOTED_KEY = 8;
 
 export function withheldFor(step: Step, reason: Withheld): Held {
   const note = `withheld, because ${reason}`;
-  const takesRecord = reason === WITHHELD.notOwn || reason === WITHHELD.pinned;
+  const takesRecord = reason === WITHHELD.pinned || (reason === WITHHELD.notOwn && step.aims.length > 0);
   const remedy = takesRecord ? disposableFor(step) : forOperation(step, { allowDestructive: true });
   return { note, withheld: true, reason, obstacle: { key: note, title: `Withheld, because ${reason}`, remedy } };
 }

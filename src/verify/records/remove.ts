@@ -135,6 +135,7 @@ function reasonFor(session: Session, record: KnownRecord): string {
   if (session.stopped?.isLockedOut) return 'the credentials had stopped working';
   if (record.state === 'deleted') return 'still there after its DELETE';
   if (isRemovable(session, record)) return 'its DELETE was refused';
-  const hasRemover = record.createdBy && removersOf(record.createdBy.plan.api, record.resource).length > 0;
-  return hasRemover ? 'its key is not known' : 'no operation deletes just that record';
+  const removers = record.createdBy ? removersOf(record.createdBy.plan.api, record.resource) : [];
+  if (removers.length === 0) return 'no operation deletes just that record';
+  return removers.some((operation) => session.spareStep(operation)) ? 'its key is not known' : 'its DELETE is left out';
 }

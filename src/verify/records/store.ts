@@ -62,6 +62,10 @@ export interface Records {
   /** In the order of creation, until they are gone. */
   created: Set<KnownRecord>;
   pinned: KnownRecord[];
+  /** The slugs, names and the like that reads have shown of them. */
+  otherPinnedKeys: Map<KnownRecord, unknown[]>;
+  /** The resources of which some record, the run cannot tell which, holds a pinned one. */
+  holdsPinned: Set<Resource>;
   /** The last of each resource that was deleted, from which another can be made. */
   lastDeleted: Map<Resource, KnownRecord>;
   lacks: Map<Resource, Lack>;
@@ -86,6 +90,8 @@ export function createRecords(): Records {
     byResource: new Map(),
     created: new Set(),
     pinned: [],
+    otherPinnedKeys: new Map(),
+    holdsPinned: new Set(),
     lastDeleted: new Map(),
     lacks: new Map(),
     emptyLists: new Map(),

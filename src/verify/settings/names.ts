@@ -5,11 +5,13 @@ import { escapeRegExp } from '../../support/regex.js';
 /** A path is the same whatever its parameters are called, and with or without a slash at its end. */
 const plainPath = (path: string): string => path.replace(/\{[^{}]*\}/g, '{}').replace(/(?<=.)\/$/, '');
 
-/** An operationId, `POST /orders`, a path, or `*`. In a path, `*` stands for any text. */
-export function matcherFor(name: string): (operation: Operation) => boolean {
+/** An operationId, `POST /orders`, a path, or `*`. In a path, `*` stands for any text. A pact's paths `areFilled` in. */
+export function matcherFor(name: string, areFilled = false): (operation: Operation) => boolean {
   const [, method, path] = /^(?:([A-Za-z]+)\s+)?([/*].*)$/.exec(name.trim()) ?? [];
   const source = path && escapeRegExp(plainPath(path)).replace(/(\\\*)+/g, '.*');
-  const pattern = source ? new RegExp(`^${source}$`) : undefined;
+  const pattern = source
+    ? new RegExp(`^${areFilled ? source.replaceAll(escapeRegExp('{}'), '[^/]+') : source}$`)
+    : undefined;
 
   return (operation) => {
     if (operation.id === name) return true;
