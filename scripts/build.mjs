@@ -50,7 +50,7 @@ for (const [format, outfile] of [
 writeFileSync('dist/client.d.mts', "export * from './types/client.js';\n");
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
-writeFileSync('dist/config.schema.json', execFileSync(process.execPath, ['dist/cli.js', 'init', '--schema']));
+writeFileSync('config.schema.json', execFileSync(process.execPath, ['dist/cli.js', 'init', '--schema']));
 for (const entry of ['index', 'hooks']) {
   const names = Object.keys(require(`../dist/${entry}.js`)).join(', ');
   writeFileSync(`dist/${entry}.mjs`, `import entry from './${entry}.js';\nexport const { ${names} } = entry;\n`);

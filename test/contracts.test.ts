@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CLI, folder, launch, provider, troth } from './helpers/index.js';
@@ -108,8 +108,10 @@ describe('a folder', () => {
   });
 
   test('a provider with no consumers can be deployed, and a slip is never a yes', async () => {
-    const { run, url, verify, deploy, ask, publish } = await workspace();
+    const { cwd, run, url, verify, deploy, ask, publish } = await workspace();
+    expect(await verify(7)).toMatchObject(saying(2, /no contract store/));
     expect(await ask('shop', 7)).toMatchObject(saying(2, /no contract store at troth-contracts/));
+    mkdirSync(join(cwd, 'troth-contracts'));
     expect(await verify(7)).toMatchObject(saying(0, /has no pact for shop/));
     expect(await ask('shop', 7)).toMatchObject(saying(0, /no consumer of it is in prod/));
     await deploy('shop', 7);

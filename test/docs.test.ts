@@ -99,7 +99,7 @@ test('the guide leads to a green job that writes its reports', async () => {
 test.each(blocksOf('yaml').filter(([, code]) => /^verify:/m.test(code)))(
   'the config in %s fits the published schema (%#)',
   (_, code) => {
-    const validate = new Ajv({ strict: false }).compile(JSON.parse(readFileSync('dist/config.schema.json', 'utf8')));
+    const validate = new Ajv({ strict: false }).compile(JSON.parse(readFileSync('config.schema.json', 'utf8')));
     expect([validate(load(code)), validate.errors]).toEqual([true, null]);
   },
 );

@@ -72,7 +72,7 @@ test('a misspelt variable is refused, or warned of if it may be meant for someth
 
 test.each([
   ['fetch(process.env.TROTH_PROXY_URL + "/x")', 2, /Nothing was checked. The upstream .* refused the connection/],
-  ['', 0, /warning {2}nothing was checked; send the traffic to http/],
+  ['', 2, /no request came. Send the traffic to http/],
 ])('--fail-on-drift says so when it saw nothing (%#)', async (script, code, message) => {
   const words = [
     'proxy',
@@ -169,7 +169,11 @@ test('a hook file loads beside a tsconfig.json that extends what is not there', 
 test("a folder's name is no pattern", async () => {
   const cwd = folder({
     ...FILES,
-    'pacts (1)/a.json': { consumer: { name: 'web' }, provider: { name: 'shop' }, interactions: [] },
+    'pacts (1)/a.json': {
+      consumer: { name: 'web' },
+      provider: { name: 'shop' },
+      interactions: [{ description: 'd', request: { method: 'GET', path: '/x' }, response: { status: 200 } }],
+    },
   });
   expect((await troth(['check', 'a.json', 'pacts (1)'], { cwd })).code).toBe(0);
 });

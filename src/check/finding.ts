@@ -25,6 +25,15 @@ export interface Finding {
   spec?: SpecLocation;
 }
 
+/** Every code that a message of live traffic can give. */
+export const FINDING_CODES: readonly string[] = `
+  type enum format not oneOf discriminator minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength
+  pattern minItems maxItems uniqueItems contains unevaluatedItems required dependentRequired additionalProperties
+  unevaluatedProperties propertyNames minProperties maxProperties writeOnly security media-type malformed style too-deep
+  undocumented undocumented-endpoint undocumented-status undocumented-field undocumented-parameter deprecated readOnly`
+  .trim()
+  .split(/\s+/);
+
 export function isError({ severity }: Finding): boolean {
   return severity === 'error';
 }

@@ -1,18 +1,18 @@
-import { isUtf8 } from 'node:buffer';
 import { bodySchema, readBody, writeBody } from '../http/body.js';
 import { decompress } from '../http/content-encoding.js';
 import { kindOf, mediaFor, parseMediaType } from '../http/media-type.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, headerOf, splitUrl } from '../http/message.js';
 import { decodeFormText, decodeLeniently } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
+import { findRoutes } from '../http/router.js';
 import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
-import { secretNamesIn } from '../spec/raw-nodes.js';
 import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
-import { escapeRegExp } from '../support/regex.js';
 import { deepEqual } from '../support/values.js';
 import type { Side } from './finding.js';
-import { isSecretName, MASK, maskValue } from './secrets.js';
+import { maskText } from './mask-text.js';
+import { isExempt } from './secret-names.js';
+import { isMarkedSecret, isSecretName, MASK, maskValue } from './secrets.js';
 
 const secretsInPath = memoByObject((api: Api) =>
   memoByObject((operation: Operation) =>
@@ -24,7 +24,8 @@ const secretsInPath = memoByObject((api: Api) =>
 
 function maskPath(api: Api, operation: Operation | undefined, path: string): string {
   const secrets = operation ? secretsInPath(api)(operation) : [];
-  if (!operation || secrets.length === 0) return path;
+  if (!operation || secrets.length === 0)
+    return maskText(api.at.source, operation ? path : path.replace(TOKEN_IN_PATH, MASK));
   const isSecret = (name: string): boolean => secrets.includes(name);
   const [{ segments }, texts] = [parseTemplate(operation.path), path.split('/')];
   return texts
@@ -32,19 +33,30 @@ function maskPath(api: Api, operation: Operation | undefined, path: string): str
     .join('/');
 }
 
+/** The path of an undocumented request is told by what stands before a secret, as in `/reset-token/…`. */
+const TOKEN_IN_PATH = /(?<=[/_-](?:tokens?|secrets?|api[-_]?keys?)\/)[\w.~%=-]{16,}/gi;
+
 export function maskUrl(api: Api, operation: Operation | undefined, url: string): string {
   if (!url.includes('?')) return maskPath(api, operation, url);
   const { path, query } = splitUrl(url);
   const hide = (pair: string, name: string): string =>
     isSecretName(api, operation, 'query', decodeFormText(name)) ? `${name}=${MASK}` : pair;
-  return maskPath(api, operation, path) + (query && `?${query.replace(/(?<=^|&)([^&=]*)=[^&]*/g, hide)}`);
+  const masked = query && `?${query.replace(/(?<=^|&)([^&=]*)=[^&#]*/g, hide)}`;
+  return maskPath(api, operation, path) + maskText(api.at.source, masked);
+}
+
+/** A URL that leads to some operation, whose path may hold a secret. In one, an OAuth `code` is a secret too. */
+function maskLink(api: Api, url: string): string {
+  const routing = findRoutes(api, 'GET', splitUrl(url.replace(/^\w+:\/\/[^/]*/, '')).path);
+  const masked = maskUrl(api, 'routes' in routing ? routing.routes[0]?.operation : undefined, url);
+  return isExempt(api.at.source, 'code') ? masked : masked.replace(/(?<=[?&#]code=)[^&#]{8,}/, MASK);
 }
 
 function maskHeaders(api: Api, operation: Operation | undefined, headers: HeaderFields): Record<string, string> {
   const shown = (name: string): string => {
     const value = headerOf(headers, name) ?? '';
     if (!isSecretName(api, operation, 'header', name))
-      return /^(referer|location|content-location)$/.test(name) ? maskUrl(api, undefined, value) : value;
+      return /^(referer|location|content-location)$/.test(name) ? maskLink(api, value) : maskText(api.at.source, value);
     // The names of cookies and of the scheme stay, so that a capture still shows which credentials were sent.
     if (name === 'cookie') return value.replace(/(^|; *)(?:([^=;]*=))?[^;]*/g, `$1$2${MASK}`);
     return `${(name === 'authorization' && /^[A-Za-z]+ /.exec(value)?.[0]) || ''}${MASK}`;
@@ -54,14 +66,11 @@ function maskHeaders(api: Api, operation: Operation | undefined, headers: Header
 
 const anySchemaOf = memoByObject(({ at }: Api): Schema => ({ at }));
 
-/** In a body that cannot be parsed, hides what follows a secret's name in JSON, in a form or in XML. */
+/** For a body that no schema describes, or that cannot be parsed. Bytes that are no text stay as they are. */
 function maskByName({ at }: Api, body: Buffer): Buffer {
-  const names = [...secretNamesIn(at.source)].map(escapeRegExp).join('|');
-  const secret = new RegExp(
-    `(?<="(?:${names})"\\s{0,9}:\\s{0,9}")(?:[^"\\\\]|\\\\.)*|(?<=(?:^|&)(?:${names})=)[^&]*|(?<=<(?:${names})>)[^<]*`,
-    'g',
-  );
-  return names && isUtf8(body) && body.length < 1_000_000 ? Buffer.from(body.toString().replace(secret, MASK)) : body;
+  const text = body.toString('latin1');
+  const masked = maskText(at.source, text);
+  return masked === text ? body : Buffer.from(masked, 'latin1');
 }
 
 function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
@@ -72,7 +81,7 @@ function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | H
   const listed = mediaFor(content, type) ?? content[0];
   const media = listed?.schema || !/^(json|form)$/.test(kindOf(type)) ? listed : unknown;
   if (!Buffer.isBuffer(plain)) return body;
-  if (!media?.schema || plain.length === 0) return plain;
+  if (!media?.schema || plain.length === 0) return maskByName(api, plain);
   const format = {
     type: kindOf(type) === 'binary' && kindOf(media.type) === 'json' ? media.type : type,
     media,
@@ -80,7 +89,12 @@ function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | H
   };
   const decoded = readBody(plain, format);
   if (!('value' in decoded)) return maskByName(api, plain);
-  const masked = maskValue(bodySchema(media, type), decoded.value);
+  const masked = maskValue(bodySchema(media, type), decoded.value, { source: api.at.source });
+  // A body of the wrong media type may be read as one text, or as a form with one long name.
+  if (typeof decoded.value !== 'object' || !mediaFor(content, type)) {
+    const whole = masked === MASK ? Buffer.from(MASK) : maskByName(api, plain);
+    if (kindOf(format.type) !== 'json' || typeof decoded.value !== 'object') return whole;
+  }
   if (deepEqual(masked, decoded.value)) return plain;
   const written = writeBody(masked, format);
   const text = written.body.toString('latin1');
@@ -115,7 +129,8 @@ export function maskResponse(api: Api, operation: Operation | undefined, respons
   const documented = operation && (responseFor(operation, response.status) ?? operation.responses[0]);
   const headers = maskHeaders(api, operation, response.headers);
   for (const { name, schema } of documented?.headers ?? []) {
-    if (name.toLowerCase() in headers && maskValue(schema, '') === MASK) headers[name.toLowerCase()] = MASK;
+    if (name.toLowerCase() in headers && isMarkedSecret(schema) && !isExempt(api.at.source, name))
+      headers[name.toLowerCase()] = MASK;
   }
   return { status: response.status, headers, body: maskBody(api, documented?.content ?? [], response, 'response') };
 }

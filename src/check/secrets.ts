@@ -1,77 +1,120 @@
+// Tells the secrets in a message: by the spec's marks, and by their names.
 import { bracketKeys } from '../http/pairs.js';
 import { propertiesOf } from '../schema/layout.js';
 import { itemOf, propertyOf, variantsOf } from '../schema/shape.js';
 import type { Api, Operation, Parameter } from '../spec/model.js';
 import type { Source } from '../spec/place.js';
-import { secretNamesIn } from '../spec/raw-nodes.js';
 import { type Schema, targetOf } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
-import { isRecord, own, unique } from '../support/values.js';
+import { isNumeric, isRecord, own, unique } from '../support/values.js';
+import { MASK, maskText } from './mask-text.js';
+import { isExempt, isListed, isNamedLikeSecret, isStraySecret } from './secret-names.js';
 
-export const MASK = '***';
+export { MASK } from './mask-text.js';
+export { isSecretHeader } from './secret-names.js';
 
-const ALWAYS_SECRET = /(^|-)auth(-|$)|authorization|cookie|(token|secret|password|key|session|signature|credentials?)$/;
 const MAX_DEPTH = 100;
+/** In an object that is named like a secret, these hold the secret itself. */
+const CONTENT = /^(value|key|text|raw|plain|data|access|refresh|code)$/i;
 
-export const isSecretHeader = (name: string): boolean => ALWAYS_SECRET.test(name.toLowerCase());
-
-const isSecretSchema = memoByObject((schema: Schema) =>
+/** Whether the spec marks it as `writeOnly`, or with `format: password`. */
+export const isMarkedSecret: (schema: Schema) => boolean = memoByObject((schema) =>
   variantsOf(schema).some(({ sources }) => sources.some(({ format, writeOnly }) => writeOnly || format === 'password')),
 );
 
-function maskByAll(schemas: (Schema | undefined)[], value: unknown, source: Source, depth: number): unknown {
-  const known = unique(schemas.filter((schema) => schema !== undefined));
-  if (known.some(isSecretSchema) || depth > MAX_DEPTH) return MASK;
-  if (typeof value !== 'object') return value;
-  const shapes = known.flatMap(variantsOf);
-  if (Array.isArray(value))
-    return value.map((item, index) =>
-      maskByAll(
-        shapes.map((shape) => itemOf(shape, index)),
-        item,
-        source,
-        depth + 1,
-      ),
-    );
-  if (!isRecord(value)) return value;
-  const masked = (name: string, member: unknown): unknown => {
-    // Data that has drifted is not where its schema is, so there the name decides.
-    const isStraySecret = !shapes.some(({ properties }) => properties.has(name)) && secretNamesIn(source).has(name);
-    return isStraySecret
-      ? MASK
-      : maskByAll(
-          shapes.map((shape) => propertyOf(shape, name)),
-          member,
-          source,
-          depth + 1,
-        );
-  };
-  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, masked(name, member)]));
+/** A part of a value, with what is known of its place. */
+interface Part {
+  schemas: (Schema | undefined)[];
+  name: string;
+  isNamedSecret: boolean;
+  depth: number;
 }
 
-/** A copy in which whatever is `writeOnly` or has `format: password` is hidden. */
-export function maskValue(schema: Schema | undefined, value: unknown): unknown {
-  return schema ? maskByAll([schema], value, targetOf(schema).at.source, 0) : value;
+/** One of a few listed values is no secret, nor is a count such as `max_tokens`. */
+function mayBeSecret({ name }: Part, known: Schema[], value: unknown): boolean {
+  const isChoice = known.some((schema) => variantsOf(schema).some((shape) => shape.enum?.includes(value)));
+  return !isChoice && (typeof value === 'string' || (isNumeric(value) && !/s$|session/i.test(name)));
+}
+
+function maskPart(source: Source | undefined, part: Part, value: unknown): unknown {
+  const { name, depth, isNamedSecret } = part;
+  const known = unique(part.schemas.filter((schema) => schema !== undefined));
+  const isMarked = known.some(isMarkedSecret) && !isExempt(source, name);
+  if (isMarked || depth > MAX_DEPTH || (isNamedSecret && mayBeSecret(part, known, value))) return MASK;
+  if (typeof value === 'string') return isExempt(source, name) ? value : maskText(source, value);
+  if (typeof value !== 'object' || value === null) return value;
+  if (isListed(source, name)) return MASK;
+
+  const shapes = known.flatMap(variantsOf);
+  if (Array.isArray(value)) {
+    const itemPart = (index: number): Part => ({
+      ...part,
+      schemas: shapes.map((shape) => itemOf(shape, index)),
+      depth: depth + 1,
+    });
+    return value.map((item, index) => maskPart(source, itemPart(index), item));
+  }
+  if (!isRecord(value)) return value;
+
+  // A setting is often written as `{ name: 'DB_PASSWORD', value: … }`.
+  const label = value.name ?? value.key;
+  const isLabelled =
+    typeof label === 'string' && /^[\w.-]{1,80}$/.test(label) && isNamedLikeSecret(source, 'field', label);
+  const memberPart = (member: string): Part => {
+    const isDocumented = shapes.some(({ properties }) => properties.has(member));
+    const isContent = (isNamedSecret && CONTENT.test(member)) || (isLabelled && member === 'value');
+    return {
+      schemas: shapes.map((shape) => propertyOf(shape, member)),
+      name: member,
+      isNamedSecret:
+        isContent || (isDocumented ? isNamedLikeSecret(source, 'field', member) : isStraySecret(source, member)),
+      depth: depth + 1,
+    };
+  };
+  return Object.fromEntries(
+    Object.entries(value).map(([member, inner]) => [
+      maskText(source, member),
+      maskPart(source, memberPart(member), inner),
+    ]),
+  );
+}
+
+/** A copy with its secrets hidden. `name` is that of the value itself, and `source` the spec, where there is no schema. */
+export function maskValue(
+  schema: Schema | undefined,
+  value: unknown,
+  { name = '', source }: { name?: string; source?: Source } = {},
+): unknown {
+  const home = source ?? (schema && targetOf(schema).at.source);
+  return maskPart(
+    home,
+    { schemas: [schema], name, isNamedSecret: isNamedLikeSecret(home, 'field', name), depth: 0 },
+    value,
+  );
 }
 
 /** Whether a pair of this name holds a secret member of an object parameter. */
 function isSecretMember({ schema }: Parameter, name: string): boolean {
   const member = propertiesOf(schema).get(bracketKeys(name).at(-1) ?? name);
-  return member !== undefined && isSecretSchema(member);
+  return member !== undefined && isMarkedSecret(member);
 }
 
-/** Whether a header, a cookie or a query parameter carries credentials. */
+/** Whether a header, a cookie, or a parameter in the query or the path carries credentials. */
 export function isSecretName(api: Api, operation: Operation | undefined, location: string, name: string): boolean {
+  const { source } = api.at;
+  if (isExempt(source, name)) return false;
+
   const key = location === 'header' ? name.toLowerCase() : name;
   const isSame = (other: string, otherName: string): boolean =>
     other === location && key === (location === 'header' ? otherName.toLowerCase() : otherName);
+  const place = location === 'header' || location === 'path' ? location : 'field';
   return (
     location === 'cookie' ||
-    (location === 'header' ? isSecretHeader(key) : key === 'access_token') ||
+    isNamedLikeSecret(source, place, name) ||
     api.securitySchemes.some((scheme) => scheme.type === 'apiKey' && isSame(scheme.in, scheme.parameter)) ||
     !!operation?.parameters.some(
       (parameter) =>
-        (isSame(parameter.in, parameter.name) && isSecretSchema(parameter.schema)) ||
+        (isSame(parameter.in, parameter.name) && isMarkedSecret(parameter.schema)) ||
         (parameter.in === location && isSecretMember(parameter, name)),
     )
   );

@@ -9,14 +9,15 @@ import {
 } from '../http/message.js';
 import { decodeFormText, parseCookies, parseQuery } from '../http/pairs.js';
 import type { Api, Operation } from '../spec/model.js';
-import { parseJson, stringifyJson } from '../support/json.js';
+import { parseJson, stringifyJson, tryParseJson } from '../support/json.js';
 import { percentEncode } from '../support/percent.js';
 import { escapeRegExp } from '../support/regex.js';
 import { plural, shorten } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { Checked } from './check.js';
 import type { Finding } from './finding.js';
-import { maskRequest, maskResponse } from './masked.js';
+import { maskText } from './mask-text.js';
+import { maskRequest, maskResponse, maskUrl } from './masked.js';
 import { isSecretName, MASK } from './secrets.js';
 
 /** Headers and body as text, with credentials masked. */
@@ -28,6 +29,8 @@ export interface ShownMessage {
 export type Scrub = (text: string) => string;
 
 const MAX_SHOWN_BODY = 20_000;
+const MAX_SEARCHED_BODY = 80_000;
+const MAX_FOUND = 20;
 /** A shorter credential could be any word, and hiding each would garble the report. */
 const MIN_SECRET_LENGTH = 6;
 const CUT_SECRET_LENGTH = 12;
@@ -74,13 +77,25 @@ export function scrubberOf(known: string[]): Scrub {
     secrets.reduce((rest, secret) => (secret.length < MIN_SECRET_LENGTH ? hideInField : hide)(rest, secret), text);
 }
 
+/** A weak password may be any word, or the name of a field, and hiding that everywhere would garble a capture. */
+export const isUnmistakable = (secret: string): boolean => !/^([A-Za-z][a-z_]{0,15}|\d{0,9})$/.test(secret);
+
+/** The secrets that a body holds under their names, which other parts of the exchange may repeat under none. */
+export function secretsIn({ at }: Api, { body }: { body: Buffer }): string[] {
+  const found: string[] = [];
+  maskText(at.source, body.toString('utf8', 0, MAX_SEARCHED_BODY), found);
+  const unescaped = found.slice(0, MAX_FOUND).map((text) => tryParseJson(`"${text}"`)?.value ?? text);
+  return unescaped.map(String).filter(isUnmistakable);
+}
+
 /** Hides a request's credentials, and any others that are known, wherever the provider or a hook repeats them. */
 export function scrubberFor(
   api: Api,
   operation: Operation | undefined,
-  { headers, url }: HttpRequest,
+  request: HttpRequest,
   known: string[] = [],
 ): Scrub {
+  const { headers, url } = request;
   const inHeaders = Object.keys(headers)
     .filter((name) => name !== 'cookie' && isSecretName(api, operation, 'header', name))
     .map((name) => headerOf(headers, name) ?? '');
@@ -91,8 +106,20 @@ export function scrubberFor(
   const cookies = parseCookies(headerOf(headers, 'cookie')).filter(
     ({ name, raw }) => raw.length >= 16 || isCredential(name),
   );
+  const shownPath = splitUrl(maskUrl(api, operation, url)).path.split('/');
+  const inPath = splitUrl(url)
+    .path.split('/')
+    .filter((_, index) => shownPath[index] === MASK)
+    .filter(isUnmistakable);
   const inPairs = [...inQuery, ...cookies].map(({ raw }) => raw);
-  return scrubberOf([...inHeaders, ...inPairs, ...known]);
+  return scrubberOf([...inHeaders, ...inPairs, ...inPath, ...secretsIn(api, request), ...known]);
+}
+
+/** A weak password may be a word of the path itself, which stays. */
+export function scrubUrl(url: string, operation: Operation | undefined, scrub: Scrub): string {
+  if (!operation || scrub(url) === url) return scrub(url);
+  const words = operation.path.split('/');
+  return url.replace(/\?.*|[^/?]+/gs, (part) => (words.includes(part) ? part : scrub(part)));
 }
 
 export function scrubValue(value: unknown, scrub: Scrub): unknown {
@@ -127,6 +154,11 @@ export function maskExchange({ api, reading: { operation }, request, response }:
   received: HttpResponse;
   scrub: Scrub;
 } {
-  const [scrub, sent] = [scrubberFor(api, operation, request), maskRequest(api, operation, request)];
-  return { sent: { ...sent, url: scrub(sent.url) }, received: maskResponse(api, operation, response), scrub };
+  const scrub = scrubberFor(api, operation, request, secretsIn(api, response));
+  const sent = maskRequest(api, operation, request);
+  return {
+    sent: { ...sent, url: scrubUrl(sent.url, operation, scrub) },
+    received: maskResponse(api, operation, response),
+    scrub,
+  };
 }

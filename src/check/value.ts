@@ -9,6 +9,7 @@ import { once } from '../support/memo.js';
 import { valueAt } from '../support/pointer.js';
 import { typeOf } from '../support/values.js';
 import type { Finding } from './finding.js';
+import { maskText } from './mask-text.js';
 import { MASK, maskValue } from './secrets.js';
 
 /** The part of a message that is being checked. */
@@ -17,19 +18,33 @@ export interface Site extends Pick<Finding, 'side' | 'in' | 'name'> {
 }
 
 export function findingAt({ at, ...site }: Site, code: string, message: string, details?: Partial<Finding>): Finding {
-  return { code, severity: 'error', ...site, pointer: '', message, spec: locate(at), ...details };
+  const finding: Finding = { code, severity: 'error', ...site, pointer: '', message, spec: locate(at), ...details };
+  // JSON that is sent as a form, or as a query, is read as one long name.
+  const pointer = maskText(at.source, finding.pointer);
+  const name = finding.name && maskText(at.source, finding.name);
+  if (pointer === finding.pointer && name === finding.name) return finding;
+  return { ...finding, pointer, name, message: maskText(at.source, message) };
 }
 
 export function uncheckedFinding(site: Omit<Site, 'at'>, { reason, at }: Unchecked): Finding {
   return findingAt({ ...site, at }, 'unchecked', `not checked: ${reason}`, { severity: 'warning' });
 }
 
+/** A rule's own message may quote the value. */
+const withoutSecret = (message: string, value: unknown, shown: unknown): string =>
+  typeof value === 'string' && value !== shown && value !== ''
+    ? message.replaceAll(valuePhrase(value), `string ${MASK}`)
+    : message;
+
 function fromViolation(site: Site, violation: Violation, masked: () => unknown): Finding {
   const { code, severity, pointer, value, expected, at } = violation;
   const visible = value === undefined ? undefined : valueAt(masked(), pointer);
   const actual = value !== undefined && visible === undefined ? MASK : visible;
-  const got = violation.got ?? (actual === MASK ? `${typeOf(value)} ${MASK}` : valuePhrase(value));
-  const message = violation.message ?? `expected ${expected}, got ${got}`;
+  const got =
+    violation.got ??
+    (actual === MASK ? `${typeOf(value)} ${MASK}` : valuePhrase(typeof value === 'string' ? actual : value));
+  const message =
+    (violation.message && withoutSecret(violation.message, value, actual)) ?? `expected ${expected}, got ${got}`;
   return findingAt({ ...site, at }, code, message, { severity, pointer, expected, actual });
 }
 
@@ -51,7 +66,7 @@ export function checkDecoded(
   const violations = schema ? validate(schema, value, site.side) : [];
   if (violations.length === 0) return;
   // Masking may read the whole spec, and a missing value needs none.
-  const masked = once(() => (isSecret?.() ? MASK : maskValue(schema, value)));
+  const masked = once(() => (isSecret?.() ? MASK : maskValue(schema, value, { source: site.at.source })));
   for (const violation of violations) {
     const isExplained = violation.code === 'required' && flaws.some(({ pointer }) => pointer === violation.pointer);
     if (!isExplained) findings.push(fromViolation(site, violation, masked));

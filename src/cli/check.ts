@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { auditApi } from '../check/audit.js';
+import { FINDING_CODES } from '../check/finding.js';
 import { createLedger } from '../drift/ledger.js';
 import { recordCapture } from '../drift/record-capture.js';
 import { filesNamedBy, loadPacts } from '../pact/read.js';
@@ -13,42 +14,57 @@ import { readNamedText } from '../support/files.js';
 import { plural, printable } from '../support/text.js';
 import { checkPacts } from './check-pacts.js';
 import type { CommandSpec } from './command.js';
-import { driftSettings, openDriftReports } from './drift-reports.js';
+import { driftSettings, failingCodes, openDriftReports } from './drift-reports.js';
 import type { Values } from './settings.js';
 import { specSettings } from './shared-settings.js';
 
 /** A spec with only these is valid. */
 const MERE_WARNINGS = ['spec-doubt', 'spec-format', 'spec-encoding', 'spec-pattern'];
 
+const MAX_PACT_BYTES = 64 * 1024 * 1024;
+
 const settings = { ...driftSettings, ...specSettings };
 
 /** Gives the report that the proxy would have given. */
-async function checkCaptures(spec: string, captures: string[], values: Values<typeof settings>): Promise<number> {
-  const { terminal, finish } = openDriftReports(values, [spec, ...captures]);
+async function checkCaptures(
+  spec: string,
+  captures: string[],
+  values: Values<typeof settings>,
+  inputs: (string | undefined)[],
+): Promise<number> {
+  const { terminal, spare, finish } = openDriftReports(values, [spec, ...inputs]);
+  const { write, colors } = terminal;
   const api = await loadApi(spec, {
     ...values,
-    onWarning: (warning) => terminal.write(warningLine(warning, terminal.colors)),
+    onFile: (path) => inputs.push(path),
+    onWarning: (warning) => write(warningLine(warning, colors)),
   });
-  const ledger = createLedger(api);
+  spare(inputs);
+
+  const ledger = { ...createLedger(api), failOn: failingCodes(values.failOn) };
   for (const path of captures) {
-    const others = recordCapture(ledger, path);
+    const { others, isCut } = recordCapture(ledger, path);
     if (others > 0)
-      terminal.write(
-        `${printable(path)}: ${plural(others, 'entry', 'entries')} left out, as no answered call to this API\n`,
-      );
+      write(`${printable(path)}: ${plural(others, 'entry', 'entries')} left out, as no answered call to this API\n`);
+    if (isCut)
+      write(`${colors.yellow('warning')}  ${printable(path)} ends in the middle of an entry, which is left out\n`);
   }
-  if (ledger.exchanges === 0)
+  if (ledger.traffic.size === 0)
     throw new TrothError(
       'usage',
       `No exchange in ${captures.join(', ')} matches a path of the spec. Check the spec's servers, whose path must be the one that was called.`,
     );
-  return (await finish(ledger)).ok ? 0 : 1;
+
+  const { ok, failures } = await finish(ledger);
+  if (failures.length > 0) throw new TrothError('usage', failures.join('\n'));
+  return ok ? 0 : 1;
 }
 
 /** A capture may be very large, so the text decides, and is not parsed twice. */
 function isPactFile(path: string): boolean {
   if (/^https?:\/\//i.test(path)) return true;
-  const content = /\.har$/i.test(path) || !existsSync(path) ? '' : readNamedText(path, 'The file');
+  const mayBeOne = !/\.har$/i.test(path) && existsSync(path) && statSync(path).size < MAX_PACT_BYTES;
+  const content = mayBeOne ? readNamedText(path, 'The file') : '';
   return /"consumer"\s*:/.test(content) && !/^\s*\{\s*"log"\s*:/.test(content);
 }
 
@@ -63,7 +79,7 @@ async function checkPactFiles(
     ...values,
     onWarning: (warning) => terminal.write(warningLine(warning, terminal.colors)),
   });
-  return checkPacts(api, await loadPacts(paths), terminal) ? 0 : 1;
+  return checkPacts(api, await loadPacts(paths), failingCodes(values.failOn), terminal) ? 0 : 1;
 }
 
 export const checkCommand: CommandSpec<typeof settings> = {
@@ -76,7 +92,7 @@ export const checkCommand: CommandSpec<typeof settings> = {
     'troth check openapi.yaml pacts',
   ],
   settings,
-  async run({ positionals, values, specs }) {
+  async run({ positionals, values, specs, flags, configFile }) {
     const [spec, ...captures] = /\.har$/i.test(positionals[0] ?? '.har')
       ? [...specs.slice(0, 1), ...positionals]
       : positionals;
@@ -90,7 +106,7 @@ export const checkCommand: CommandSpec<typeof settings> = {
     const files = captures.flatMap(filesNamedBy);
     const [pacts, hars] = [files.filter(isPactFile), files.filter((path) => !isPactFile(path))];
     if (hars.length > 0) {
-      const code = await checkCaptures(spec, hars, values);
+      const code = await checkCaptures(spec, hars, values, [...files, configFile]);
       return pacts.length > 0 ? Math.max(code, await checkPactFiles(spec, pacts, values, process.stderr)) : code;
     }
     if (values.reporter ?? values.output)
@@ -99,15 +115,17 @@ export const checkCommand: CommandSpec<typeof settings> = {
         '--reporter and --output are for captures. Name one after the spec, or leave them out.',
       );
     if (pacts.length > 0) return checkPactFiles(spec, pacts, values, process.stdout);
+    // A config file may name codes of traffic too.
+    const failOn = failingCodes(values.failOn, [...MERE_WARNINGS, ...(flags.includes('failOn') ? [] : FINDING_CODES)]);
     const flaws: SpecWarning[] = [];
     const api = await loadApi(spec, { ...values, onWarning: (flaw) => flaws.push(flaw) });
     auditApi(api, 'all');
     await checkStructure(api, flaws);
     flaws.sort((a, b) => a.spec.file.localeCompare(b.spec.file) || (a.spec.line ?? 0) - (b.spec.line ?? 0));
     const { write, colors } = openTerminal(process.stdout);
-    const errors = flaws.filter(({ code }) => !MERE_WARNINGS.includes(code));
+    const errors = flaws.filter(({ code }) => !MERE_WARNINGS.includes(code) || failOn.includes(code));
     for (const flaw of flaws) {
-      const label = MERE_WARNINGS.includes(flaw.code) ? colors.yellow('warning') : colors.red('error  ');
+      const label = errors.includes(flaw) ? colors.red('error  ') : colors.yellow('warning');
       write(`${label}  ${printable(`${formatLocation(flaw.spec)}: ${flaw.message}`)}\n`);
     }
     const counts = [

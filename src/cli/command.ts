@@ -18,6 +18,7 @@ export interface Invocation<S extends Settings> {
   url?: string;
   /** What flags and variables give, without the config file. */
   given: Values<S>;
+  configFile?: string;
   /** The secrets that the config file took from variables. */
   secrets: string[];
 }

@@ -43,7 +43,7 @@ export function configSchemaOf(commands: CommandSpec[]): object {
     type: 'object',
     properties: {
       $schema: { type: 'string' },
-      version: { description: 'the version of this format', const: CONFIG_VERSION },
+      version: { description: 'the version of this format', enum: [CONFIG_VERSION, String(CONFIG_VERSION)] },
       ...TARGETS,
       ...Object.fromEntries([...atTheTop, ...sections]),
     },

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { TrothError } from '../support/errors.js';
+import { checkVersion } from '../support/format-version.js';
 import { didYouMean, printable } from '../support/text.js';
 import { type Fields, isRecord, own, toArray } from '../support/values.js';
 import type { CommandSpec } from './command.js';
@@ -10,6 +11,8 @@ export interface Config {
   values: Fields;
   specs: string[];
   url?: string;
+  /** Its path. */
+  configFile?: string;
   /** The secrets that it took from variables. */
   secrets: string[];
   /** The file and the line of one of the command's options, or of a part of one. */
@@ -49,16 +52,11 @@ function fromDredd({ settings }: CommandSpec, { fields, placeOf }: ConfigFile): 
 function fromTroth(
   command: CommandSpec,
   all: CommandSpec[],
-  { path, fields, placeOf, spellingOf }: ConfigFile,
+  { fields, placeOf, spellingOf }: ConfigFile,
   overruled: Fields,
 ): Config {
   const { version = CONFIG_VERSION, $schema: _, spec, upstream, url = upstream, ...rest } = fields;
-  if (version !== CONFIG_VERSION) {
-    throw new TrothError(
-      'usage',
-      `${path} has version ${String(version)}, and this Troth reads version ${CONFIG_VERSION}. Upgrade Troth.`,
-    );
-  }
+  checkVersion(version, CONFIG_VERSION, placeOf(['version']));
   const shared: Fields = {};
   for (const [key, value] of Object.entries(rest)) {
     const section = all.find(({ name }) => name === key);
@@ -123,5 +121,5 @@ export async function readConfig(command: CommandSpec, all: CommandSpec[], given
 
   const file = await readConfigFile(path);
   const isDredd = isVerify && (/dredd[^/\\]*$/i.test(path) || 'blueprint' in file.fields || 'endpoint' in file.fields);
-  return isDredd ? fromDredd(command, file) : fromTroth(command, all, file, given);
+  return { ...(isDredd ? fromDredd(command, file) : fromTroth(command, all, file, given)), configFile: path };
 }

@@ -8,7 +8,7 @@ import { TrothError } from '../support/errors.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { CommandSpec } from './command.js';
-import { pairOutputs, refuseOverwriting, writeOutput } from './outputs.js';
+import { checkOutputs, pairOutputs, writeOutput } from './outputs.js';
 import { list, text, toggle, type Values } from './settings.js';
 import { specSettings } from './shared-settings.js';
 
@@ -63,7 +63,7 @@ export const diffCommand: CommandSpec<typeof settings> = {
   description: 'List the changes between two specs as breaking or safe, and the consumers that each would break.',
   examples: ['troth diff old.yaml new.yaml', `${USAGE} -r markdown`, `${USAGE} --pacts pacts`],
   settings,
-  async run({ positionals: [older, newer, ...more], values }) {
+  async run({ positionals: [older, newer, ...more], values, configFile }) {
     // A shell spreads `--pacts pacts/*.json` over the positionals.
     if (!older || !newer || (more.length > 0 && !values.pacts))
       throw new TrothError('usage', `Name the old spec and the new one: ${USAGE}`);
@@ -73,7 +73,7 @@ export const diffCommand: CommandSpec<typeof settings> = {
       values.output ?? [],
       ['terminal'],
     );
-    refuseOverwriting(reports, [older, newer]);
+    checkOutputs(reports, [older, newer, configFile, ...(values.overlay ?? []), ...(values.pacts ?? []), ...more]);
     const { write, colors } = openTerminal(
       reports.some(({ path }) => path === '-') ? process.stderr : process.stdout,
       values.color,

@@ -26,7 +26,7 @@ interface Project {
 }
 
 const CONFIG = 'troth.config.yaml';
-const INSTALLED_SCHEMA = 'node_modules/troth/dist/config.schema.json';
+const INSTALLED_SCHEMA = 'node_modules/troth/config.schema.json';
 const COPIED_SCHEMA = 'troth.config.schema.json';
 const DEFAULT_PORT = 3000;
 

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { causeOf, codeOf, isStackOverflow, TrothError } from '../support/errors.js';
+import { causeOf, isStackOverflow, TrothError } from '../support/errors.js';
 import { printable } from '../support/text.js';
 import { VERSION } from '../support/version.js';
 import { normaliseArguments } from './arguments.js';
@@ -7,6 +7,7 @@ import { checkCommand } from './check.js';
 import { addCommand, type CommandSpec } from './command.js';
 import { contractsCommand } from './contracts.js';
 import { diffCommand } from './diff.js';
+import { finish, guardEnding } from './ending.js';
 import { initCommand } from './init.js';
 import { mockCommand } from './mock.js';
 import { proxyCommand } from './proxy.js';
@@ -32,14 +33,9 @@ const EXAMPLES = [
   'verify --help',
 ];
 
-/** Waits for a pipe to take the output. Hook files and providers may leave handles open that would keep Node alive. */
-function exit(code: number): void {
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
-}
-
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {
-    exit(error.exitCode === 0 ? 0 : 2);
+    finish(error.exitCode === 0 ? 0 : 2);
     return;
   }
   const message =
@@ -47,7 +43,7 @@ function fail(error: unknown): void {
       ? error.message
       : `Troth failed: ${causeOf(error)}.${isStackOverflow(error) ? '' : ' Please report this.'}`;
   process.stderr.write(`error: ${message.split('\n').map(printable).join('\n')}\n`);
-  exit(2);
+  finish(2);
 }
 
 async function main(argv: string[]): Promise<void> {
@@ -64,15 +60,10 @@ async function main(argv: string[]): Promise<void> {
   if (owner) throw new TrothError('usage', `"${first}" is no command. Did you mean troth ${owner.name} ${first}?`);
   for (const command of COMMANDS) {
     const verb = words.includes('--help') ? command.verbs?.get(second) : undefined;
-    addCommand(program, { ...command, ...verb }, COMMANDS, exit);
+    addCommand(program, { ...command, ...verb }, COMMANDS, finish);
   }
   await program.parseAsync(words, { from: 'user' });
 }
 
-// A reader that goes away, as `head` does, must not stop a server or change a verdict.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error) => {
-    if (codeOf(error) !== 'EPIPE') process.exit(2);
-  });
-}
+guardEnding();
 main(process.argv.slice(2)).catch(fail);

@@ -11,6 +11,7 @@ import { JOURNAL_SIZE } from '../server/journal.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { plural, printable } from '../support/text.js';
 import type { CommandSpec } from './command.js';
+import { beforeEarlyEnd, finish, SIGNALS } from './ending.js';
 import { mockSettings } from './mock-settings.js';
 import { DEFAULT_PORT, readyLines, shows, tlsFrom } from './shared-settings.js';
 
@@ -105,12 +106,13 @@ export const mockCommand: CommandSpec<typeof mockSettings> = {
       onEvent,
     );
     mounts = running.mounts;
-    for (const signal of ['SIGINT', 'SIGTERM']) {
+    beforeEarlyEnd(running.saveState);
+    for (const signal of SIGNALS) {
       process.once(signal, async () => {
         const failure = await mock.close().catch(messageOf);
         if (failure) printError(failure);
         log.flush();
-        process.stdout.write('', () => process.exit(failure ? 2 : 0));
+        finish(failure ? 2 : 0);
       });
     }
     sweep();

@@ -1,7 +1,6 @@
-import { resolve } from 'node:path';
 import { writeYaml } from '../spec/yaml-source.js';
-import { TrothError } from '../support/errors.js';
-import { writeAtomically } from '../support/files.js';
+import { messageOf, TrothError } from '../support/errors.js';
+import { checkWritable, isSameFile, writeAtomically } from '../support/files.js';
 import { stringifyJson } from '../support/json.js';
 import { didYouMean, listOf, printable } from '../support/text.js';
 
@@ -27,20 +26,35 @@ export function pairOutputs<R extends { path: string }>(
     return { ...report, name, path: paths[index] ?? report.path };
   });
   const twice = reports.find(
-    ({ path }, index) => path !== '-' && reports.findIndex((other) => other.path === path) < index,
+    ({ path }, index) => path !== '-' && reports.findIndex((other) => isSameFile(other.path, path)) < index,
   );
   if (twice) throw new TrothError('usage', `Two reporters would write ${twice.path}. Give each its own --output.`);
   return reports;
 }
 
-/** A report must not replace a file that the run reads. */
-export function refuseOverwriting(outputs: readonly { path: string }[], inputs: readonly string[]): void {
-  const clash = outputs.find(({ path }) => inputs.some((input) => resolve(input) === resolve(path)));
-  if (clash)
-    throw new TrothError(
-      'usage',
-      `${clash.path} is read by this run, and would be replaced. Name another file with --output, or rename it.`,
-    );
+/** Every output is checked before the run starts: it must be writable, and no file that the run reads. */
+export function checkOutputs(outputs: readonly { path: string }[], inputs: readonly (string | undefined)[]): void {
+  const paths = outputs.map(({ path }) => path).filter((path) => path !== '-');
+  for (const path of paths) {
+    if (inputs.some((input) => input !== undefined && isSameFile(input, path)))
+      throw new TrothError(
+        'usage',
+        `${path} is read by this run, and would be replaced. Name another file with --output, or rename it.`,
+      );
+    checkWritable(path);
+  }
+}
+
+/** Writes each output, even if one before it fails, and gives what went wrong. */
+export function writeOutputs(outputs: { path: string; text: string }[]): string[] {
+  return outputs.flatMap(({ path, text }) => {
+    try {
+      writeOutput(path, text);
+      return [];
+    } catch (error) {
+      return messageOf(error);
+    }
+  });
 }
 
 /** Says where the reports go. */

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
+import type { Ledger } from '../drift/ledger.js';
 import { mockFallback } from '../mock/answer.js';
 import type { ProxyEvent } from '../proxy/options.js';
 import { startProxy } from '../proxy/proxy.js';
@@ -9,19 +10,24 @@ import { trafficLog } from '../report/traffic-log.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import { printable } from '../support/text.js';
-import { toArray } from '../support/values.js';
 import type { CommandSpec } from './command.js';
-import { driftSettings, openDriftReports } from './drift-reports.js';
+import { type DriftReports, driftSettings, failingCodes, openDriftReports } from './drift-reports.js';
+import { complain, SIGNALS } from './ending.js';
+import { checkOutputs } from './outputs.js';
 import { list, number, text, toggle } from './settings.js';
 import { DEFAULT_PORT, readyLines, serverSettings, shows, specSettings, tlsFrom } from './shared-settings.js';
 
 const USAGE = 'troth proxy openapi.yaml http://127.0.0.1:3000';
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+/** How old the report files may be, if the proxy is killed. */
+const CHECKPOINT_MS = 1000;
 
 const settings = {
   failOnDrift: toggle('exit 1 if a drift is an error'),
   ...driftSettings,
   har: text('file', 'record the traffic in this file'),
+  resume: toggle('go on from the capture and the JSON report of an earlier run'),
+  rewrite: toggle('change Location and cookies, so that a browser stays behind the proxy'),
+  watch: toggle('do not reload the spec when it changes', { isOn: true }),
   errors: toggle('refuse what breaks the spec, in place of passing it on'),
   validateRequest: toggle('check only the credentials of requests', { isOn: true }),
   check: toggle('only forward', { isOn: true }),
@@ -58,13 +64,46 @@ function untilSignal(): Promise<number> {
   });
 }
 
+/** Writes the report files while traffic comes. Gives a function that stops that. */
+function keepWritten(reports: DriftReports, ledger: Ledger, onTrouble: (message: string) => void): () => void {
+  let written = { exchanges: ledger.exchanges, api: ledger.api };
+  let failing: string[] = [];
+  let timer = setTimeout(checkpoint, CHECKPOINT_MS);
+
+  function checkpoint(): void {
+    const started = performance.now();
+    const isDue = ledger.exchanges !== written.exchanges || ledger.api !== written.api || failing.length > 0;
+    const failures = isDue ? reports.checkpoint(ledger) : [];
+    for (const failure of failures.filter((text) => !failing.includes(text)))
+      onTrouble(`${failure} Traffic is still forwarded and checked.`);
+    failing = failures;
+    written = { exchanges: ledger.exchanges, api: ledger.api };
+    // Large reports are written less often, so that they take a small share of the time.
+    timer = setTimeout(checkpoint, Math.max(CHECKPOINT_MS, (performance.now() - started) * 10));
+  }
+  return () => clearTimeout(timer);
+}
+
+const matchedBy = ({ traffic }: Ledger): number =>
+  [...traffic.values()].flatMap((statuses) => [...statuses.values()]).reduce((sum, count) => sum + count, 0);
+
+/** Why a gate has checked nothing, and what to do about it. */
+function nothingChecked({ exchanges }: Ledger, url: string, upstreamFailure: string | undefined): TrothError {
+  if (upstreamFailure) return new TrothError('provider-unreachable', `Nothing was checked. ${upstreamFailure}`);
+  const advice =
+    exchanges > 0
+      ? "no request matched a path of the spec. Check the spec's servers, whose path must be the one that is called."
+      : `no request came. Send the traffic to ${url}; a command after -- finds that in TROTH_PROXY_URL.`;
+  return new TrothError('usage', `Nothing was checked, because ${advice}`);
+}
+
 export const proxyCommand: CommandSpec<typeof settings> = {
   name: 'proxy',
   usage: '<spec> <upstream> [options] [-- command]',
   description: 'Forward traffic to a provider, and report where it drifts from the spec.',
   examples: [USAGE, `${USAGE} --har capture.har -r html -r overlay`, `${USAGE} --fail-on-drift -- npm run e2e`],
   settings,
-  async run({ positionals, command, values, specs, url }) {
+  async run({ positionals, command, values, specs, url, configFile }) {
     const given = positionals.slice(0, positionals.length - command.length);
     const [spec, upstream = url, extra] =
       given.length === 0 || (given.length === 1 && specs.length > 0 && /^https?:/.test(given[0] ?? ''))
@@ -72,9 +111,15 @@ export const proxyCommand: CommandSpec<typeof settings> = {
         : given;
     if (spec === undefined || upstream === undefined || extra !== undefined)
       throw new TrothError('usage', `Name one spec and the upstream, and put any command after --: ${USAGE}`);
-    if (values.check === false && (values.failOnDrift || values.reporter))
-      throw new TrothError('usage', '--fail-on-drift and --reporter need checking. Leave out --no-check.');
-    const { terminal, finish } = openDriftReports(values, [spec, ...toArray(values.har)]);
+    const failOn = failingCodes(values.failOn);
+    const isGate = values.failOnDrift || failOn.length > 0;
+    if (values.check === false && (isGate || values.reporter))
+      throw new TrothError('usage', '--fail-on-drift, --fail-on and --reporter need checking. Leave out --no-check.');
+
+    const inputs = [spec, configFile, values.ca, values.tlsKey, values.tlsCert, ...(values.overlay ?? [])];
+    if (values.har !== undefined) checkOutputs([{ path: values.har }], inputs);
+    const reports = openDriftReports(values, [...inputs, values.har]);
+    const { terminal } = reports;
     const [{ colors }, log] = [terminal, trafficLog(terminal)];
     const [showsRequests, showsWarnings, showsErrors] = (['debug', 'warn', 'error'] as const).map((level) =>
       shows(values, level),
@@ -84,35 +129,57 @@ export const proxyCommand: CommandSpec<typeof settings> = {
       const hasFailed = event.type === 'request' && event.note?.startsWith('The upstream');
       if (hasFailed) upstreamFailure = event.note;
       if (event.type === 'request' && (showsRequests || (showsErrors && hasFailed))) log.served(event);
-      else if (event.type === 'trouble' && showsErrors) log.print(`${printable(event.message)}\n`);
+      else if (event.type !== 'request' && shows(values, event.type === 'trouble' ? 'error' : 'info'))
+        log.print(`${printable(event.message)}\n`);
     };
-    const { proxy, ledger, inspector, origin } = await startProxy(
+    const { proxy, ledger, inspector, origin, drain } = await startProxy(
       spec,
       upstream,
       {
         ...values,
         port: values.port ?? DEFAULT_PORT,
+        watch: values.watch ?? true,
         tls: tlsFrom(values),
         ca: values.ca === undefined ? undefined : readNamedFile(values.ca, '--ca'),
         onWarning: (warning) => showsWarnings && log.print(warningLine(warning, colors)),
         onDrift: (drift) =>
           (drift.severity === 'error' ? showsErrors : showsWarnings) && log.print(driftLines(drift, colors, false)),
       },
-      { mock: mockFallback, emit },
+      {
+        mock: mockFallback,
+        emit,
+        failOn,
+        onFiles: reports.spare,
+        keepsReport: values.reporter?.includes('json'),
+        earlier: values.resume ? reports.earlier() : undefined,
+      },
     );
     const signalled = command.length > 0 ? undefined : untilSignal();
     if (shows(values, 'info'))
       log.print(
         `Forwarding to ${origin}\n${readyLines(values, proxy.url, inspector, terminal.isInteractive).join('\n')}\n`,
       );
-    const code = await (signalled ?? runCommand(command, proxy.url)).finally(proxy.close);
+    const stopWriting = keepWritten(reports, ledger, (message) => emit({ type: 'trouble', message }));
+    const matchedEarlier = matchedBy(ledger);
+
+    const failures: string[] = [];
+    const stop = async (): Promise<void> => {
+      // A second signal does not wait for the requests in flight.
+      await Promise.race([drain(), untilSignal()]);
+      await proxy.close().catch((error: unknown) => failures.push(messageOf(error)));
+      stopWriting();
+    };
+    const code = await (signalled ?? runCommand(command, proxy.url)).finally(stop);
     log.flush();
-    const { ok } = await finish(ledger, !showsErrors || values.check === false);
-    if (values.failOnDrift && ledger.exchanges === 0 && code === 0) {
-      if (upstreamFailure) throw new TrothError('provider-unreachable', `Nothing was checked. ${upstreamFailure}`);
-      if (showsWarnings)
-        terminal.write(`${colors.yellow('warning')}  nothing was checked; send the traffic to ${proxy.url}\n`);
-    }
-    return code || (values.failOnDrift && !ok ? 1 : 0);
+    const { ok, failures: unwritten } = await reports.finish(ledger, !showsErrors || values.check === false);
+    failures.push(...unwritten);
+    for (const failure of failures) complain(`error: ${failure}`);
+
+    if (code !== 0) return code;
+    // After a reload, only the operations that are still in the spec count.
+    const hasChecked = ledger.traffic.size > 0 && matchedBy(ledger) !== matchedEarlier;
+    if (isGate && !ok) return 1;
+    if (isGate && !hasChecked) throw nothingChecked(ledger, proxy.url, upstreamFailure);
+    return failures.length > 0 ? 2 : 0;
   },
 };

@@ -8,6 +8,7 @@ import type { Api } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { plural, printable } from '../support/text.js';
 import type { CommandSpec } from './command.js';
+import { finish, SIGNALS } from './ending.js';
 import { number, text } from './settings.js';
 import { serverSettings, shows, specSettings } from './shared-settings.js';
 
@@ -86,8 +87,7 @@ export const scenariosCommand: CommandSpec<typeof settings> = {
           ? say(`${run.slice(0, 8)}  "${name}" ${outcome}`)
           : say(`${run.slice(0, 8)}  "${name}" ${outcome}  ${log}`, 'error'),
     });
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
-      process.once(signal, () => server.close().finally(() => process.stdout.write('', () => process.exit(0))));
+    for (const signal of SIGNALS) process.once(signal, () => server.close().finally(() => finish(0)));
     const { scenarios, logs } = server.runner;
     say(`${plural(scenarios.length, 'scenario')}${api ? `, checked against ${api.at.source.name}` : ''}:`);
     for (const { name, steps } of scenarios) say(`  ${name}${steps > 0 ? ` (${plural(steps, 'step')})` : ''}`);

@@ -10,6 +10,8 @@ export const DEFAULT_PORT = 4010;
 export const specSettings = {
   overlay: list('file', 'apply this OpenAPI Overlay to the spec'),
   allowOrigin: list('origin', 'let a $ref be fetched from this origin'),
+  mask: list('name', 'mask this field, parameter or header too', { addsUp: true }),
+  unmask: list('name', 'show this one, although it is named like a secret'),
   config: text('file', 'read options from this file, not from troth.config.*'),
 };
 

@@ -1,10 +1,10 @@
 import { REPORTS, type Report } from '../report/reporters.js';
-import type { VerifyEvent } from '../report/result.js';
+import type { VerifyEvent, VerifyResult } from '../report/result.js';
 import { openTerminal } from '../report/terminal.js';
 import { verifyTerminal } from '../report/verify-terminal.js';
 import { TrothError } from '../support/errors.js';
-import { toArray } from '../support/values.js';
-import { overlayText, pairOutputs, refuseOverwriting, reportsLine, writeOutput } from './outputs.js';
+import { isSpecialFile } from '../support/files.js';
+import { checkOutputs, overlayText, pairOutputs, reportsLine, writeOutputs } from './outputs.js';
 import type { Values } from './settings.js';
 import type { settings } from './verify-settings.js';
 
@@ -16,8 +16,16 @@ const KNOWN = new Map<string, Pick<Report, 'path'> & Partial<Report>>([
   ['overlay', { path: 'verify.overlay.yaml' }],
 ]);
 
-/** Subscribes the reporters that the options ask for. */
-export function openReporters(values: Values<typeof settings>, documents: string[]): (event: VerifyEvent) => void {
+export interface Reporters {
+  emit(event: VerifyEvent): void;
+  /** Writes the report files of a run that goes on. */
+  saveSoFar(result: VerifyResult): void;
+  /** What could not be written. */
+  failures: string[];
+}
+
+/** Subscribes the reporters that the options ask for. `inputs` are the files that the run reads, and may grow until it starts. */
+export function openReporters(values: Values<typeof settings>, inputs: (string | undefined)[]): Reporters {
   const { reporter: names = [], output = [], inlineErrors = false, details = false } = values;
   // With an output for every reporter, those on the screen have one too, which stands for nothing.
   const paths =
@@ -31,7 +39,8 @@ export function openReporters(values: Values<typeof settings>, documents: string
       'The apiary reporter uploads to a hosted service, and Troth sends results nowhere. Remove it; -r html writes a page to keep.',
     );
   const reports = pairOutputs(KNOWN, written, paths, ['dot']);
-  refuseOverwriting(reports, [...documents, ...(values.overlay ?? []), ...toArray(values.baseline)]);
+  const failures: string[] = [];
+  checkOutputs(reports, inputs);
   // A report on standard output must be all that is there, so that it can be piped.
   const isPiped = reports.some(({ path, name }) => path === '-' && name !== 'github');
   const loglevel = values.loglevel ?? values.level;
@@ -44,11 +53,24 @@ export function openReporters(values: Values<typeof settings>, documents: string
     level,
     reportsLine: reportsLine(reports).trimEnd(),
   });
-  return (event) => {
-    if (loglevel !== 'silent' || event.type === 'name') screen(event);
-    for (const { render, path } of reports) {
-      if (render && event.type === 'end') writeOutput(path, render(event.result));
-      if (!render && event.type === 'overlay') writeOutput(path, overlayText(event.document, path));
-    }
+  const write = (outputs: { path: string; text: string }[]): void => {
+    failures.push(...writeOutputs(outputs));
   };
+  const writeReports = (result: VerifyResult, some = reports): void =>
+    write(some.flatMap(({ render, path }) => (render ? { path, text: render(result) } : [])));
+
+  let hasEnded = false;
+  const emit = (event: VerifyEvent): void => {
+    if (hasEnded) return;
+    if (event.type === 'start') checkOutputs(reports, inputs);
+    if (loglevel !== 'silent' || event.type === 'name') screen(event);
+    if (event.type === 'overlay')
+      write(
+        reports.filter(({ render }) => !render).map(({ path }) => ({ path, text: overlayText(event.document, path) })),
+      );
+    hasEnded = event.type === 'end';
+    if (event.type === 'end') writeReports(event.result);
+  };
+  const files = reports.filter(({ path }) => path !== '-' && !isSpecialFile(path));
+  return { emit, failures, saveSoFar: (result) => hasEnded || writeReports(result, files) };
 }

@@ -3,13 +3,17 @@ import { exploration } from '../explore/open.js';
 import { isScript } from '../spec/data-file.js';
 import { TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
+import { expandGlob } from '../support/glob.js';
+import { unique } from '../support/values.js';
 import type { VerifyOptions } from '../verify/options.js';
 import { listNames, runVerify } from '../verify/verify.js';
 import type { CommandSpec, Invocation } from './command.js';
+import { checkOutputs } from './outputs.js';
 import { replayCommand } from './replay-command.js';
 import type { Values } from './settings.js';
 import { openReporters } from './verify-reports.js';
 import { settings } from './verify-settings.js';
+import { watchSignals } from './verify-signals.js';
 
 const USAGE = 'troth verify openapi.yaml http://127.0.0.1:3000';
 
@@ -73,9 +77,15 @@ export const verifyCommand: CommandSpec<typeof settings> = {
       ...invocation,
       positionals: invocation.positionals.filter((word) => !spread.includes(word)),
     });
-    const emit = openReporters(values, documents);
-    const options: VerifyOptions = {
+    const { overlay = [], hookfiles = [], scenarios = [], baseline, model, ca, cert, key } = values;
+    const named = [...documents, ...overlay, ...[...hookfiles, ...scenarios].flatMap(expandGlob)];
+    const inputs = [...named, baseline, model, ca, cert, key, invocation.configFile];
+    const { emit, saveSoFar, failures } = openReporters(values, inputs);
+    if (baseline && values.updateBaseline) checkOutputs([{ path: baseline }], [...named, invocation.configFile]);
+
+    const options: VerifyOptions & { onFile(path: string): void } = {
       ...values,
+      onFile: (path) => inputs.push(path),
       auth: Object.fromEntries(Object.entries(values.auth ?? {}).map(([scheme, value]) => [scheme, String(value)])),
       tls: tlsOf(values),
       check: values.check as VerifyOptions['check'],
@@ -83,19 +93,22 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     if (values.names) return listNames(documents, provider, options, emit).then(() => 0);
     if (provider === undefined && !values.scenarios)
       throw new TrothError('usage', `Name the provider's URL after the spec: ${USAGE}`);
-    const interruption = new AbortController();
-    // A provider that `--server` started ends with the signal, and nothing can be removed from it. A second signal ends the run.
+    // A provider that Troth started ends with the signal, and nothing can be removed from it.
     const cleansUp = values.explore || values.chain || !values.hookfiles;
     const ownsProvider = values.server || values.scenarios;
-    for (const signal of cleansUp && !ownsProvider ? ['SIGINT', 'SIGTERM'] : [])
-      process.once(signal, () => interruption.abort());
+    const interruption = watchSignals(cleansUp && !ownsProvider);
     const { ok } = await runVerify(documents, provider, options, emit, {
       // A replay reads the config file again.
       openExtension: exploration(replayCommand(documents, provider ?? '', invocation.given)),
       interrupted: interruption.signal,
       secrets: invocation.secrets,
+      onRunning: (soFar) =>
+        interruption.onReportable((cause, isLast) =>
+          isLast ? emit({ type: 'end', result: soFar(cause) }) : saveSoFar(soFar(cause)),
+        ),
       wantsOverlay: values.reporter?.includes('overlay'),
     });
+    if (failures.length > 0) throw new TrothError('usage', unique(failures).join('\n'));
     return interruption.signal.aborted ? 2 : ok ? 0 : 1;
   },
 };

@@ -80,7 +80,7 @@ export function openFolder(root: string): Store {
     if (existsSync(root)) return openLogs(root);
     throw new TrothError(
       'usage',
-      `There is no contract store at ${root}. Check --store, or publish a pact there first.`,
+      `There is no contract store at ${root}. Check --store, or publish a pact there first. For a store that has none yet, create the folder.`,
     );
   };
   const pathOf = (digest: string): string => join(root, 'pacts', `${digest.replace(/[^\da-f]/g, '')}.json`);
@@ -113,11 +113,11 @@ export function openFolder(root: string): Store {
       });
     },
     async pactsFor(provider, selection) {
-      const logs = existsSync(root) ? openLogs(root) : undefined;
-      if (logs) refuseSlip(logs, provider);
-      return (logs ? selected(logs, provider, selection) : []).map(({ pact }) => ({
+      const logs = existing();
+      refuseSlip(logs, provider);
+      return selected(logs, provider, selection).map(({ pact }) => ({
         pact: readPact(readDataFile(pathOf(pact), '--store')),
-        isPending: !!selection.pending && !logs?.verifications.find({ provider, pact }).some(({ success }) => success),
+        isPending: !!selection.pending && !logs.verifications.find({ provider, pact }).some(({ success }) => success),
         publishResult: async ({ version, branch }, success) =>
           openLogs(root).verifications.add({ provider, providerVersion: version, branch, pact, success }),
       }));

@@ -79,7 +79,7 @@ function readRecord(path: string, keys: readonly string[]): unknown {
     );
   if (
     isRecord(record) &&
-    record.version === STORE_VERSION &&
+    Number(record.version) === STORE_VERSION &&
     keys.every((key) => /^(branch|instance)$/.test(key) || typeof record[key] === 'string')
   )
     return record;

@@ -44,7 +44,8 @@ export function createEvidence(
     : undefined;
   return {
     operation: reading.operation,
-    finding,
+    // The value may be as large as a body.
+    finding: { ...finding, actual: undefined },
     actual: createObserved(),
     requests: new Map(),
     responses: new Map(),

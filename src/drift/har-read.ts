@@ -1,12 +1,8 @@
 import { charsetOf, kindOf } from '../http/media-type.js';
 import { type Exchange, type HeaderFields, headerOf, NO_BODY, toHeaderText } from '../http/message.js';
-import { readJsonSource } from '../spec/json-source.js';
 import { encodeText } from '../support/charset.js';
-import { TrothError } from '../support/errors.js';
-import { readNamedText } from '../support/files.js';
 import { percentEncode } from '../support/percent.js';
 import { own, toArray } from '../support/values.js';
-import { HAR_CREATOR } from './har-write.js';
 
 export interface Captured extends Exchange {
   origin: string;
@@ -54,7 +50,8 @@ function bodyOf(content: unknown, headers: HeaderFields, size: number): { body: 
   return isCut ? { body: NO_BODY, omitted: 'the capture holds only the start of the body' } : { body };
 }
 
-function readEntry(entry: unknown): Captured[] {
+/** The exchange of an entry, if it was answered. */
+export function readEntry(entry: unknown): Captured[] {
   const [request, response] = [own(entry, 'request'), own(entry, 'response')];
   const [, origin, url] = /^(https?:\/\/[^/?#]*)([^#]*)/i.exec(String(own(request, 'url'))) ?? [];
   const [status, method] = [Number(own(response, 'status')), String(own(request, 'method')).toUpperCase()];
@@ -91,18 +88,4 @@ function readEntry(entry: unknown): Captured[] {
       duration: Number(own(entry, 'time')) || 0,
     },
   ];
-}
-
-/** The answered exchanges of a HAR file, how many entries it has, and whether Troth wrote it. */
-export function readCapture(path: string): { captured: Captured[]; size: number; isOwn: boolean } {
-  const log = own(readJsonSource(readNamedText(path, 'The capture'), path, path).root, 'log');
-  const entries = own(log, 'entries');
-  if (!Array.isArray(entries))
-    throw new TrothError(
-      'usage',
-      `${path} is not a HAR capture: it has no log.entries. Save one from a browser's network panel, or with troth proxy --har.`,
-    );
-  const isOwn = own(own(log, 'creator'), 'name') === HAR_CREATOR;
-  const captured = entries.flatMap(readEntry);
-  return { captured, size: entries.length, isOwn };
 }

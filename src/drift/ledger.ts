@@ -1,6 +1,7 @@
 import type { Checked } from '../check/check.js';
 import type { Finding, FindingPlace, Side } from '../check/finding.js';
-import { maskExchange, type ShownMessage, scrubberFor, scrubFinding, showMessage } from '../check/shown.js';
+import { maskUrl } from '../check/masked.js';
+import { maskExchange, type ShownMessage, scrubberFor, scrubFinding, secretsIn, showMessage } from '../check/shown.js';
 import { splitUrl } from '../http/message.js';
 import { type Api, labelOf, type Operation, responseFor } from '../spec/model.js';
 import type { SpecLocation } from '../spec/place.js';
@@ -49,6 +50,8 @@ export interface Ledger {
   api: Api;
   /** Set when only this side's findings count. */
   side?: Side;
+  /** The codes of the warnings that count as errors. */
+  failOn: readonly string[];
   entries: Map<string, Entry>;
   /** For each operation, its exchanges by status. */
   traffic: Map<Operation, Map<number, number>>;
@@ -74,6 +77,7 @@ export function createLedger(api: Api, side?: Side): Ledger {
   return {
     api,
     side,
+    failOn: [],
     entries: new Map(),
     traffic: new Map(),
     exchanges: 0,
@@ -85,12 +89,20 @@ export function createLedger(api: Api, side?: Side): Ledger {
   };
 }
 
+export function keyOf(drift: Pick<Drift, 'operation' | 'status' | 'in' | 'name' | 'pointer' | 'code'>): string {
+  return [drift.operation, drift.status, drift.in, drift.name, drift.pointer, drift.code].join('\n');
+}
+
 /** What the spec does not mention is legal, so in live traffic it only warns. */
 export function asDrift(finding: Finding): Finding {
   if (finding.in === 'route' && finding.code !== 'unchecked')
     return { ...finding, code: 'undocumented-endpoint', severity: 'warning', message: 'not in the spec' };
   return finding.code === 'status' ? { ...finding, code: 'undocumented-status', severity: 'warning' } : finding;
 }
+
+const scrubOf = memoByObject(({ api, reading, request, response }: Checked) =>
+  scrubberFor(api, reading.operation, request, secretsIn(api, response)),
+);
 
 /** One exchange may show hundreds of drifts, and is masked once for all of them. */
 const sampleOf = memoByObject((checked: Checked): Drift['sample'] => {
@@ -112,7 +124,7 @@ function identify(
   return {
     operation: operation
       ? labelOf(operation)
-      : `${request.method} ${shorten(templateOf(scrubberFor(api, operation, request)(splitUrl(request.url).path), siblings), 400)}`,
+      : `${request.method} ${shorten(templateOf(scrubOf(checked)(maskUrl(api, operation, splitUrl(request.url).path)), siblings), 400)}`,
     status: finding.side === 'response' ? response.status : undefined,
     name: finding.code === 'undocumented-parameter' && looksLikeId(finding.name ?? '') ? '*' : finding.name,
     pointer: shorten(collapse(finding.pointer, schema), 300),
@@ -120,7 +132,7 @@ function identify(
 }
 
 function keepEvidence(ledger: Ledger, { evidence }: Entry, checked: Checked, finding: Finding): void {
-  const { api, reading, request, response } = checked;
+  const { request, response } = checked;
   const key = finding.spec?.pointer;
   if (!evidence.has(key) && evidence.size < MAX_EVIDENCE_PER_ENTRY) {
     const bytes = request.body.length + response.body.length;
@@ -131,23 +143,13 @@ function keepEvidence(ledger: Ledger, { evidence }: Entry, checked: Checked, fin
   const kept = evidence.get(key);
   // These values may end up in an overlay.
   const isQuoted = typeof finding.actual === 'string' && /^(enum|type)$/.test(finding.code);
-  if (kept)
-    addEvidence(
-      kept,
-      checked,
-      isQuoted ? scrubFinding(finding, scrubberFor(api, reading.operation, request)) : finding,
-    );
+  if (kept) addEvidence(kept, checked, isQuoted ? scrubFinding(finding, scrubOf(checked)) : finding);
 }
 
 /** Folds an exchange's findings into the drifts, and gives those that are new. */
 export function record(ledger: Ledger, checked: Checked): Entry[] {
-  const {
-    api,
-    reading: { operation },
-    request,
-    response,
-    time,
-  } = checked;
+  const { response, time } = checked;
+  const { operation } = checked.reading;
   const findings = ledger.side ? checked.findings.filter(({ side }) => side === ledger.side) : checked.findings;
   const fresh: Entry[] = [];
   ledger.exchanges++;
@@ -159,19 +161,19 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
   if (findings.some(({ code }) => code === 'unchecked')) ledger.unchecked++;
   const counted = new Set<Entry>();
   for (const finding of findings.filter(({ code }) => code !== 'unchecked').map(asDrift)) {
-    const { code, severity, side, in: place, spec } = finding;
+    const { code, side, in: place, spec } = finding;
+    const severity = ledger.failOn.includes(code) ? 'error' : finding.severity;
     const size = ledger.sizes.get(operation) ?? 0;
     const isFull = size >= MAX_PER_OPERATION || ledger.entries.size >= MAX_ENTRIES;
     const identity = identify(ledger, checked, finding);
-    const keyOf = (): string =>
-      [identity.operation, identity.status, place, identity.name, identity.pointer, code].join('\n');
-    if (isFull && !operation && !ledger.entries.has(keyOf())) identity.operation = OTHER_ENDPOINTS;
-    let entry = ledger.entries.get(keyOf());
+    const key = (): string => keyOf({ ...identity, in: place, code });
+    if (isFull && !operation && !ledger.entries.has(key())) identity.operation = OTHER_ENDPOINTS;
+    let entry = ledger.entries.get(key());
     // Warnings give way first, so that a flood of them cannot hide an error.
     if (!entry && operation && isFull && (severity === 'warning' || size >= 2 * MAX_PER_OPERATION)) ledger.dropped++;
     else if (!entry) {
       const fault = side === 'response' || (!operation && response.status < 400) ? 'provider' : 'client';
-      const { message } = scrubFinding(finding, scrubberFor(api, operation, request));
+      const message = scrubOf(checked)(finding.message);
       const drift = {
         ...identity,
         operationId: operation?.id,
@@ -185,7 +187,7 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
         sample: sampleOf(checked),
       } as const;
       entry = { drift, first: time, last: time, operation, evidence: new Map() };
-      ledger.entries.set(keyOf(), entry);
+      ledger.entries.set(key(), entry);
       ledger.sizes.set(operation, size + 1);
       fresh.push(entry);
     }

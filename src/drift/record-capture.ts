@@ -4,12 +4,16 @@ import { MASK } from '../check/secrets.js';
 import { kindOf } from '../http/media-type.js';
 import { headerOf, splitUrl } from '../http/message.js';
 import { findRoutes } from '../http/router.js';
-import { type Captured, readCapture } from './har-read.js';
+import { forEachEntry } from './har-entries.js';
+import { type Captured, readEntry } from './har-read.js';
 import { type Ledger, record } from './ledger.js';
 import { findUndocumented } from './undocumented.js';
 
 /** These say that a field is there, which masking its value does not change. */
 const ABOUT_PRESENCE = /^(writeOnly|readOnly|additionalProperties|unevaluatedProperties|undocumented-field)$/;
+
+const isOfMasked = ({ actual, code }: Finding): boolean =>
+  typeof actual === 'string' && actual.includes(MASK) && !ABOUT_PRESENCE.test(code);
 
 /** Whether a finding may only show what a browser does not save: credentials, files, and the headers of a cached answer. */
 function isLeftOutByBrowsers(exchange: Captured, { code, side, in: place, name = '' }: Finding): boolean {
@@ -20,24 +24,41 @@ function isLeftOutByBrowsers(exchange: Captured, { code, side, in: place, name =
   return side === 'request' && place === 'body' && code === 'malformed' && (isUpload || exchange.wasCompressed);
 }
 
-/** Records a capture's exchanges, and says how many of its entries were not the API's. */
-export function recordCapture(ledger: Ledger, path: string): number {
-  const { api } = ledger;
-  const { captured, size, isOwn } = readCapture(path);
-  const isDocumented = ({ request }: Captured): boolean =>
-    'routes' in findRoutes(api, request.method, splitUrl(request.url).path);
-  const origins = new Set(captured.filter(isDocumented).map(({ origin }) => origin));
-  const kept = captured.filter(
-    (exchange) => isOwn || (origins.has(exchange.origin) && (exchange.isCall || isDocumented(exchange))),
-  );
-  for (const exchange of kept) {
-    const isHidden = (finding: Finding): boolean =>
-      isOwn ? finding.actual === MASK && !ABOUT_PRESENCE.test(finding.code) : isLeftOutByBrowsers(exchange, finding);
-    const checked = check(api, exchange);
-    record(ledger, {
-      ...checked,
-      findings: [...checked.findings, ...findUndocumented(checked, true)].filter((finding) => !isHidden(finding)),
-    });
-  }
-  return size - kept.length;
+function recordOne(ledger: Ledger, exchange: Captured, isOwn: boolean): void {
+  const isHidden = (finding: Finding): boolean =>
+    isOwn ? isOfMasked(finding) : isLeftOutByBrowsers(exchange, finding);
+  const checked = check(ledger.api, exchange);
+  const findings = [...checked.findings, ...findUndocumented(checked, true)];
+  record(ledger, { ...checked, findings: findings.filter((finding) => !isHidden(finding)) });
+}
+
+/** Records a capture's exchanges. Says how many of its entries were not the API's, and whether its last one was cut off. */
+export function recordCapture(ledger: Ledger, path: string): { others: number; isCut: boolean } {
+  const origins = new Set<string>();
+  /** By position: the origins of calls that came before any documented request to them. */
+  const early = new Map<number, string>();
+  let count = 0;
+  let recorded = 0;
+
+  const isWhole = forEachEntry(path, (entry, isOwn) => {
+    count++;
+    for (const exchange of readEntry(entry)) {
+      const { request, origin, isCall } = exchange;
+      const isDocumented = isOwn || 'routes' in findRoutes(ledger.api, request.method, splitUrl(request.url).path);
+      if (isDocumented) origins.add(origin);
+      if (isDocumented || (isCall && origins.has(origin))) {
+        recordOne(ledger, exchange, isOwn);
+        recorded++;
+      } else if (isCall) early.set(count, origin);
+    }
+  });
+
+  let position = 0;
+  const recordEarly = (entry: unknown): void => {
+    const isLate = origins.has(early.get(++position) ?? '');
+    for (const exchange of isLate ? readEntry(entry) : []) recordOne(ledger, exchange, false);
+    recorded += Number(isLate);
+  };
+  if ([...early.values()].some((origin) => origins.has(origin))) forEachEntry(path, recordEarly);
+  return { others: count - recorded, isCut: !isWhole };
 }

@@ -1,5 +1,5 @@
 import type { RequestReading } from '../check/request.js';
-import { MASK, maskValue } from '../check/secrets.js';
+import { isMarkedSecret } from '../check/secrets.js';
 import { textOf } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
 import { fromText } from '../schema/coerce.js';
@@ -107,10 +107,7 @@ function bind(value: unknown, bindings: Binding[], reading: RequestReading, inde
 /** The properties of an answer that may repeat what was sent: not the server's own, and no secrets or files. */
 const echoable = memoByObject((schema: Schema) => {
   const isOpen = (member: Schema): boolean =>
-    !isWithheld(member, 'request') &&
-    !isWithheld(member, 'response') &&
-    maskValue(member, '') !== MASK &&
-    !isBinary(member);
+    !isWithheld(member, 'request') && !isWithheld(member, 'response') && !isMarkedSecret(member) && !isBinary(member);
   return new Map([...propertiesOf(schema)].filter(([, member]) => isOpen(member)));
 });
 

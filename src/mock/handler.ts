@@ -83,6 +83,8 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
     });
     // A new drift's sample takes time to mask, which the answer need not wait for.
     reply.onSent = () => {
+      // The journal keeps the reply, and through this function would keep the whole request.
+      reply.onSent = undefined;
       if (reply.status > 0) record(ledgerOf(api), checked);
       if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, answered);
     };

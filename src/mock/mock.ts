@@ -22,6 +22,8 @@ export interface RunningMock {
   inspector: string;
   /** What the fake has inferred, for up to `limit` collections. */
   fakeLines(limit: number): string[];
+  /** For a process that ends without closing the mock. */
+  saveState(): void;
 }
 
 type Closable = { close(): unknown };
@@ -91,6 +93,7 @@ export async function startMock(
       mounts,
       inspector: listener.url + admin.path,
       fakeLines: (limit) => fake?.lines(limit) ?? [],
+      saveState: () => fake?.close(),
     };
   } catch (error) {
     await release();

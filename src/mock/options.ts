@@ -79,6 +79,8 @@ export const MOCK_OPTIONS = [
   'token',
   'overlay',
   'allowOrigin',
+  'mask',
+  'unmask',
   'onWarning',
 ] satisfies (keyof MockOptions)[];
 

@@ -1,6 +1,7 @@
 import { type Finding, isError } from '../check/finding.js';
 import { checkRequest, type RequestReading } from '../check/request.js';
 import { checkResponse, FRAMING_HEADERS } from '../check/response.js';
+import { isNamedLikeSecret } from '../check/secret-names.js';
 import { unlistedFields } from '../check/unlisted.js';
 import { checkDecoded, findingAt } from '../check/value.js';
 import { isRange, kindOf } from '../http/media-type.js';
@@ -9,7 +10,6 @@ import { complete } from '../schema/complete.js';
 import { type Api, type Operation, responseFor } from '../spec/model.js';
 import { splitPointer } from '../support/pointer.js';
 import { didYouMean } from '../support/text.js';
-import { isCredentialName } from './credentials.js';
 import { headerIn, type Interaction, type PactMessage, type PactResponse } from './model.js';
 import { ruleAt } from './paths.js';
 import { requestOnWire, responseOnWire } from './wire.js';
@@ -120,7 +120,9 @@ export function holdToSpec(api: Api, interaction: Interaction): Held {
   // A pact holds no credentials, and a request that expects to be refused may well be invalid.
   const isExcused = (found: Finding): boolean =>
     found.code === 'security' ||
-    (found.code === 'required' && /^(header|cookie|query)$/.test(found.in) && isCredentialName(found.name ?? '')) ||
+    (found.code === 'required' &&
+      /^(header|cookie|query)$/.test(found.in) &&
+      isNamedLikeSecret(api.at.source, 'field', found.name ?? '')) ||
     (status >= 400 && status < 500 && (found.in !== 'route' || status === 405));
   const ofRequest = reading.findings.filter((found) => !isError(found) || !isExcused(found));
   return {

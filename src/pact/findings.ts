@@ -1,5 +1,6 @@
 import type { Finding, Side } from '../check/finding.js';
-import { isSecretHeader, MASK } from '../check/secrets.js';
+import { isNamedLikeSecret } from '../check/secret-names.js';
+import { MASK, maskValue } from '../check/secrets.js';
 import { findingAt } from '../check/value.js';
 import { child, type Place } from '../spec/place.js';
 import { splitPointer } from '../support/pointer.js';
@@ -24,8 +25,13 @@ function placeFor(message: Place, { in: part, name, pointer }: Mismatch): Place 
 export function findingsOf(mismatches: Mismatch[], side: Side, interaction: Place): Finding[] {
   return mismatches.map((mismatch) => {
     const { in: part, name, pointer, code, expected } = mismatch;
-    const isSecret = typeof mismatch.actual === 'string' && isSecretHeader(name ?? splitPointer(pointer).at(-1) ?? '');
-    const actual = isSecret ? MASK : mismatch.actual;
+    const { source } = interaction;
+    const isSecret = part === 'header' && isNamedLikeSecret(source, 'header', name ?? '');
+    const ownName = name ?? splitPointer(pointer).findLast((key) => !/^\d+$/.test(key));
+    const actual =
+      isSecret && mismatch.actual !== undefined
+        ? MASK
+        : maskValue(undefined, mismatch.actual, { name: ownName, source });
     const message = part === 'status' ? `expected ${expected}, got ${actual}` : phraseOf({ ...mismatch, actual });
     const site = { side, in: part, name, at: placeFor(child(interaction, side), mismatch) };
     return findingAt(site, part === 'status' ? 'status' : code, message, {

@@ -1,7 +1,7 @@
 import { type Checked, check, decoded } from '../check/check.js';
 import { maskUrl } from '../check/masked.js';
 import { checkObservedRequest, type RequestReading } from '../check/request.js';
-import { asDrift, driftOf, type Ledger, record } from '../drift/ledger.js';
+import { asDrift, driftOf, type Entry, type Ledger, record } from '../drift/ledger.js';
 import { findUndocumented } from '../drift/undocumented.js';
 import type { Exchange, HttpRequest } from '../http/message.js';
 import type { Journal } from '../server/journal.js';
@@ -30,7 +30,6 @@ export interface Sinks {
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
 export function createMonitor({ ledger, journal, capture, emit }: Sinks, options: ProxyOptions): Monitor {
-  const { api } = ledger;
   const { maxBody: limit = MAX_BODY_BYTES, validateRequest = true, onDrift } = options;
   const isOn = options.check !== false;
   const safely = <T>(action: () => T): T | undefined => {
@@ -43,16 +42,17 @@ export function createMonitor({ ledger, journal, capture, emit }: Sinks, options
     }
   };
   const read = (request: HttpRequest): RequestReading => {
-    const reading = checkObservedRequest(api, request);
+    const reading = checkObservedRequest(ledger.api, request);
     return validateRequest
       ? reading
       : { ...reading, findings: reading.findings.filter((found) => found.in === 'security' || found.in === 'route') };
   };
-  const fold = (checked: Checked): void => {
-    for (const entry of record(ledger, checked)) onDrift?.(driftOf(ledger, entry));
+  const announce = (fresh: Entry[]): void => {
+    for (const entry of fresh) onDrift?.(driftOf(ledger, entry));
   };
   const show = (checked: Checked, note?: string): void => {
     const {
+      api,
       request,
       response,
       reading: { operation },
@@ -74,24 +74,28 @@ export function createMonitor({ ledger, journal, capture, emit }: Sinks, options
     check: ({ request, response, time, duration }) =>
       safely(() => {
         const plain = decoded(request, limit);
-        return check(api, { request: plain, response: decoded(response, limit), time, duration }, read(plain));
+        return check(ledger.api, { request: plain, response: decoded(response, limit), time, duration }, read(plain));
       }),
-    record(checked) {
+    record(earlier) {
       safely(() => {
+        // The spec may have been reloaded since.
+        const checked = earlier.api === ledger.api ? earlier : check(ledger.api, earlier, read(earlier.request));
         const more = findUndocumented(checked, validateRequest);
         const isClean = more.length + checked.findings.length === 0;
         const whole = isClean ? checked : { ...checked, findings: [...checked.findings.map(asDrift), ...more] };
-        show(whole);
+        // No output, and no listener, may keep an exchange from being counted.
+        const fresh = record(ledger, whole);
         capture?.(whole);
-        fold(whole);
+        show(whole);
+        announce(fresh);
       });
     },
     recordOwn(exchange, note, refused) {
       safely(() => {
         const reading = refused ?? read(exchange.request);
-        const checked = { ...exchange, api, reading, findings: reading.findings };
+        const checked = { ...exchange, api: ledger.api, reading, findings: reading.findings };
         show(checked, note);
-        if (refused) fold(checked);
+        if (refused) announce(record(ledger, checked));
       });
     },
   };

@@ -22,8 +22,14 @@ export interface ProxyOptions extends AdminOptions, SpecOptions {
   timeout?: number;
   /** The largest body that is checked, in bytes; 8 MB unless given. */
   maxBody?: number;
-  /** A file to record the traffic in, as HAR. It is complete once the proxy is closed. */
+  /** A file to record the traffic in, as HAR. */
   har?: string;
+  /** Adds to that file, and starts with the drifts in it. */
+  resume?: boolean;
+  /** Changes `Location` and cookies, so that a browser stays behind the proxy. */
+  rewrite?: boolean;
+  /** Reloads the spec when its files change. */
+  watch?: boolean;
   /** Hears of each drift once, when it is first seen. */
   onDrift?(drift: Drift): void;
 }
@@ -39,14 +45,19 @@ export const PROXY_OPTIONS = Object.keys({
   timeout: 1,
   maxBody: 1,
   har: 1,
+  resume: 1,
+  rewrite: 1,
+  watch: 1,
   onDrift: 1,
   port: 1,
   host: 1,
   tls: 1,
   token: 1,
   overlay: 1,
+  mask: 1,
+  unmask: 1,
   allowOrigin: 1,
   onWarning: 1,
 } satisfies Record<keyof ProxyOptions, 1>);
 
-export type ProxyEvent = ({ type: 'request' } & Served) | { type: 'trouble'; message: string };
+export type ProxyEvent = ({ type: 'request' } & Served) | { type: 'trouble' | 'reloaded'; message: string };

@@ -1,4 +1,8 @@
+import { statSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { rebase, restore } from '../drift/carry-over.js';
 import { createLedger, type Drift, type Ledger } from '../drift/ledger.js';
+import { recordCapture } from '../drift/record-capture.js';
 import { type DriftReport, reportOf } from '../drift/report.js';
 import { suggestOverlay } from '../drift/suggest.js';
 import { type HttpRequest, NO_BODY } from '../http/message.js';
@@ -8,12 +12,15 @@ import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import { type Reply, sendSoon } from '../server/exchange.js';
 import { createJournal } from '../server/journal.js';
 import { listen, type RequestListener } from '../server/listen.js';
+import { followSpec } from '../spec/follow.js';
 import { loadApi, type Spec } from '../spec/load.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
+import { isSameFile, isSpecialFile } from '../support/files.js';
 import { once } from '../support/memo.js';
-import { didYouMean } from '../support/text.js';
+import { didYouMean, plural } from '../support/text.js';
 import { type Capture, openCapture } from './capture.js';
+import { watchInFlight } from './in-flight.js';
 import { createMonitor } from './monitor.js';
 import type { ProxyEvent, ProxyOptions } from './options.js';
 import { type Relay, relay } from './relay.js';
@@ -39,6 +46,14 @@ export interface Wiring {
   emit?(event: ProxyEvent): void;
   /** The upstream sees the client's Host, so that the URLs which it writes lead through the proxy. */
   keepsHost?: boolean;
+  /** The codes of the warnings that count as errors. */
+  failOn?: readonly string[];
+  keepsReport?: boolean;
+  /** The report that `resume` goes on from, in place of the capture. */
+  earlier?: DriftReport;
+  onClose?(): void;
+  /** Hears of the spec's files, before anything is written. */
+  onFiles?(paths: string[]): void;
 }
 
 function operationsNamed({ operations }: Api, names: readonly string[]): Set<Operation> {
@@ -61,6 +76,10 @@ export interface RunningProxy {
   inspector: string;
   /** The upstream's. */
   origin: string;
+  /** Takes no more connections, and settles when the requests in flight have been answered. */
+  drain(): Promise<void>;
+  /** Throws if the options do not fit the new spec. */
+  replace(api: Api): void;
 }
 
 export async function startProxy(
@@ -71,18 +90,49 @@ export async function startProxy(
 ): Promise<RunningProxy> {
   if (options.check === false && (options.errors || options.har))
     throw new TrothError('usage', '--errors and --har need checking. Leave out --no-check.');
+  if (options.resume && options.har === undefined && !wiring.keepsReport)
+    throw new TrothError('usage', '--resume goes on from the files of an earlier run. Add --har, or -r json.');
   refuseSwapped(spec, target);
-  return serveProxy(await loadApi(spec, options), target, options, wiring);
+
+  let running: RunningProxy | undefined;
+  const followed = await followSpec(async (listeners) => ({ api: await loadApi(spec, { ...options, ...listeners }) }), {
+    ...options,
+    onReload({ api }) {
+      running?.replace(api);
+      wiring.emit?.({
+        type: 'reloaded',
+        message: `Reloaded ${api.at.source.name}: ${plural(api.operations.length, 'operation')}`,
+      });
+    },
+    onFailure: (cause) => wiring.emit?.({ type: 'trouble', message: `${cause} The last good spec is still used.` }),
+  });
+
+  try {
+    const { har } = options;
+    if (har !== undefined && followed.files.some((file) => isSameFile(file, har)))
+      throw new TrothError('usage', `--har ${har} is a file of the spec, and would be replaced. Name another file.`);
+    wiring.onFiles?.(followed.files);
+    running = await serveProxy(followed.first.api, target, options, { ...wiring, onClose: followed.close });
+    return running;
+  } catch (error) {
+    followed.close();
+    throw error;
+  }
 }
 
 export async function serveProxy(
   api: Api,
   target: string | URL,
   options: ProxyOptions,
-  { mock, emit, keepsHost }: Wiring,
+  { mock, emit, keepsHost, failOn = [], earlier, onClose }: Wiring,
 ): Promise<RunningProxy> {
   const upstream = openUpstream(target, options, keepsHost);
-  const ledger = createLedger(api);
+  const ledger = { ...createLedger(api), failOn };
+  const { har, resume = false } = options;
+  const hasCapture = har !== undefined && !isSpecialFile(har) && !!statSync(har, { throwIfNoEntry: false })?.size;
+  if (resume && earlier) restore(ledger, earlier);
+  else if (resume && hasCapture) recordCapture(ledger, har);
+
   const journal = createJournal();
   const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });
   let capture: Capture | undefined;
@@ -93,21 +143,27 @@ export async function serveProxy(
     monitor,
     options,
     mocked: operationsNamed(api, options.mock ?? []),
-    mock: mock && ((request) => mock(api, request)),
+    mock: mock && ((request) => mock(ledger.api, request)),
   };
+  const inFlight = watchInFlight();
   const onRequest: RequestListener = (incoming, url, outgoing) => {
     const head = { method: incoming.method ?? 'GET', url, headers: incoming.headers, body: NO_BODY };
     if (isAdminUrl(url)) sendSoon(outgoing, admin.reply(head));
     else if (options.cors !== false && isPreflight(head))
       sendSoon(outgoing, { ...preflightReply(head), moreHeaders: corsHeaders(head, { headers: {} }) });
-    else relay(context, incoming, url, outgoing);
+    else relay(context, incoming, url, inFlight.add(outgoing));
   };
   const listener = await listen(onRequest, options);
-  const endUpgrades = passUpgrades(listener.server, upstream);
+  const endUpgrades = passUpgrades(listener.server, (incoming, outgoing, onSwitch) =>
+    relay(context, incoming, incoming.url ?? '/', outgoing, onSwitch),
+  );
   const close = once(async () => {
+    onClose?.();
     endUpgrades();
     await listener.close();
     upstream.close();
+    // What was cut off is recorded in the next turn.
+    await setImmediate();
     capture?.close();
   });
   try {
@@ -118,7 +174,8 @@ export async function serveProxy(
         'usage',
         `${upstream.origin} is the proxy's own address. Give the provider's URL, or another --port.`,
       );
-    capture = options.har === undefined ? undefined : openCapture(options.har, listener.url);
+    const onTrouble = (message: string): void => emit?.({ type: 'trouble', message });
+    capture = har === undefined ? undefined : openCapture(har, { origin: listener.url, resume, onTrouble });
   } catch (error) {
     await close();
     throw error;
@@ -132,5 +189,18 @@ export async function serveProxy(
     close,
     [Symbol.asyncDispose]: close,
   };
-  return { proxy, ledger, inspector: listener.url + admin.path, origin: upstream.origin };
+  return {
+    proxy,
+    ledger,
+    inspector: listener.url + admin.path,
+    origin: upstream.origin,
+    drain() {
+      listener.server.close();
+      return inFlight.settled(upstream.timeout);
+    },
+    replace(next) {
+      Object.assign(context, { mocked: operationsNamed(next, options.mock ?? []), api: next });
+      rebase(ledger, next);
+    },
+  };
 }

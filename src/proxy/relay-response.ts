@@ -19,6 +19,8 @@ export interface Passage {
   request(): HttpRequest;
   outgoing: ServerResponse;
   time: number;
+  /** Changes the headers of the answer as the client gets it. */
+  rewrite?(headers: string[]): string[];
   /** The answer, when the upstream fell silent in the middle of a body that was being held. */
   timedOut?: Reply;
 }
@@ -84,7 +86,7 @@ export function relayResponse(
     const request = options.cors !== false && !headers['access-control-allow-origin'] ? passage.request() : undefined;
     if (request?.headers.origin) flat.push(...corsHeaders(request, { headers, moreHeaders: ['sl-violations', ''] }));
     outgoing.sendDate = false;
-    outgoing.writeHead(status, statusMessage, flat);
+    outgoing.writeHead(status, statusMessage, passage.rewrite?.(flat) ?? flat);
     return true;
   };
   const startStreaming = (): void => {

@@ -11,7 +11,9 @@ import { codeOf } from '../support/errors.js';
 import type { Monitor } from './monitor.js';
 import type { ProxyOptions } from './options.js';
 import { type Passage, relayResponse, replyItself } from './relay-response.js';
+import { rewriterFor } from './rewrite.js';
 import { contentOf, type Tap, tap } from './tap.js';
+import type { Switch } from './upgrade.js';
 import { explainFailure, type Upstream } from './upstream.js';
 
 export interface Relay {
@@ -32,13 +34,26 @@ function operationsFor({ api }: Relay, { method, url }: HttpRequest): Operation[
   return 'routes' in routing ? routing.routes.map(({ operation }) => operation) : [];
 }
 
-/** Forwards one request. Its body streams, unless it must first be judged or the mock needs it. */
-export function relay(context: Relay, incoming: IncomingMessage, url: string, outgoing: ServerResponse): void {
+/** Forwards one request. Its body streams, unless it must first be judged or the mock needs it. `onSwitch` is given if it offers an upgrade. */
+export function relay(
+  context: Relay,
+  incoming: IncomingMessage,
+  url: string,
+  outgoing: ServerResponse,
+  onSwitch?: Switch,
+): void {
   const { upstream, monitor, options } = context;
   const { method = 'GET', headers } = incoming;
   const isChunked = headers['transfer-encoding'] !== undefined;
   const time = Date.now();
-  const passage: Passage = { request: () => ({ method, url, headers, ...contentOf(copy) }), outgoing, time };
+  const rewriter = options.rewrite ? rewriterFor(upstream.url, incoming) : undefined;
+  const offer = onSwitch ? ['Connection', 'Upgrade', 'Upgrade', headers.upgrade ?? ''] : [];
+  const passage: Passage = {
+    request: () => ({ method, url, headers, ...contentOf(copy) }),
+    outgoing,
+    time,
+    rewrite: rewriter?.response,
+  };
   let [isAnswered, hasGone] = [false, false];
   const answer = (reply: Reply, note: string, refused?: Parameters<Monitor['recordOwn']>[2]): void => {
     isAnswered = true;
@@ -64,7 +79,8 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
     mock('mocked, because the upstream answered 501');
   };
   const forward = (): void => {
-    const request = upstream.open(method, url, [...endToEnd(incoming), ...framingOf(incoming)], headers.host);
+    const sent = [...endToEnd(incoming), ...framingOf(incoming), ...offer];
+    const request = upstream.open(method, url, rewriter?.request(sent) ?? sent, headers.host);
     const fail = (reply: Reply, why: string): void => {
       incoming.unpipe(request).resume();
       if (!isAnswered && !hasGone) answer(reply, why);
@@ -77,7 +93,12 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
       // A response that is streaming may pause for as long as it likes.
       if (!outgoing.headersSent) fail(passage.timedOut, why);
     });
-    request.on('upgrade', (_, socket) => {
+    request.on('upgrade', (response, socket, head) => {
+      if (onSwitch) {
+        isAnswered = true;
+        onSwitch(response, socket.setTimeout(0), head);
+        return;
+      }
       const why = `The upstream ${upstream.origin} switched protocols unasked.`;
       socket.destroy();
       fail(problem('UPSTREAM_UNREACHABLE', why), why);
@@ -105,7 +126,9 @@ export function relay(context: Relay, incoming: IncomingMessage, url: string, ou
   const decide = (): void => {
     if (isDecided || outgoing.destroyed) return;
     isDecided = true;
-    const reading = options.errors ? monitor.read(passage.request()) : undefined;
+    // Specs seldom describe their WebSockets.
+    const isWebSocket = !!onSwitch && /^websocket$/i.test(headers.upgrade ?? '');
+    const reading = options.errors && !isWebSocket ? monitor.read(passage.request()) : undefined;
     if (reading?.findings.some(isError)) {
       const { operation, findings } = reading;
       const name = findings.some(({ code }) => code === 'security') ? 'UNAUTHORIZED' : 'UNPROCESSABLE_ENTITY';

@@ -1,50 +1,36 @@
-import type { IncomingMessage, Server } from 'node:http';
+import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { type Duplex, pipeline } from 'node:stream';
-import { endToEnd, headText } from '../http/forwarding.js';
-import { problem } from '../server/problem.js';
+import { headText } from '../http/forwarding.js';
 import { onUpgrade } from '../server/upgrades.js';
-import { explainFailure, type Upstream } from './upstream.js';
 
-/** Lets WebSockets through, unchecked. Gives a function that ends those that are open. */
-export function passUpgrades(server: Server, upstream: Upstream): () => void {
+/** Takes the upstream's 101, its connection, and what has come on that already. */
+export type Switch = (response: IncomingMessage, other: Duplex, head: Buffer) => void;
+
+/**
+ * Relays a request that offers an upgrade like any other, so that it is checked unless the upstream does switch. Gives a
+ * function that ends the tunnels that are open.
+ */
+export function passUpgrades(
+  server: Server,
+  relay: (incoming: IncomingMessage, outgoing: ServerResponse, onSwitch: Switch) => void,
+): () => void {
   const open = new Set<Duplex>();
   onUpgrade(server, (incoming, socket, head) => {
-    const {
-      method = 'GET',
-      url = '/',
-      headers: { upgrade = '', host },
-    } = incoming;
-    const request = upstream.open(
-      method,
-      url,
-      [...endToEnd(incoming), 'Connection', 'Upgrade', 'Upgrade', upgrade],
-      host,
-    );
-    const startOf = ({ statusCode, statusMessage }: IncomingMessage): string =>
-      `HTTP/1.1 ${statusCode} ${statusMessage}`;
     open.add(socket);
-    socket.on('error', () => socket.destroy()).on('close', () => open.delete(socket) && request.destroy());
-    request.setTimeout(upstream.timeout, () => request.destroy(new Error(`no answer within ${upstream.timeout} ms`)));
-    request.on('upgrade', (response, other, otherHead) => {
-      other.setTimeout(0);
-      socket.write(Buffer.concat([headText(startOf(response), response.rawHeaders), otherHead]));
+    socket.on('error', () => socket.destroy()).on('close', () => open.delete(socket));
+
+    // Node has stopped reading requests from this connection, so it ends with this answer.
+    const outgoing = Object.assign(new ServerResponse(incoming), { shouldKeepAlive: false });
+    outgoing.assignSocket(socket as Socket);
+    outgoing.on('finish', () => (socket as Socket).destroySoon());
+
+    relay(incoming, outgoing, (response, other, otherHead) => {
+      const start = `HTTP/1.1 ${response.statusCode} ${response.statusMessage}`;
+      socket.write(Buffer.concat([headText(start, response.rawHeaders), otherHead]));
       other.write(head);
       pipeline(socket, other, socket, () => other.destroy());
     });
-    request.on('response', (response) => {
-      socket.write(headText(startOf(response), [...endToEnd(response), 'Connection', 'close']));
-      pipeline(response, socket, () => socket.destroy());
-    });
-    request.on('error', (error) => {
-      const { body } = problem('UPSTREAM_UNREACHABLE', explainFailure(upstream, error));
-      socket.end(
-        Buffer.concat([
-          headText('HTTP/1.1 502 Bad Gateway', ['Content-Type', 'application/problem+json', 'Connection', 'close']),
-          body,
-        ]),
-      );
-    });
-    request.end();
   });
   return () => {
     for (const socket of open) socket.destroy();

@@ -11,6 +11,7 @@ import { basicOf } from '../support/outbound-proxy.js';
 import type { ProxyOptions } from './options.js';
 
 export interface Upstream {
+  url: URL;
   origin: string;
   /** Milliseconds of silence after which a request is given up. */
   timeout: number;
@@ -23,6 +24,11 @@ const https = lazyPackage<typeof Https>('node:https');
 const tls = lazyPackage<typeof Tls>('node:tls');
 const proxyAgent = lazyPackage<typeof ProxyAgent>('https-proxy-agent');
 const TIMEOUT_MS = 30_000;
+/**
+ * A write on a connection that the upstream is just closing cannot be sent again. So an idle one is dropped before the
+ * 2 s of the least patient servers, and with a limit of its own Node also heeds an announced `Keep-Alive: timeout`.
+ */
+const POOL = { keepAlive: true, timeout: 1500 };
 
 /** A request's own timer starts only once the tunnel stands, and a refusal would pass for the upstream's answer. */
 function watchTunnel(request: http.ClientRequest, timeout: number): void {
@@ -45,9 +51,7 @@ export function openUpstream(
   const relay = isTunnelled ? undefined : via;
   const { protocol, hostname, port } = urlToHttpOptions(relay ?? target);
   const transport = protocol === 'https:' ? https() : http;
-  const agent = isTunnelled
-    ? new (proxyAgent().HttpsProxyAgent)(via, { keepAlive: true })
-    : new transport.Agent({ keepAlive: true });
+  const agent = isTunnelled ? new (proxyAgent().HttpsProxyAgent)(via, POOL) : new transport.Agent(POOL);
   // Inside a tunnel to an IP address, Node would take the name to be "localhost".
   const checkServerIdentity: typeof Tls.checkServerIdentity = (_, certificate) =>
     tls().checkServerIdentity(hostname ?? '', certificate);
@@ -58,6 +62,7 @@ export function openUpstream(
       ? ['Authorization', basicOf(target)]
       : [];
   return {
+    url: target,
     origin: target.origin,
     timeout,
     open(method, url, headers, host) {
@@ -65,6 +70,7 @@ export function openUpstream(
         hostname,
         port,
         agent,
+        timeout,
         ca,
         checkServerIdentity,
         method,

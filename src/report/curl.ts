@@ -35,7 +35,7 @@ export function curlCommand(method: string, url: string, headers: Record<string,
   const escaped = (): string =>
     body
       .toString('latin1')
-      .replace(/[^\x20-\x7e]|[\\%]|^-/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
+      .replace(/[^\x20-\x7e]|[\\%#]|^[-:]/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
   const data =
     body.length > MAX_BODY_BYTES ? '--data-binary @body' : isPlain ? `--data-raw ${quote(text)}` : '--data-binary @-';
   const words = [

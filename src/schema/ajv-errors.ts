@@ -1,6 +1,6 @@
 import type { ErrorObject } from 'ajv';
 import type { Schema } from '../spec/schema.js';
-import { didYouMean, plural } from '../support/text.js';
+import { didYouMean, lengthOf, plural } from '../support/text.js';
 import { own } from '../support/values.js';
 import { below, type Violation, violation } from './judge.js';
 import { typesPhrase, valuesPhrase } from './phrases.js';
@@ -18,7 +18,7 @@ function fromKeyword(schema: Schema, { keyword, params, data: value }: ErrorObje
   ];
   const units = UNITS[keyword.slice(3)];
   if (units) {
-    const size = typeof value === 'string' ? [...value].length : Object.keys(value as object).length;
+    const size = typeof value === 'string' ? lengthOf(value) : Object.keys(value as object).length;
     return expecting(
       `${keyword.startsWith('min') ? 'at least' : 'at most'} ${plural(params.limit, ...units)}`,
       `${size}`,

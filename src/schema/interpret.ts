@@ -1,4 +1,5 @@
 import { compilePattern } from '../support/regex.js';
+import { lengthOf } from '../support/text.js';
 import { type Fields, hasType, isRecord, type JsonType, own } from '../support/values.js';
 import type { Test } from './ajv.js';
 import { stringFormatTest } from './formats.js';
@@ -22,7 +23,7 @@ const matches = (pattern: string, text: string): boolean => compilePattern(patte
 
 function holdsForText({ minLength, maxLength, pattern, format }: Keywords, text: string): boolean {
   return (
-    ((minLength ?? maxLength) === undefined || isWithin([...text].length, minLength, maxLength)) &&
+    ((minLength ?? maxLength) === undefined || isWithin(lengthOf(text), minLength, maxLength)) &&
     (pattern === undefined || matches(pattern, text)) &&
     (format === undefined || stringFormatTest(format)?.(text) !== false)
   );

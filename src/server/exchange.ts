@@ -1,9 +1,10 @@
 import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
-import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from '../http/content-encoding.js';
+import { MAX_BODY_PHRASE } from '../http/content-encoding.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import { causeOf, messageOf } from '../support/errors.js';
 import { later, sendFaulty, type WireFault } from './faults.js';
 import { problem } from './problem.js';
+import { readRequestBody } from './request-body.js';
 
 /** A response, and how it is to be sent. */
 export interface Reply extends HttpResponse {
@@ -109,16 +110,8 @@ export function serve(handle: Handler, incoming: IncomingMessage, url: string, r
     sendSoon(response, handle({ method, url, headers, body: NO_BODY }));
     return;
   }
-  const chunks: Buffer[] = [];
-  let size = 0;
-  incoming.on('data', (chunk: Buffer) => {
-    size += chunk.length;
-    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
-    else if (chunks.splice(0).length > 0)
-      send(response, problem('PAYLOAD_TOO_LARGE', `The body is larger than ${MAX_BODY_PHRASE}.`));
-  });
-  incoming.on('end', () => {
-    const body = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
-    if (size <= MAX_BODY_BYTES) sendSoon(response, handle({ method, url, headers, body }));
+  readRequestBody(incoming, {
+    onBody: (body) => sendSoon(response, handle({ method, url, headers, body })),
+    onTooLarge: () => send(response, problem('PAYLOAD_TOO_LARGE', `The body is larger than ${MAX_BODY_PHRASE}.`)),
   });
 }

@@ -3,10 +3,12 @@ import { pathToFileURL } from 'node:url';
 import { messageOf, TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import { importSource } from '../support/import-source.js';
+import { settled } from '../support/settle.js';
 import { own } from '../support/values.js';
 import type { Source } from './place.js';
 import { decodeFile, parseSource } from './read-source.js';
 
+const LOAD_LIMIT_MS = 60_000;
 const ignore = (): void => undefined;
 
 /** A JSON or YAML file that an option names. */
@@ -27,7 +29,7 @@ export async function importDefault(
   virtual: Record<string, unknown> = {},
 ): Promise<unknown> {
   readNamedFile(path, option);
-  const exported = await importSource(resolve(path), virtual).catch((error: unknown) => {
+  const exported = await settled(importSource(resolve(path), virtual), LOAD_LIMIT_MS).catch((error: unknown) => {
     throw new TrothError('usage', `${path} does not load: ${messageOf(error)}`);
   });
   return own(exported, 'default') ?? exported;

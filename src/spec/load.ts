@@ -23,6 +23,10 @@ export interface SpecOptions {
   overlay?: Spec | readonly Spec[];
   /** Origins, besides the spec's own, from which a `$ref` may be fetched. */
   allowOrigin?: readonly string[];
+  /** Further names of fields, parameters and headers that are secret. */
+  mask?: readonly string[];
+  /** Names that are no secret, whatever they sound like. */
+  unmask?: readonly string[];
   /** Hears of each flaw in the spec once, when the flawed part is first read. */
   onWarning?(warning: SpecWarning): void;
 }
@@ -90,6 +94,8 @@ export async function loadDocument(spec: Spec, options: LoadOptions = {}): Promi
     access,
     isAlone: isPact,
   });
+  for (const source of [files.entry, ...files.sources()])
+    source.masking = standsFor?.masking ?? { mask: options.mask, unmask: options.unmask };
   return isPact(files.entry) ? files.entry : readApi(files, warn, format);
 }
 

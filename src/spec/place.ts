@@ -14,6 +14,8 @@ export interface Source {
   lineOf(pointer: string): number | undefined;
   /** An unquoted YAML scalar as it was typed: `1.10` and `007` lose digits as numbers. */
   spellingOf?(pointer: string): string | undefined;
+  /** The user's own names of secrets. They are kept here because every schema leads to its file. */
+  masking?: { mask?: readonly string[]; unmask?: readonly string[] };
 }
 
 /** A node of a spec, together with where it stands. */

@@ -1,6 +1,7 @@
 import { type Fields, isRecord, setOwn } from './values.js';
 
-const LONG_INTEGER = /-?\d{16,}(?:\.0+)?/g;
+/** With no upper bound, a text of millions of digits would fill the stack. */
+const LONG_INTEGER = /-?\d{16,10000}(?:\.0+)?/g;
 const LONG_DIGITS = /\d{16}/;
 const MARK = '\u0000troth-integer:';
 

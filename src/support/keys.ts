@@ -13,8 +13,8 @@ export function refuseUnknownKeys(given: unknown, known: readonly string[], what
 
 /** Options that the command line takes several times. */
 const REPEATABLE =
-  /^(only|method|tag|operation|includePath|header|require|consumerBranch|mock|callbackHost|overlay|allowOrigin|exclude|disposable)$/;
-const COMMAND_LINE_ONLY = /^(reporter|output|failOnDrift)$/;
+  /^(only|method|tag|operation|includePath|header|require|consumerBranch|mock|callbackHost|overlay|allowOrigin|exclude|disposable|mask|unmask)$/;
+const COMMAND_LINE_ONLY = /^(reporter|output|failOnDrift|failOn)$/;
 
 /** The options of a call, with a list wherever one text stands for it. */
 export function readOptions<T extends object>(given: T, known: readonly string[], what: string): T {

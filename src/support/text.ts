@@ -26,6 +26,14 @@ export function plural(count: number | bigint, noun: string, many = `${noun}s`):
   return `${count} ${Number(count) === 1 ? noun : many}`;
 }
 
+/** In characters, as JSON Schema counts them. Spreading a long text would take ten times its memory. */
+export function lengthOf(text: string): number {
+  if (!/[\ud800-\udbff]/.test(text)) return text.length;
+  let pairs = 0;
+  for (const _ of text.matchAll(/[\ud800-\udbff][\udc00-\udfff]/g)) pairs++;
+  return text.length - pairs;
+}
+
 export function shorten(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
@@ -40,8 +48,10 @@ export function unicodeEscape(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** Spells out control characters, so that text from traffic or a spec cannot steer a terminal. */
+/** Spells out control characters, and what starts a command in a CI log, so that text from traffic or a spec steers neither. */
 export function printable(text: string): string {
-  if (!/[^\x20-\x7e]/.test(text)) return text;
-  return text.replace(/[^\x20-\x7e\xa0-\u2027\u202f-\u2065\u206a-\uffff]/g, unicodeEscape);
+  if (!/[^\x20-\x7e]|##|::/.test(text)) return text;
+  return text
+    .replace(/[^\x20-\x7e\xa0-\u2027\u202f-\u2065\u206a-\uffff]/g, unicodeEscape)
+    .replace(/#(?=#(vso|teamcity)?\[)|(?<=^\s{0,200}):(?=:[a-z][a-z-]*( |::))/gi, unicodeEscape);
 }

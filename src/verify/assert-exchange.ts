@@ -3,7 +3,7 @@ import { type Finding, isError } from '../check/finding.js';
 import { maskUrl } from '../check/masked.js';
 import { checkObservedRequest } from '../check/request.js';
 import { checkResponse } from '../check/response.js';
-import { scrubberFor, scrubFinding } from '../check/shown.js';
+import { scrubberFor, scrubFinding, secretsIn } from '../check/shown.js';
 import { findOperation, unknownOperation } from '../http/find-operation.js';
 import { type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import { breachLines, contractError } from '../report/contract-error.js';
@@ -30,7 +30,7 @@ function judge(api: Api, given: HttpRequest | string, response: HttpResponse): v
   const isAccepted = (finding: Finding): boolean =>
     (operation ? isSuccess(response.status) : response.status < 400) && finding.code !== 'security';
   const request = typeof given === 'string' ? { method: '', url: '', headers: {}, body: NO_BODY } : given;
-  const scrub = scrubberFor(api, operation, request);
+  const scrub = scrubberFor(api, operation, request, secretsIn(api, response));
   const [sent, received] = [reading?.findings.filter(isAccepted), answered?.findings].map((findings = []) =>
     findings.filter(isError).map((finding) => scrubFinding(finding, scrub)),
   ) as [Finding[], Finding[]];

@@ -47,9 +47,9 @@ function readEntries(path: string, isUpdating: boolean): Entry[] {
   }
   const content = tryParseJson(readNamedText(path, '--baseline'))?.value;
   const [version, failures] = [own(content, 'version'), own(content, 'failures')];
-  if (version === BASELINE_VERSION && Array.isArray(failures) && failures.every(isRecord))
+  if (Number(version) === BASELINE_VERSION && Array.isArray(failures) && failures.every(isRecord))
     return failures as unknown as Entry[];
-  const isNewer = typeof version === 'number' && version > BASELINE_VERSION;
+  const isNewer = Number(version) > BASELINE_VERSION;
   throw new TrothError(
     'usage',
     isNewer

@@ -3,13 +3,21 @@ import { isError } from '../check/finding.js';
 import { maskRequest, maskResponse } from '../check/masked.js';
 import { checkResponse } from '../check/response.js';
 import { hiddenIn, maskValue } from '../check/secrets.js';
-import { type Scrub, scrubberFor, scrubFinding, scrubValue, showMessage } from '../check/shown.js';
+import {
+  isUnmistakable,
+  scrubberFor,
+  scrubFinding,
+  scrubUrl,
+  scrubValue,
+  secretsIn,
+  showMessage,
+} from '../check/shown.js';
 import { decompress } from '../http/content-encoding.js';
 import { type HttpResponse, headerOf } from '../http/message.js';
 import { curlCommand } from '../report/curl.js';
 import { schemaDiff } from '../report/diff.js';
 import type { TransactionResult } from '../report/result.js';
-import { labelOf, type Operation } from '../spec/model.js';
+import { labelOf } from '../spec/model.js';
 import { locate } from '../spec/place.js';
 import { currentBody } from './edit.js';
 import type { RealResponse, Transaction } from './hooks/types.js';
@@ -32,13 +40,6 @@ export function wireResponse(real: RealResponse): HttpResponse {
   return { status: Number(real.statusCode), headers: lowerCased(real.headers), body: bytesIn(real) };
 }
 
-/** A weak password may be a word of the path itself, which stays. */
-function scrubUrl(url: string, { path }: Operation, scrub: Scrub): string {
-  if (scrub(url) === url) return url;
-  const words = path.split('/');
-  return url.replace(/\?.*|[^/?]+/gs, (part) => (words.includes(part) ? part : scrub(part)));
-}
-
 /** What is reported of a transaction. Nothing in it holds a credential. */
 export function describeStep(step: Step, outcome: Outcome, secrets: string[]): TransactionResult {
   const { plan, transaction } = step;
@@ -56,8 +57,11 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
   };
   if (!request && !actual && outcome.findings.length === 0) return result;
   const sent = actual && currentBody(step);
-  const inBody = sent ? hiddenIn(sent.value, maskValue(sent.format.media.schema, sent.value)) : [];
-  const scrub = scrubberFor(api, operation, wireRequest(transaction), [...secrets, ...inBody]);
+  const inBody = sent
+    ? hiddenIn(sent.value, maskValue(sent.format.media.schema, sent.value)).filter(isUnmistakable)
+    : [];
+  const inAnswer = actual ? secretsIn(api, { body: bytesIn(actual) }) : [];
+  const scrub = scrubberFor(api, operation, wireRequest(transaction), [...secrets, ...inBody, ...inAnswer]);
   result.findings = outcome.findings.map((finding) => scrubFinding(finding, scrub));
   if (request) {
     const masked = maskRequest(api, operation, wireRequest({ ...transaction, request }));
@@ -81,7 +85,11 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
     const read = result.findings.some((finding) => finding.in === 'body')
       ? checkResponse(api, operation, response).body
       : undefined;
-    if (read) result.diff = schemaDiff(scrubValue(maskValue(read.schema, read.value), scrub), result.findings);
+    if (read)
+      result.diff = schemaDiff(
+        scrubValue(maskValue(read.schema, read.value, { source: api.at.source }), scrub),
+        result.findings,
+      );
   }
   return result;
 }

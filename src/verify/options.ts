@@ -236,6 +236,8 @@ export const VERIFY_OPTIONS = Object.keys({
   baseline: 1,
   updateBaseline: 1,
   overlay: 1,
+  mask: 1,
+  unmask: 1,
   allowOrigin: 1,
   onWarning: 1,
 } satisfies Record<keyof VerifyOptions, 1>);

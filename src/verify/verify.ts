@@ -76,6 +76,8 @@ interface Caller {
   /** Further texts that no report may show. */
   secrets?: string[];
   wantsOverlay?: boolean;
+  /** Is given a way to get the result so far, for a process that must end before the run does. */
+  onRunning?(soFar: (cause: string) => VerifyResult): void;
 }
 
 const INTERRUPTION = { reason: 'the run was interrupted', error: 'The run ended early, because it was interrupted.' };
@@ -86,7 +88,7 @@ export async function runVerify(
   provider: Provider | undefined,
   options: VerifyOptions,
   emit: Emit,
-  { openExtension, interrupted, secrets = [], wantsOverlay }: Caller,
+  { openExtension, interrupted, secrets = [], wantsOverlay, onRunning }: Caller,
 ): Promise<VerifyResult> {
   const started = performance.now();
   refuseSwapped(specs[0], provider);
@@ -151,6 +153,13 @@ export async function runVerify(
       follower,
       hasHooks: hasHooks(options),
       report,
+      onStart: (outcomesSoFar) =>
+        onRunning?.((cause) => ({
+          ...summarise(documents, plans, outcomesSoFar(), options, {
+            errors: [`The run ended early, because ${cause}.`],
+          }),
+          duration: Math.round(performance.now() - started),
+        })),
     });
 
     const messages = contracts.flatMap(unverifiedOf).map(report);

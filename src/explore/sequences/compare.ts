@@ -61,7 +61,9 @@ const phrase = (value: unknown): string =>
 
 function fromDifference(sent: Sent, { pointer, schema, ...values }: Difference, source: string): Finding {
   const [expected, actual] = [values.expected, values.actual].map((value) =>
-    value === undefined ? undefined : maskValue(schema, value),
+    value === undefined
+      ? undefined
+      : maskValue(schema, value, { name: pointer.split('/').at(-1), source: sent.step.plan.api.at.source }),
   );
   const message = `expected ${phrase(expected)}, as ${source}, got ${phrase(actual)}`;
   return mismatch(

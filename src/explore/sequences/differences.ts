@@ -1,4 +1,4 @@
-import { MASK, maskValue } from '../../check/secrets.js';
+import { isMarkedSecret } from '../../check/secrets.js';
 import { textOf } from '../../http/pairs.js';
 import { isServersTime } from '../../resources/crud/server-fields.js';
 import { wordsOf } from '../../schema/generate/names.js';
@@ -67,7 +67,7 @@ export function differences(expected: unknown, actual: unknown, where: Where): D
   if (
     expected === undefined ||
     (isBlank(expected) && isBlank(actual)) ||
-    (typeof expected !== 'object' && maskValue(schema, expected) === MASK)
+    (typeof expected !== 'object' && schema && isMarkedSecret(schema))
   )
     return [];
   if (Array.isArray(expected) && Array.isArray(actual)) return listDifferences(expected, actual, where);

@@ -11,15 +11,20 @@ import {
   stepsOf,
 } from '../../resources/model.js';
 import { readDataFile } from '../../spec/data-file.js';
+import { readJsonSource } from '../../spec/json-source.js';
 import type { Api, Operation } from '../../spec/model.js';
-import { messageOf, TrothError } from '../../support/errors.js';
-import { writeAtomically } from '../../support/files.js';
+import type { Source } from '../../spec/place.js';
+import { TrothError } from '../../support/errors.js';
+import { readNamedText } from '../../support/files.js';
 import { memoByObject } from '../../support/memo.js';
 import { listOf } from '../../support/text.js';
+import { isRecord } from '../../support/values.js';
 import type { Mount } from '../mounts.js';
 import type { MockEvent, MockOptions } from '../options.js';
 import type { Sandbox } from '../sandbox.js';
-import { type FakeState, readState, stateText, storeOf } from './state.js';
+import { createSaver } from './saver.js';
+import { type FakeState, readState, storeOf } from './state.js';
+import { applyChanges, splitChanges } from './state-changes.js';
 
 /** The state behind a mock: the inferred collections, a user's model, or both. */
 export interface Fake {
@@ -36,35 +41,21 @@ export interface Fake {
 }
 
 const SEEDED_EPOCH = Date.UTC(2025, 0, 1);
-const SAVE_AFTER_MS = 20;
-/** A large state is saved less often, so that saving takes a small share of the time. */
-const REST_PER_SAVE = 10;
 
-/** Saves soon after a change, and not more often than a save's own cost allows. */
-function createSaver(save: () => void, emit: (event: MockEvent) => void): { soon(): void; flush(): void } {
-  let [timer, pause, isDirty]: [NodeJS.Timeout | undefined, number, boolean] = [undefined, SAVE_AFTER_MS, false];
-  const flush = (): void => {
-    clearTimeout(timer);
-    timer = undefined;
-    if (!isDirty) return;
-    const started = performance.now();
-    save();
-    [pause, isDirty] = [Math.max(SAVE_AFTER_MS, (performance.now() - started) * REST_PER_SAVE), false];
-  };
-  const tryFlush = (): void => {
-    try {
-      flush();
-    } catch (error) {
-      emit({ type: 'save-failed', message: messageOf(error) });
-    }
-  };
-  return {
-    soon() {
-      isDirty = true;
-      timer ??= setTimeout(tryFlush, pause);
-    },
-    flush,
-  };
+/** A file of records or of a saved state, with the lines of changes that a large one may end in. */
+function readStateFile(path: string, option: string): { source: Source; lines: string[] } {
+  const { whole, lines = [] } = splitChanges(readNamedText(path, option)) ?? {};
+  return { source: whole === undefined ? readDataFile(path, option) : readJsonSource(whole, path, path), lines };
+}
+
+/** The file will be written over, so it must be one that Troth wrote. */
+function refuseForeign({ root, name }: Source): void {
+  const isSaved = isRecord(root) && 'version' in root && ('collections' in root || Number(root.version) !== 1);
+  if (root !== undefined && !isSaved)
+    throw new TrothError(
+      'usage',
+      `--state ${name} is not a state that Troth saved, and would be written over. Give it as --data, or name another file.`,
+    );
 }
 
 /** Nothing when the options ask for no state. */
@@ -89,9 +80,12 @@ export async function openFake(
   const steps = memoByObject((api: Api) => model && stepsOf(model, api));
   const timeIn: Fake['timeIn'] = ({ writes }) => (seed === undefined ? Date.now() : SEEDED_EPOCH + writes * 1000);
   const read = (given: unknown, option: string): FakeState => {
-    const source = typeof given === 'string' ? readDataFile(given, option) : undefined;
-    const { stores, model: saved } = readState(mounts, source ? source.root : given, timeIn({ writes: 0 }), source);
-    return { stores, model: saved, writes: 0 };
+    const { source, lines = [] } = typeof given === 'string' ? readStateFile(given, option) : {};
+    if (source && option === '--state') refuseForeign(source);
+    const content = source ? (source.root ?? (option === '--state' ? {} : undefined)) : given;
+    const state = { ...readState(mounts, content, timeIn({ writes: 0 }), source), writes: 0 };
+    applyChanges(mounts, state, lines, source?.name ?? '');
+    return state;
   };
   const withModel = (state: FakeState): FakeState => ({
     ...state,
@@ -108,14 +102,16 @@ export async function openFake(
     return sandbox.state;
   };
   const saver =
-    file === undefined ? undefined : createSaver(() => writeAtomically(file, `${stateText(stateOf(main))}\n`), emit);
+    file === undefined
+      ? undefined
+      : createSaver(
+          file,
+          () => stateOf(main),
+          (message) => emit({ type: 'save-failed', message }),
+        );
   const onChange: Fake['onChange'] = (sandbox) => void (sandbox === main && saver?.soon());
-  if (file !== undefined && existsSync(file)) main.state = withModel(readSaved(file, read));
-  else if (saver) {
-    // A path that cannot be written is better found now than after the first change.
-    saver.soon();
-    saver.flush();
-  }
+  if (file !== undefined && existsSync(file)) main.state = withModel(read(file, '--state'));
+  saver?.start();
   return {
     isStateful,
     stepFor: (api, operation) => steps(api)?.get(operation),
@@ -135,20 +131,6 @@ export async function openFake(
       }),
       ...(model ? [`The model answers ${listOf(Object.keys(model.operations), 'and') || 'nothing'}`] : []),
     ],
-    close: () => saver?.flush(),
+    close: () => saver?.close(),
   };
-}
-
-/** The file will be written over, so it must be one that Troth wrote. */
-function readSaved(file: string, read: (given: unknown, option: string) => FakeState): FakeState {
-  const { root } = readDataFile(file, '--state');
-  if (
-    root === undefined ||
-    (typeof root === 'object' && root !== null && 'version' in root && ('collections' in root || root.version !== 1))
-  )
-    return read(root ?? {}, '--state');
-  throw new TrothError(
-    'usage',
-    `--state ${file} is not a state that Troth saved, and would be written over. Give it as --data, or name another file.`,
-  );
 }

@@ -1,7 +1,8 @@
 import { addRecords, findCollection, unknownCollection } from '../../resources/crud/seed.js';
-import { addRow, type Store, tableOf } from '../../resources/crud/store.js';
+import { addRow, type Row, type Store, tableOf } from '../../resources/crud/store.js';
 import type { Source } from '../../spec/place.js';
 import { TrothError } from '../../support/errors.js';
+import { checkVersion } from '../../support/format-version.js';
 import { parseJson, stringifyJson } from '../../support/json.js';
 import { getOrCreate } from '../../support/memo.js';
 import { joinPointer } from '../../support/pointer.js';
@@ -19,12 +20,13 @@ export interface FakeState {
 }
 
 const VERSION = 1;
+const ROWS_IN_A_PIECE = 500;
 
 export const storeOf = ({ stores }: Pick<FakeState, 'stores'>, prefix: string): Store =>
   getOrCreate(stores, prefix, () => new Map());
 
 /** JSON would turn these into `{}` or text without a word. */
-function refuseLossy(value: unknown, pointer: string): void {
+export function refuseLossy(value: unknown, pointer = ''): void {
   if (typeof value !== 'object' || value === null) return;
   const kind = Object.prototype.toString.call(value).slice(8, -1);
   if (kind !== 'Object' && kind !== 'Array')
@@ -35,22 +37,36 @@ function refuseLossy(value: unknown, pointer: string): void {
   for (const [key, member] of Object.entries(value)) refuseLossy(member, joinPointer(pointer, key));
 }
 
-export function stateText({ stores, model }: FakeState): string {
-  refuseLossy(model, '');
-  const collections = [...stores].flatMap(([prefix, store]) =>
-    [...store].map(([path, { lastId, rows }]) => {
-      const records = [...rows].map(
-        ({ id, parents, fields }): SavedRecord => ({
-          id,
-          parents: Object.keys(parents).length > 0 ? parents : undefined,
-          record: fields,
-        }),
-      );
-      return [prefix + path, { lastId, records }];
-    }),
-  );
-  return stringifyJson({ version: VERSION, collections: Object.fromEntries(collections), model } satisfies SavedState);
+export function savedRecordOf({ id, parents, fields }: Row): SavedRecord {
+  return { id, parents: Object.keys(parents).length > 0 ? parents : undefined, record: fields };
 }
+
+/**
+ * The state as it is now, as one line of JSON in pieces that are quick to make. A row that changes in the meantime may
+ * show as it is then.
+ */
+export function statePieces({ stores, model }: FakeState): Iterable<string> {
+  refuseLossy(model);
+  const end = `}${model === undefined ? '' : `,"model":${stringifyJson(model)}`}}`;
+  const tables = [...stores].flatMap(([prefix, store]) =>
+    [...store].map(([path, { lastId, rows }]) => ({ path: prefix + path, lastId, rows: [...rows] })),
+  );
+
+  function* pieces(): Generator<string> {
+    yield `{"version":${VERSION},"collections":{`;
+    for (const [index, { path, lastId, rows }] of tables.entries()) {
+      yield `${index > 0 ? ',' : ''}${JSON.stringify(path)}:{"lastId":${lastId},"records":[`;
+      for (let start = 0; start < rows.length; start += ROWS_IN_A_PIECE)
+        yield (start > 0 ? ',' : '') +
+          stringifyJson(rows.slice(start, start + ROWS_IN_A_PIECE).map(savedRecordOf)).slice(1, -1);
+      yield ']}';
+    }
+    yield end;
+  }
+  return pieces();
+}
+
+export const stateText = (state: FakeState): string => [...statePieces(state)].join('');
 
 /** A copy that shares nothing with the state. */
 export const savedState = (state: FakeState): SavedState => parseJson(stateText(state)) as SavedState;
@@ -85,11 +101,7 @@ export function readState(
   if (!isRecord(given))
     throw new TrothError('usage', `${name} must be an object with a list of records for each collection.`);
   const { version = VERSION, $schema: _, ...parts } = source ? given : (parseJson(stringifyJson(given)) as Fields);
-  if (version !== VERSION)
-    throw new TrothError(
-      'usage',
-      `${name} has version ${stringifyJson(version)}, and this Troth reads ${VERSION}. Upgrade Troth.`,
-    );
+  checkVersion(version, VERSION, name);
   const stores: FakeState['stores'] = new Map();
   if (isRecord(parts.collections) || (given.version !== undefined && 'model' in parts)) {
     restoreTables(mounts, stores, isRecord(parts.collections) ? parts.collections : {}, name);

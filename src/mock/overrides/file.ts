@@ -1,5 +1,6 @@
 import { importDefault, isScript, readDataFile } from '../../spec/data-file.js';
 import { messageOf, TrothError } from '../../support/errors.js';
+import { checkVersion } from '../../support/format-version.js';
 import { refuseUnknownKeys } from '../../support/keys.js';
 import { plural } from '../../support/text.js';
 import { createWatcher } from '../../support/watch.js';
@@ -22,8 +23,7 @@ async function readRules(path: string, read: (data: unknown) => Rule): Promise<R
     ? { overrides: content }
     : refuseUnknownKeys(content, ['version', 'overrides'], path);
   const [version, overrides] = [whole.version ?? VERSION, whole.overrides ?? []];
-  if (version !== VERSION)
-    throw new TrothError('usage', `${path} has version ${version}, and this Troth reads ${VERSION}. Upgrade Troth.`);
+  checkVersion(version, VERSION, path);
   if (!Array.isArray(overrides)) throw new TrothError('usage', `${path}: "overrides" must be a list.`);
   const rules = overrides.map((data, index) => {
     try {

@@ -23,7 +23,7 @@ import type { MockOptions } from '../options.js';
 import type { Rule } from '../overrides/rule.js';
 import type { Visit } from '../visit.js';
 import { noteText, recordRequest } from './request.js';
-import { isCredential, type StandIns, statesWithoutSecrets, withoutSecrets } from './secrets.js';
+import { isCredential, type Recording, statesWithoutSecrets, withoutSecrets } from './secrets.js';
 import { leafRules } from './xml-rules.js';
 
 /** Keeps what tests have set up and then made use of, in any sandbox and across resets. */
@@ -33,7 +33,7 @@ export interface Recorder {
 }
 
 /** Only what the test stated, although the reply was a whole valid body. */
-function recordResponse(visit: Visit, stated: StatedReply, reply: HttpResponse, standIns: StandIns): PactResponse {
+function recordResponse(visit: Visit, stated: StatedReply, reply: HttpResponse, recording: Recording): PactResponse {
   const { api, operation, request } = visit;
   const recorded: PactResponse = { status: reply.status, headers: {}, rules: noPlaces(), generators: noPlaces() };
   for (const [name, value] of Object.entries(stated.headers ?? {}).filter(([, given]) => given !== undefined)) {
@@ -49,7 +49,7 @@ function recordResponse(visit: Visit, stated: StatedReply, reply: HttpResponse, 
   if (Buffer.isBuffer(value)) return { ...recorded, body: kindOf(type) === 'binary' ? value : value.toString() };
   const read = checkResponse(api, operation, reply).body;
   const safe = scrubValue(
-    withoutSecrets(read?.schema, parseJson(stringifyJson(value)), rules, 'response', standIns),
+    withoutSecrets(read?.schema, parseJson(stringifyJson(value)), rules, 'response', recording),
     scrubberFor(api, operation, request),
   );
   if (kindOf(type) === 'json' || typeof safe === 'string' || !read) {
@@ -91,15 +91,15 @@ export function openRecorder({ consumer, provider }: MockOptions): Recorder | un
   const recorded = new Map<string, [Api, Interaction]>();
   return {
     record(visit, { target, given = [] }, stated, reply) {
-      const standIns: StandIns = new Map();
+      const recording = { standIns: new Map(), source: visit.api.at.source };
       const request = recordRequest(
         visit,
         target.matchers.filter((matcher) => typeof matcher !== 'function'),
-        standIns,
+        recording,
       );
-      const response = recordResponse(visit, stated, reply, standIns);
+      const response = recordResponse(visit, stated, reply, recording);
       const description = `${request.method} ${[request.path, queryText(request.query)].filter(Boolean).join('?')} → ${reply.status}`;
-      const interaction = { description, states: statesWithoutSecrets(given, standIns), request, response };
+      const interaction = { description, states: statesWithoutSecrets(given, recording), request, response };
       recorded.set(stableText(writeInteraction(interaction, 4)), [visit.api, interaction]);
     },
     async write(folder, options) {

@@ -13,7 +13,7 @@ import { escapeRegExp } from '../../support/regex.js';
 import type { Match } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import type { Visit } from '../visit.js';
-import { isCredential, type StandIns, withoutSecrets } from './secrets.js';
+import { isCredential, type Recording, withoutSecrets } from './secrets.js';
 import { leafRules } from './xml-rules.js';
 
 /** Notes the rule and the generator of a value that is text on the wire, and gives its example. */
@@ -80,22 +80,22 @@ function notePath(request: PactRequest, { operation }: Visit, params: Fields): v
     request.generators.path.set('', { type: 'ProviderState', expression: joined('expression') });
 }
 
-function noteBody(recorded: PactRequest, { request, reading }: Visit, wanted: unknown, standIns: StandIns): void {
+function noteBody(recorded: PactRequest, { request, reading }: Visit, wanted: unknown, recording: Recording): void {
   const type = headerOf(request.headers, 'content-type') ?? 'application/octet-stream';
   const json = kindOf(type) === 'json' ? tryParseJson(request.body.toString()) : undefined;
   recorded.headers['Content-Type'] = type;
   if (json) {
     const { rules, generators } = extract(wanted);
     [recorded.rules.body, recorded.generators.body] = [rules, generators];
-    recorded.body = withoutSecrets(reading.body?.schema, withExamples(json.value, wanted), rules, 'request', standIns);
+    recorded.body = withoutSecrets(reading.body?.schema, withExamples(json.value, wanted), rules, 'request', recording);
     return;
   }
   const read = reading.body;
-  const safe = read && withoutSecrets(read.schema, read.value, recorded.rules.body, 'request', standIns);
+  const safe = read && withoutSecrets(read.schema, read.value, recorded.rules.body, 'request', recording);
   const format =
     read && ({ type: type.replace(/;\s*boundary=[^;]*/i, ''), media: read.media, direction: 'request' } as const);
-  const { body } = format && standIns.size > 0 ? writeBody(safe, format) : request;
-  if (kindOf(type) === 'xml' && standIns.size > 0) recorded.rules.body = leafRules(body.toString());
+  const { body } = format && recording.standIns.size > 0 ? writeBody(safe, format) : request;
+  if (kindOf(type) === 'xml' && recording.standIns.size > 0) recorded.rules.body = leafRules(body.toString());
   const boundary = /^--(.+?)\r?\n/.exec(body.toString('latin1'))?.[1];
   if (kindOf(type) === 'multipart' && boundary) {
     recorded.headers['Content-Type'] = `${parseMediaType(type)?.essence}; boundary=troth-boundary`;
@@ -108,7 +108,7 @@ function noteBody(recorded: PactRequest, { request, reading }: Visit, wanted: un
 }
 
 /** The request as it was sent, with the headers that matter and with no credential. */
-export function recordRequest(visit: Visit, matches: Match[], standIns: StandIns): PactRequest {
+export function recordRequest(visit: Visit, matches: Match[], recording: Recording): PactRequest {
   const { operation, request } = visit;
   const part = (name: Exclude<keyof Match, 'body'>): Fields =>
     Object.assign({}, ...matches.map((match) => match[name]));
@@ -148,6 +148,6 @@ export function recordRequest(visit: Visit, matches: Match[], standIns: StandIns
   const cookies = parseCookies(headerOf(request.headers, 'cookie')).filter(({ name }) => isKept(name));
   if (cookies.length > 0) recorded.headers.Cookie = cookies.map(({ name, raw }) => `${name}=${raw}`).join('; ');
   if (request.body.length > 0)
-    noteBody(recorded, visit, matches.find(({ body }) => body !== undefined)?.body, standIns);
+    noteBody(recorded, visit, matches.find(({ body }) => body !== undefined)?.body, recording);
   return recorded;
 }

@@ -1,11 +1,10 @@
 import { isSecretName, MASK, maskValue } from '../../check/secrets.js';
-import { isCredentialName } from '../../pact/credentials.js';
 import type { ProviderState, Rule } from '../../pact/model.js';
 import { joinPath, parsePath, ruleAt } from '../../pact/paths.js';
 import { generate } from '../../schema/generate/generate.js';
 import type { Direction } from '../../schema/judge.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
-import { shapeOf } from '../../schema/shape.js';
+import type { Source } from '../../spec/place.js';
 import type { Schema } from '../../spec/schema.js';
 import { createRandom } from '../../support/random.js';
 import { type Fields, isRecord, own } from '../../support/values.js';
@@ -14,19 +13,24 @@ import type { Visit } from '../visit.js';
 /** The made-up value for each secret of one interaction, so that it is the same wherever the secret stood. */
 export type StandIns = Map<unknown, unknown>;
 
+/** What the parts of one interaction share. */
+export interface Recording {
+  standIns: StandIns;
+  /** The spec, which has the user's own names of secrets. */
+  source: Source;
+}
+
 export const BY_TYPE: Rule = { matchers: [{ match: 'type' }], combine: 'AND' };
 const MADE_UP = 'made-up-value';
 
 export function isCredential({ api, operation }: Visit, place: 'header' | 'query' | 'cookie', name: string): boolean {
-  const isSame = (other: string): boolean => other.toLowerCase() === name.toLowerCase();
-  const schema = operation.parameters.find((next) => next.in === place && isSame(next.name))?.schema;
-  return (
-    isCredentialName(name) ||
-    /^(set-)?cookie$/i.test(name) ||
-    api.securitySchemes.some((scheme) => scheme.type === 'apiKey' && scheme.in === place && isSame(scheme.parameter)) ||
-    maskValue(schema, '') === MASK ||
-    (place === 'query' && isSecretName(api, operation, place, name))
+  // Of cookies, only those that are named like a secret, or are a scheme's, are kept out of a pact.
+  if (place !== 'cookie') return isSecretName(api, operation, place, name);
+  const schema = operation.parameters.find((next) => next.in === place && next.name === name)?.schema;
+  const isOfScheme = api.securitySchemes.some(
+    (scheme) => scheme.type === 'apiKey' && scheme.in === place && scheme.parameter === name,
   );
+  return isOfScheme || maskValue(schema, '', { name, source: api.at.source }) === MASK;
 }
 
 /** Puts a made-up value that the spec allows in the place of each secret, and a rule by which any other will do. */
@@ -35,7 +39,7 @@ export function withoutSecrets(
   whole: unknown,
   rules: Map<string, Rule>,
   direction: Direction,
-  standIns: StandIns,
+  { standIns, source }: Recording,
 ): unknown {
   const replace = (
     schema: Schema | undefined,
@@ -44,17 +48,21 @@ export function withoutSecrets(
     path: string,
     name: string,
   ): unknown => {
-    const isNamedSecret = typeof value === 'string' && isCredentialName(name) && !(schema && shapeOf(schema).enum);
-    if ((masked === MASK && value !== null) || isNamedSecret) {
+    // A text may hold a secret in a part of it, as a signed URL does.
+    const holdsOne = typeof value === 'string' && masked !== value;
+    if ((masked === MASK && value !== null) || holdsOne) {
       const isLoose = ruleAt(
         rules,
         parsePath(path).map((key = '') => ({ key })),
       )?.matchers.some(({ match }) => match === 'type');
       // A pattern or a text to include may spell the secret out.
       if (!isLoose || rules.has(path)) rules.set(path, BY_TYPE);
+      if (masked !== MASK) return standIns.set(value, masked).get(value);
       const made = schema
         ? generate(schema, { direction, random: createRandom(path), dynamic: true, lean: true, name }).value
-        : MADE_UP;
+        : typeof value === 'number'
+          ? 1
+          : MADE_UP;
       return standIns.set(value, standIns.get(value) ?? made).get(value);
     }
     if (Array.isArray(value))
@@ -69,12 +77,12 @@ export function withoutSecrets(
       ]),
     );
   };
-  return replace(root, whole, maskValue(root, whole), '$', '');
+  return replace(root, whole, maskValue(root, whole, { source }), '$', '');
 }
 
 /** A state that sets up a password gets the one that the request now has. */
-export const statesWithoutSecrets = (states: ProviderState[], standIns: StandIns): ProviderState[] =>
+export const statesWithoutSecrets = (states: ProviderState[], recording: Recording): ProviderState[] =>
   states.map(({ name, params }) => ({
     name,
-    params: withoutSecrets(undefined, params, new Map(), 'request', standIns) as Fields | undefined,
+    params: withoutSecrets(undefined, params, new Map(), 'request', recording) as Fields | undefined,
   }));

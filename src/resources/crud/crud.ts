@@ -19,7 +19,7 @@ import { byJsonPatch, byMerge, isJsonPatch } from './patch.js';
 import { findRow, hasNaturalKey, insertRow, isUnder, keyFields, type Parents, statedId, without } from './rows.js';
 import { statedPart, touched, withServerFields } from './server-fields.js';
 import { knownOf, showRows } from './show.js';
-import { type Row, removeRow, type Store, tableOf } from './store.js';
+import { type Row, removeRow, type Store, tableOf, updateRow } from './store.js';
 
 /** The inferred model's answer. Its body is whole, and is not laid over anything. */
 export interface CrudResponse extends ModelResponse {
@@ -112,7 +112,7 @@ function replaceRow({ role, collection, time }: Turn, row: Row, stated: Fields):
     moment,
     row.fields,
   );
-  Object.assign(row, { fields: touched(shown, fields as Fields, stated, time), given: without(stated, keys) });
+  updateRow(row, { fields: touched(shown, fields as Fields, stated, time), given: without(stated, keys) });
 }
 
 function create(turn: Turn): CrudResponse {
@@ -182,8 +182,8 @@ function update(turn: Turn, row: Row): CrudResponse {
   if (typeof patched === 'string')
     return { status: [409, 422, 400].find((status) => responseFor(role.operation, status)) ?? 422, note: patched };
   const keys = keyFields(collection, row, row.fields);
-  row.fields = touched(schemas.shown, { ...patched.fields, ...keys }, patched.stated, time);
-  row.given = without(patched.given, keys);
+  const fields = touched(schemas.shown, { ...patched.fields, ...keys }, patched.stated, time);
+  updateRow(row, { fields, given: without(patched.given, keys) });
   return respond(turn, [row]);
 }
 

@@ -6,7 +6,7 @@ import { recordView } from '../views.js';
 import { mergePatch } from './patch.js';
 import { findRow, isUnder, keyFields } from './rows.js';
 import { findCollection, unknownCollection } from './seed.js';
-import { putBack, type Row, removeRow, type Store } from './store.js';
+import { putBack, type Row, removeRow, type Store, updateRow } from './store.js';
 
 /** How a user's model reaches the inferred collections. It gets copies, because rows share their fields. */
 export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)[] = []): (name: string) => Records {
@@ -27,9 +27,9 @@ export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)
         const [row, { record }] = [rowOf(id), recordView(collection)];
         if (!row) return undefined;
         const [patch, before] = [structuredClone(changes), { ...row }];
-        undo.push(() => Object.assign(row, before));
-        row.fields = { ...mergePatch(row.fields, patch, record, true), ...keyFields(collection, row, row.fields) };
-        row.given = mergePatch(row.given, patch, record, true);
+        undo.push(() => updateRow(row, before));
+        const fields = { ...mergePatch(row.fields, patch, record, true), ...keyFields(collection, row, row.fields) };
+        updateRow(row, { fields, given: mergePatch(row.given, patch, record, true) });
         return structuredClone(row.fields);
       },
       delete(id) {

@@ -12,6 +12,7 @@ export interface Row {
   given?: Fields;
   /** Its place in the order of creation. */
   ordinal?: number;
+  table?: Table;
 }
 
 export interface Table {
@@ -22,6 +23,8 @@ export interface Table {
   byId: Map<string, Row[]>;
   /** The latest removed records, because a cursor may still name one. */
   gone: Map<string, Row>;
+  /** The rows that were added, changed or removed since the last save, if the table is saved. */
+  changed?: Set<Row>;
 }
 
 /** Tables by the path of their collection. It names nothing of a spec, so it outlives a reload. */
@@ -35,7 +38,15 @@ export const byCreation = (a: Row, b: Row): number => (a.ordinal ?? 0) - (b.ordi
 
 export const tableOf = (store: Store, path: string): Table => getOrCreate(store, path, emptyTable);
 
+/** The one way to change a row, so that a save knows of it. */
+export function updateRow(row: Row, content: Pick<Row, 'fields' | 'given'>): void {
+  Object.assign(row, content);
+  row.table?.changed?.add(row);
+}
+
 export function addRow(table: Table, row: Row): void {
+  row.table = table;
+  table.changed?.add(row);
   row.ordinal ??= ++lastOrdinal;
   table.rows.add(row);
   getOrCreate(table.byId, row.id, () => []).push(row);
@@ -43,15 +54,22 @@ export function addRow(table: Table, row: Row): void {
   if (/^\d{1,9}$/.test(row.id)) table.lastId = Math.max(table.lastId, Number(row.id));
 }
 
-/** Removes a record, and all that is under it. Gives all that it removed. */
-export function removeRow(store: Store, path: string, row: Row): [path: string, row: Row][] {
-  const table = tableOf(store, path);
-  if (!table.rows.delete(row)) return [];
-  table.gone.set(row.id, row);
-  if (table.gone.size > MAX_GONE) table.gone.delete(table.gone.keys().next().value ?? '');
+/** Takes one row out, and leaves what is under it. */
+export function dropRow(table: Table, row: Row): void {
+  table.rows.delete(row);
+  table.changed?.add(row);
   const namesakes = table.byId.get(row.id)?.filter((other) => other !== row) ?? [];
   if (namesakes.length > 0) table.byId.set(row.id, namesakes);
   else table.byId.delete(row.id);
+}
+
+/** Removes a record, and all that is under it. Gives all that it removed. */
+export function removeRow(store: Store, path: string, row: Row): [path: string, row: Row][] {
+  const table = tableOf(store, path);
+  if (!table.rows.has(row)) return [];
+  dropRow(table, row);
+  table.gone.set(row.id, row);
+  if (table.gone.size > MAX_GONE) table.gone.delete(table.gone.keys().next().value ?? '');
   const isUnder = ({ parents }: Row): boolean =>
     parents[path] === row.id && Object.entries(row.parents).every(([key, id]) => (parents[key] ?? id) === id);
   const children = [...store].flatMap(([other, { rows }]) =>

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { type Finding, isError, placeOf } from '../../check/finding.js';
 import { maskUrl } from '../../check/masked.js';
 import { maskExchange, type Scrub, scrubberFor, showMessage } from '../../check/shown.js';
@@ -124,7 +125,12 @@ export function detailOf(entry: JournalEntry, origin: string): ExchangeDetail {
     note: entry.note,
     request: linesOf(`${sent.method} ${entry.prefix}${sent.url}`, sent, request.omitted, on('request'), scrub),
     response: linesOf(String(received.status), received, response.omitted, on('response'), scrub),
-    curl: curlCommand(sent.method, origin + entry.prefix + sent.url, headers, sent.body),
+    curl: curlCommand(
+      sent.method,
+      origin + entry.prefix + sent.url,
+      headers,
+      isUtf8(sent.body) ? Buffer.from(scrub(sent.body.toString())) : sent.body,
+    ),
   };
 }
 

@@ -120,9 +120,16 @@ function convertApi(api: Element | undefined, fileName: string, place: Place): F
 }
 
 /** An API Blueprint as an OpenAPI document. Drafter turns its MSON into examples and JSON Schemas. */
+/** Text that was pasted from a page has no-break spaces, which Markdown takes for letters. In a body they may be data. */
+function withPlainSpaces(line: string): string {
+  const plain = (text: string): string => text.replace(/[\xa0\u2000-\u200a\u202f\u3000]/g, ' ');
+  return /^\s*([+*-]|#+|FORMAT:|HOST:)\s/.test(line) ? plain(line) : line.replace(/^\s+([\w-]+:\s)?/, plain);
+}
+
 export function fromBlueprint(written: string, url: string, name: string, warn: Warn): Source {
   // Drafter refuses both carriage returns and tabs.
-  const text = `${written.replace(/\r\n?/g, '\n').replaceAll('\t', '    ').trimEnd()}\n`;
+  const lines = written.replace(/\r\n?/g, '\n').replaceAll('\t', '    ').trimEnd().split('\n');
+  const text = `${lines.map(withPlainSpaces).join('\n')}\n`;
   const result = drafter().parseSync(text, { generateSourceMap: true });
   for (const annotation of childrenOf(result, 'annotation')) {
     const [line = 1, column = 1] = ['line', 'column'].map(

@@ -4,6 +4,7 @@ import { messageOf, TrothError } from '../../support/errors.js';
 import { expandGlob } from '../../support/glob.js';
 import { importSource } from '../../support/import-source.js';
 import { escapeRegExp } from '../../support/regex.js';
+import { settled } from '../../support/settle.js';
 import { own, toArray, unique } from '../../support/values.js';
 import type { VerifyOptions } from '../options.js';
 import { setCurrentHooks } from './current.js';
@@ -27,9 +28,9 @@ export function placeInStack(error: unknown, paths: string[]): string | undefine
   return path && `${relative('.', path)}:${line}`;
 }
 
-async function loadOrExplain(path: string, load: () => unknown): Promise<void> {
+async function loadOrExplain(path: string, limit: number, load: () => Promise<void>): Promise<void> {
   try {
-    await load();
+    await settled(load(), limit);
   } catch (error) {
     const place = placeInStack(error, [path]) ?? relative('.', path);
     throw new TrothError('hooks-failed', `${place}: the hook file does not load: ${messageOf(error).split('\n')[0]}`, {
@@ -38,7 +39,12 @@ async function loadOrExplain(path: string, load: () => unknown): Promise<void> {
   }
 }
 
-export async function loadHookFiles(paths: string[], hooks: Hooks, preloads: readonly string[]): Promise<void> {
+export async function loadHookFiles(
+  paths: string[],
+  hooks: Hooks,
+  preloads: readonly string[],
+  limit: number,
+): Promise<void> {
   // The caller takes the hooks away again when the run ends.
   setCurrentHooks(hooks);
   for (const name of preloads) {
@@ -53,7 +59,7 @@ export async function loadHookFiles(paths: string[], hooks: Hooks, preloads: rea
   }
   const cache = {};
   for (const path of paths) {
-    await loadOrExplain(path, async () => {
+    await loadOrExplain(path, limit, async () => {
       const exported = await importSource(path, { hooks, 'troth/hooks': hooks }, cache);
       const register = typeof exported === 'function' ? exported : own(exported, 'default');
       if (typeof register === 'function' && register.length === 1) await register(hooks);

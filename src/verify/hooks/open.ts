@@ -27,7 +27,12 @@ export async function openHooks(
   };
   const registry = createRegistry(configuration, (text) => emit({ type: 'hook-log', text }));
   const isForeign = language !== 'nodejs' && files.length > 0;
-  await loadHookFiles(isForeign ? [] : files, registry.hooks, options.require ?? []);
+  await loadHookFiles(
+    isForeign ? [] : files,
+    registry.hooks,
+    options.require ?? [],
+    Math.max(hookTimeout, HOOK_TIMEOUT_MS),
+  );
   await options.hooks?.(registry.hooks);
   const stop = isForeign
     ? await startHandler(language, files, registry.hooks, options, (text) => emit({ type: 'output', text }))

@@ -28,6 +28,8 @@ export interface Work {
   hasHooks: boolean;
   /** May change a verdict. */
   report(result: TransactionResult): TransactionResult;
+  /** Is given a way to get what has been reported so far. */
+  onStart(soFar: () => Outcomes): void;
 }
 
 export interface Outcomes {
@@ -82,7 +84,19 @@ export async function runAll(work: Work): Promise<Outcomes> {
   // A hook may reorder the list that it is given, and take transactions out of it.
   const transactions = steps.map(({ transaction }) => transaction);
   const known = new Set(transactions);
-  const findings = await session.hooks.all('beforeAll', transactions);
+  const findings: Finding[] = [];
+  const outcomesOf = (results: TransactionResult[]): Outcomes => {
+    const obstacles = new Map<TransactionResult, Obstacle>();
+    for (const [step, [result]] of byStep) {
+      const obstacle = outcomes.get(step)?.explain();
+      if (result && obstacle) obstacles.set(result, obstacle);
+    }
+    const added = transactions.filter((transaction) => !known.has(transaction)).length;
+    return { results, byStep, covered, obstacles, findings, added };
+  };
+  work.onStart(() => outcomesOf([...byStep.values()].flat()));
+
+  findings.push(...(await session.hooks.all('beforeAll', transactions)));
   const isUnprepared = findings.length > 0;
   const positions = new Map(transactions.map((transaction, index) => [transaction, index]));
   const positionOf = ({ transaction }: Step): number => positions.get(transaction) ?? steps.length;
@@ -152,19 +166,6 @@ export async function runAll(work: Work): Promise<Outcomes> {
   findings.push(...(await session.hooks.all('afterAll', transactions)));
   if (fatal) throw fatal;
 
-  const obstacles = new Map<TransactionResult, Obstacle>();
-  for (const [step, [result]] of byStep) {
-    const obstacle = outcomes.get(step)?.explain();
-    if (result && obstacle) obstacles.set(result, obstacle);
-  }
-
   const order = [...inOrder(steps).filter((step) => !postponed.includes(step)), ...last];
-  return {
-    results: [...order.flatMap((step) => byStep.get(step) ?? []), ...further],
-    byStep,
-    covered,
-    obstacles,
-    findings,
-    added: transactions.filter((transaction) => !known.has(transaction)).length,
-  };
+  return outcomesOf([...order.flatMap((step) => byStep.get(step) ?? []), ...further]);
 }
