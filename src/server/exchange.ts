@@ -110,7 +110,7 @@ export function serve(handle: Handler, incoming: IncomingMessage, url: string, r
     sendSoon(response, handle({ method, url, headers, body: NO_BODY }));
     return;
   }
-  readRequestBody(incoming, {
+  readRequestBody(incoming, response, {
     onBody: (body) => sendSoon(response, handle({ method, url, headers, body })),
     onTooLarge: () => send(response, problem('PAYLOAD_TOO_LARGE', `The body is larger than ${MAX_BODY_PHRASE}.`)),
   });

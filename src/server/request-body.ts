@@ -2,10 +2,14 @@
 // are handed on one at a time. No upload waits for another, so a slow client holds up nobody.
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { MAX_BODY_BYTES } from '../http/content-encoding.js';
+import { once } from '../support/memo.js';
 
 export interface BodyListeners {
   onBody(body: Buffer): void;
@@ -25,9 +29,10 @@ interface Held {
 /** For all bodies together. A body of up to the small size is never put aside. */
 const MEMORY_BYTES = 16 * 1024 * 1024;
 const SMALL_BYTES = 256 * 1024;
+const MAX_TURN_MS = 250;
 
 let bytesInMemory = 0;
-const waiting: (() => void)[] = [];
+const waiting: { size: number; answered: Promise<unknown>; handle(): void }[] = [];
 
 /** The file has no name, so that nothing is left of it after a kill. */
 function openNameless(): number {
@@ -70,13 +75,29 @@ function take(held: Held): Buffer {
   return body;
 }
 
-/** The pause lets the last answer leave, and its request be forgotten. */
-function takeTurns(): void {
-  waiting[0]?.();
-  setTimeout(() => waiting.shift() && waiting.length > 0 && takeTurns(), 1);
+/** V8 lets gigabytes of garbage pile up before it collects them by itself, and Node has no other way to ask for that. */
+const collector = once((): (() => void) => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('globalThis.gc') ?? (() => undefined);
+  setFlagsFromString('--no-expose-gc');
+  return collect;
+});
+
+/** The next body has its turn when this one's answer has left, or is plainly in no hurry. */
+async function takeTurns(): Promise<void> {
+  for (let turn = waiting[0]; turn; turn = waiting[0]) {
+    turn.handle();
+    await Promise.race([turn.answered, sleep(MAX_TURN_MS, undefined, { ref: false })]);
+    waiting.shift();
+    if (turn.size > MEMORY_BYTES / 2) collector()();
+  }
 }
 
-export function readRequestBody(incoming: IncomingMessage, { onBody, onTooLarge }: BodyListeners): void {
+export function readRequestBody(
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
+  { onBody, onTooLarge }: BodyListeners,
+): void {
   const held: Held = { written: 0, chunks: [], inMemory: 0 };
   let size = 0;
 
@@ -96,8 +117,11 @@ export function readRequestBody(incoming: IncomingMessage, { onBody, onTooLarge 
   });
   incoming.on('end', () => {
     if (size > MAX_BODY_BYTES) return;
-    if (held.file === undefined) onBody(take(held));
-    else if (waiting.push(() => onBody(take(held))) === 1) takeTurns();
+    const handle = (): void => onBody(take(held));
+    if (held.file === undefined) return handle();
+
+    const answered = new Promise((resolve) => outgoing.once('close', resolve));
+    if (waiting.push({ size, answered, handle }) === 1) takeTurns();
   });
   incoming.on('close', () => incoming.readableEnded || release(held));
 }
