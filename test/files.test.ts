@@ -150,13 +150,13 @@ describe('a large saved state', () => {
   test('opens after a kill in the middle of a line', async () => {
     const cwd = folder({ 'a.json': SPEC, 's.json': STATE });
     const first = await trothMock(['a.json', '-p', '0', '--state', 's.json'], { cwd });
-    await first.call('/things', { body: { name: 'kept' } });
+    await first.call('/things', { body: { name: 'kept by Zoë' } });
     await expect.poll(() => readFileSync(join(cwd, 's.json'), 'utf8'), PATIENT).toContain('kept');
     first.child.kill('SIGKILL');
     await first.ended;
-    writeFileSync(join(cwd, 's.json'), '{"version":1,"chan', { flag: 'a' });
+    writeFileSync(join(cwd, 's.json'), Buffer.from('{"version":1,"changes":"語').subarray(0, -1), { flag: 'a' });
     expect(
       (await (await trothMock(['a.json', '-p', '0', '--state', 's.json'], { cwd })).call('/things/301')).json.name,
-    ).toBe('kept');
+    ).toBe('kept by Zoë');
   });
 });

@@ -72,7 +72,7 @@ test('a misspelt variable is refused, or warned of if it may be meant for someth
 
 test.each([
   ['fetch(process.env.TROTH_PROXY_URL + "/x")', 2, /Nothing was checked. The upstream .* refused the connection/],
-  ['', 2, /no request came. Send the traffic to http/],
+  ['', 2, /no request came.* Send the traffic to http/],
 ])('--fail-on-drift says so when it saw nothing (%#)', async (script, code, message) => {
   const words = [
     'proxy',

@@ -1,5 +1,5 @@
 // What a proxy meets when it runs for a week: full disks, kills, restarts and edited specs.
-import { appendFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,11 +8,13 @@ import {
   CLI,
   folder,
   getting,
+  inPath,
   integer,
   json,
   launch,
   listening,
   object,
+  openapi,
   provider,
   proxied,
   send,
@@ -174,6 +176,67 @@ test('a reloaded spec drops the drifts that it allows, and keeps the others', as
   await expect
     .poll(async () => (await proxy.call('/__troth/drifts')).json.drifts)
     .toMatchObject([{ pointer: '/name', count: 2, share: 1 }]);
+});
+
+test('a reload that drops an operation, or renames a parameter, keeps the drift', async () => {
+  const specWith = (name) =>
+    JSON.stringify(
+      openapi({
+        [`/x/{${name}}`]: { get: { parameters: [inPath(name)], responses: { 200: json(object({ id: integer })) } } },
+      }),
+    );
+  const cwd = folder({ 'a.json': specWith('id') });
+  const proxy = await trothProxy(['a.json', (await provider(() => [200, { id: 'x' }])).url, '--fail-on-drift'], {
+    cwd,
+  });
+  await proxy.call('/x/1');
+  await sleep(200);
+  writeFileSync(join(cwd, 'a.json'), JSON.stringify(openapi({})));
+  await proxy.prints(/Reloaded.*0 operations/);
+  writeFileSync(join(cwd, 'a.json'), specWith('itemId'));
+  await proxy.prints(/Reloaded.*1 operation/);
+  expect(await stop(proxy)).toMatchObject({ code: 1, output: expect.stringContaining('1 error and 0 warnings') });
+});
+
+test('--resume counts what the capture has and the report lacks', async () => {
+  const cwd = folder({ 'a.json': SPEC });
+  const args = ['a.json', (await drifting()).url, '--har', 'c.har', '-r', 'json', '--resume', '--fail-on-drift'];
+  const runWith = async (path) => {
+    const proxy = await trothProxy(args, { cwd });
+    await proxy.call(path);
+    return stop(proxy);
+  };
+  await runWith('/x');
+  const stale = readFileSync(join(cwd, 'drift.json'));
+  await runWith('/x?bad');
+  writeFileSync(join(cwd, 'drift.json'), stale);
+  expect(await runWith('/x')).toMatchObject({ code: 1, output: expect.stringContaining('in 3 exchanges') });
+});
+
+test('a capture that is removed is reported, and started anew', async () => {
+  const cwd = folder({ 'a.json': SPEC });
+  const proxy = await trothProxy(['a.json', (await drifting()).url, '--har', 'c.har'], { cwd });
+  await proxy.call('/x');
+  await expect.poll(() => readJson(cwd, 'c.har').log.entries.length, PATIENT).toBe(1);
+  rmSync(join(cwd, 'c.har'));
+  expect([await stop(proxy), readJson(cwd, 'c.har').log.entries]).toMatchObject([
+    { code: 2, output: expect.stringContaining('was removed') },
+    [],
+  ]);
+});
+
+test('--resume leaves a capture that another tool has laid out', async () => {
+  const text = '{"log":{"version":"1.2","creator":{"name":"Troth"},"entries":[{"a":1}]}}';
+  const cwd = folder({ 'a.json': SPEC, 'c.har': text });
+  const { code } = await troth(['proxy', 'a.json', (await drifting()).url, '-p', '0', '--har', 'c.har', '--resume'], {
+    cwd,
+  });
+  expect([code, readFileSync(join(cwd, 'c.har'), 'utf8')]).toEqual([2, text]);
+});
+
+test('a long answer to a refused upgrade comes whole', async () => {
+  const call = await proxied(SPEC, (await provider(() => [200, Buffer.alloc(2_000_000)])).url, { maxBody: 1000 });
+  expect((await call('/x', { headers: { connection: 'Upgrade', upgrade: 'websocket' } })).text).toHaveLength(2_000_000);
 });
 
 test.each(['TLS/1.2', 'h2c', 'websocket', 'other/1'])(

@@ -64,6 +64,8 @@ const IN_MESSAGES = {
   xml: (name, secret) => [ending('application/xml'), `<a><${name}>${secret}</${name}></a>`],
   'an attribute': (name, secret) => [ending('application/xml'), `<a ${name}="${secret}"/>`],
   yaml: (name, secret) => [ending('application/yaml'), `a: 1\n${name}: ${secret}\n`],
+  'a block of YAML': (name, secret) => [ending('text/plain'), `${name}: |\n  ${secret}\n`],
+  'a stream': (name, secret) => [ending('application/x-ndjson'), `{}\n${JSON.stringify({ [name]: ['a', secret] })}\n`],
   'a link': (name, secret) => [
     {
       location: `/next?${name}=${secret}`,

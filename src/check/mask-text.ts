@@ -6,22 +6,28 @@ import { isStraySecret } from './secret-names.js';
 export const MASK = '***';
 
 const NAME = String.raw`[\w.%\[\]-]{1,80}`;
+const TAG = String.raw`<(?:\w{1,20}:)?(?<name>${NAME})(?:\s[^<>]{0,200})?(?<!/)>`;
 /** Each finds a `name` and its `value`. None can try a long stretch of text more than once. */
 const PAIRS = [
   // JSON, which may be cut short. Then JSON inside a JSON string, and a dictionary as Python prints it.
   String.raw`(?<before>"(?<name>${NAME})"\s{0,9}:\s{0,9}(?:\[\s{0,20})?")(?<value>[^"\\]*(?:\\.[^"\\]*){0,1000})`,
   String.raw`(?<before>\\"(?<name>${NAME})\\"\s{0,9}:\s{0,9}\\")(?<value>[^"]*?(?:\\\\\\"[^"]*?){0,100})(?=\\"|"|$)`,
   String.raw`(?<before>'(?<name>${NAME})'\s{0,9}:\s{0,9}')(?<value>[^']*)`,
-  // An element and an attribute of XML, and a part of a multipart body.
-  String.raw`(?<before><(?:\w{1,20}:)?(?<name>${NAME})(?:\s[^<>]{0,200})?>(?:<!\[CDATA\[)?)(?<value>[^<]*[^<\s\]>])`,
-  String.raw`(?<before>\s(?<name>${NAME})=")(?<value>[^"]*)`,
+  String.raw`(?<before>"(?<name>${NAME})"\s{0,9}:\s{0,9})(?<value>(?!true|false|null)[A-Za-z'][^,}\]\r\n]*)`,
+  // A hidden field of a page.
+  String.raw`(?<before>\sname="(?<name>${NAME})"[^<>]{0,100}?\s(?:value|content)=")(?<value>[^"]*)`,
+  // An element of XML, its CDATA, and an attribute. Then a part of a multipart body.
+  String.raw`(?<before>${TAG}<!\[CDATA\[)(?<value>[^\]]*)`,
+  String.raw`(?<before>${TAG}(?:\s{0,40}<(?:value|text)>)?)(?<value>[^<]*[^< \t\r\n])`,
+  String.raw`(?<before>\s(?<name>${NAME})=")(?<value>[^",}\]][^"]*)`,
+  String.raw`(?<before>\s(?<name>${NAME})=')(?<value>[^']*)`,
   String.raw`(?<before>name="(?<name>${NAME})"[^\n]{0,200}\n(?:[^\r\n][^\n]{0,200}\n){0,5}\r?\n)(?<value>[^\r\n]*)`,
-  // A line of YAML, or of a message's head.
-  String.raw`(?<before>(?:^|\n)[ \t-]{0,40}(?<name>${NAME}): )(?<value>[^\r\n]+)`,
+  // A line of YAML or of a message's head, and a block of YAML.
+  String.raw`(?<before>(?:^|\n)[ \t-]{0,40}(?<name>${NAME}): )(?<value>[|>][+-]?(?:\r?\n[ \t][^\r\n]*){1,200}|[^\r\n]+)`,
 ].map((source) => new RegExp(source, 'g'));
 /** In a query, a fragment, a form or a cookie. */
 const ASSIGNMENT = new RegExp(String.raw`(?<=^|[?&#;,\s"'(])(${NAME})=`, 'g');
-const ASSIGNED = /[^&#;\s"'<>\\]+/y;
+const ASSIGNED = /[^&#; \t\r\n"'<>\\]+/y;
 /** These are secrets under any name. */
 const JWT = /(?<![\w-])eyJ[\w-]{8,20000}\.[\w-]{8,20000}\.[\w-]*/g;
 const USER_INFO = /(?<=:\/\/[^\s/:@]{0,100}:)[^\s/@"]{1,300}(?=@)/g;

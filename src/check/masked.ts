@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { bodySchema, readBody, writeBody } from '../http/body.js';
 import { decompress } from '../http/content-encoding.js';
 import { kindOf, mediaFor, parseMediaType } from '../http/media-type.js';
@@ -7,11 +8,12 @@ import { parseTemplate } from '../http/path-template.js';
 import { findRoutes } from '../http/router.js';
 import { type Api, type Media, type Operation, responseFor } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
+import { stringifyJson, tryParseJson } from '../support/json.js';
 import { memoByObject } from '../support/memo.js';
-import { deepEqual } from '../support/values.js';
+import { deepEqual, own } from '../support/values.js';
 import type { Side } from './finding.js';
 import { maskText } from './mask-text.js';
-import { isExempt } from './secret-names.js';
+import { isExempt, isNamedLikeSecret } from './secret-names.js';
 import { isMarkedSecret, isSecretName, MASK, maskValue } from './secrets.js';
 
 const secretsInPath = memoByObject((api: Api) =>
@@ -22,15 +24,30 @@ const secretsInPath = memoByObject((api: Api) =>
   ),
 );
 
-function maskPath(api: Api, operation: Operation | undefined, path: string): string {
+/** The operation on a path, whichever method it has. */
+function operationAt(api: Api, path: string): Operation | undefined {
+  const routings = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'].map((method) => findRoutes(api, method, path));
+  return routings.flatMap((routing) => ('routes' in routing ? routing.routes : []))[0]?.operation;
+}
+
+const namesSecretInPath = memoByObject(({ operations, at }: Api) =>
+  operations.some(({ path }) =>
+    path.match(/(?<=\{)[^{}]+/g)?.some((name) => isNamedLikeSecret(at.source, 'path', name)),
+  ),
+);
+
+function maskPath(api: Api, known: Operation | undefined, path: string): string {
+  const operation = known ?? (namesSecretInPath(api) ? operationAt(api, path) : undefined);
   const secrets = operation ? secretsInPath(api)(operation) : [];
   if (!operation || secrets.length === 0)
     return maskText(api.at.source, operation ? path : path.replace(TOKEN_IN_PATH, MASK));
   const isSecret = (name: string): boolean => secrets.includes(name);
   const [{ segments }, texts] = [parseTemplate(operation.path), path.split('/')];
-  return texts
-    .map((text, index) => (segments[index - texts.length + segments.length]?.names.some(isSecret) ? MASK : text))
-    .join('/');
+  const shown = texts.map((text, index) => {
+    const segment = segments[index - texts.length + segments.length];
+    return segment?.names.some(isSecret) ? segment.literals.join(MASK) : text;
+  });
+  return shown.join('/');
 }
 
 /** The path of an undocumented request is told by what stands before a secret, as in `/reset-token/…`. */
@@ -47,14 +64,14 @@ export function maskUrl(api: Api, operation: Operation | undefined, url: string)
 
 /** A URL that leads to some operation, whose path may hold a secret. In one, an OAuth `code` is a secret too. */
 function maskLink(api: Api, url: string): string {
-  const routing = findRoutes(api, 'GET', splitUrl(url.replace(/^\w+:\/\/[^/]*/, '')).path);
-  const masked = maskUrl(api, 'routes' in routing ? routing.routes[0]?.operation : undefined, url);
+  const masked = maskUrl(api, operationAt(api, splitUrl(url.replace(/^\w+:\/\/[^/]*/, '')).path), url);
   return isExempt(api.at.source, 'code') ? masked : masked.replace(/(?<=[?&#]code=)[^&#]{8,}/, MASK);
 }
 
 function maskHeaders(api: Api, operation: Operation | undefined, headers: HeaderFields): Record<string, string> {
   const shown = (name: string): string => {
     const value = headerOf(headers, name) ?? '';
+    if (name === 'link') return value.replace(/(?<=<)[^<>]*(?=>)/g, (url) => maskLink(api, url));
     if (!isSecretName(api, operation, 'header', name))
       return /^(referer|location|content-location)$/.test(name) ? maskLink(api, value) : maskText(api.at.source, value);
     // The names of cookies and of the scheme stay, so that a capture still shows which credentials were sent.
@@ -68,9 +85,16 @@ const anySchemaOf = memoByObject(({ at }: Api): Schema => ({ at }));
 
 /** For a body that no schema describes, or that cannot be parsed. Bytes that are no text stay as they are. */
 function maskByName({ at }: Api, body: Buffer): Buffer {
-  const text = body.toString('latin1');
-  const masked = maskText(at.source, text);
-  return masked === text ? body : Buffer.from(masked, 'latin1');
+  const encoding = isUtf8(body) ? 'utf8' : 'latin1';
+  const text = body.toString(encoding);
+  // A stream has a JSON value on each line.
+  const maskLine = (line: string): string => {
+    const { value } = tryParseJson(line) ?? {};
+    const hidden = maskValue(undefined, value, { source: at.source });
+    return deepEqual(hidden, value) ? line : stringifyJson(hidden);
+  };
+  const masked = maskText(at.source, text.replace(/(?<=^(?:data: ?)?)[[{].*/gm, maskLine));
+  return masked === text ? body : Buffer.from(masked, encoding);
 }
 
 function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | HttpResponse, direction: Side): Buffer {
@@ -79,7 +103,7 @@ function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | H
   // Where the spec has no schema, the names of its secrets still count.
   const unknown: Media = { type, schema: anySchemaOf(api), examples: [], encoding: new Map(), at: api.at };
   const listed = mediaFor(content, type) ?? content[0];
-  const media = listed?.schema || !/^(json|form)$/.test(kindOf(type)) ? listed : unknown;
+  const media = listed?.schema || !/^(json|form|yaml)$/.test(kindOf(type)) ? listed : unknown;
   if (!Buffer.isBuffer(plain)) return body;
   if (!media?.schema || plain.length === 0) return maskByName(api, plain);
   const format = {
@@ -96,6 +120,10 @@ function maskBody(api: Api, content: Media[], { headers, body }: HttpRequest | H
     if (kindOf(format.type) !== 'json' || typeof decoded.value !== 'object') return whole;
   }
   if (deepEqual(masked, decoded.value)) return plain;
+  // Writing the parts anew would lose their file names.
+  const inPlace = kindOf(type) === 'multipart' ? maskByName(api, plain) : undefined;
+  if (inPlace && deepEqual(own(readBody(inPlace, format), 'value'), masked)) return inPlace;
+
   const written = writeBody(masked, format);
   const text = written.body.toString('latin1');
   // What the headers or the sender chose stays: the boundary, and the name of the root element.

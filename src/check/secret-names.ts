@@ -7,6 +7,8 @@ import { memoByText } from '../support/memo.js';
 /** A `field` is a member of a body, or a pair in a query or a form. */
 export type NamePlace = 'header' | 'field' | 'path';
 
+const MAX_NAME = 100;
+
 const ending = (words: string): RegExp => new RegExp(`(?:${words.trim().split(/\s+/).join('|')})$`);
 
 /** These may be glued to the word before them, as in `csrftoken`. */
@@ -47,7 +49,7 @@ export const isListed = (source: Source | undefined, name: string): boolean => i
 /** `source` is the document that was loaded with the user's own names. */
 export function isNamedLikeSecret(source: Source | undefined, place: NamePlace, name: string): boolean {
   if (isExempt(source, name)) return false;
-  const kind = kindOf(name);
+  const kind = kindOf(name.slice(-MAX_NAME));
   return (
     kind === 'secret' ||
     (kind === 'session' && place !== 'path') ||

@@ -56,13 +56,16 @@ function maskPart(source: Source | undefined, part: Part, value: unknown): unkno
   }
   if (!isRecord(value)) return value;
 
-  // A setting is often written as `{ name: 'DB_PASSWORD', value: … }`.
-  const label = value.name ?? value.key;
+  // A setting is often written as `{ name: 'DB_PASSWORD', value: … }`, and a JSON Patch has its `path`.
+  const label =
+    value.name ?? value.key ?? (typeof value.path === 'string' && value.op ? value.path.split('/').at(-1) : undefined);
   const isLabelled =
     typeof label === 'string' && /^[\w.-]{1,80}$/.test(label) && isNamedLikeSecret(source, 'field', label);
   const memberPart = (member: string): Part => {
     const isDocumented = shapes.some(({ properties }) => properties.has(member));
-    const isContent = (isNamedSecret && CONTENT.test(member)) || (isLabelled && member === 'value');
+    const isContent =
+      (isNamedSecret && (CONTENT.test(member) || /(credentials|secrets|passwords)$/i.test(name))) ||
+      (isLabelled && member === 'value');
     return {
       schemas: shapes.map((shape) => propertyOf(shape, member)),
       name: member,

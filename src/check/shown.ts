@@ -31,11 +31,12 @@ export type Scrub = (text: string) => string;
 const MAX_SHOWN_BODY = 20_000;
 const MAX_SEARCHED_BODY = 80_000;
 const MAX_FOUND = 20;
+const MIN_FOUND_LENGTH = 8;
 /** A shorter credential could be any word, and hiding each would garble the report. */
 const MIN_SECRET_LENGTH = 6;
 const CUT_SECRET_LENGTH = 12;
 /** A text in JSON. A value comes with its name, which tells whether a short one is a secret. */
-const TEXTS = /"(?:[^"\\]|\\.)*"(?::"(?:[^"\\]|\\.)*")?/g;
+const TEXTS = /"[^"\\]*(?:\\.[^"\\]*)*"(?::\s?"[^"\\]*(?:\\.[^"\\]*)*")?/g;
 
 const escaped = (text: string): string => JSON.stringify(text).slice(1, -1);
 
@@ -48,6 +49,7 @@ function spellingsOf(secret: string): string[] {
     percentEncode(text),
     percentEncode(text).replaceAll('%20', '+'),
     escaped(text),
+    escaped(text).replaceAll('/', '\\/'),
     // An error may quote the whole body that it was sent.
     escaped(escaped(text)),
   ]);
@@ -85,7 +87,7 @@ export function secretsIn({ at }: Api, { body }: { body: Buffer }): string[] {
   const found: string[] = [];
   maskText(at.source, body.toString('utf8', 0, MAX_SEARCHED_BODY), found);
   const unescaped = found.slice(0, MAX_FOUND).map((text) => tryParseJson(`"${text}"`)?.value ?? text);
-  return unescaped.map(String).filter(isUnmistakable);
+  return unescaped.map(String).filter((secret) => secret.length >= MIN_FOUND_LENGTH && isUnmistakable(secret));
 }
 
 /** Hides a request's credentials, and any others that are known, wherever the provider or a hook repeats them. */
@@ -120,6 +122,16 @@ export function scrubUrl(url: string, operation: Operation | undefined, scrub: S
   if (!operation || scrub(url) === url) return scrub(url);
   const words = operation.path.split('/');
   return url.replace(/\?.*|[^/?]+/gs, (part) => (words.includes(part) ? part : scrub(part)));
+}
+
+/** A whole body. JSON stays JSON, and bytes that are no text stay as they are. */
+export function scrubBody(body: Buffer, scrub: Scrub): Buffer {
+  const encoding = isUtf8(body) ? 'utf8' : 'latin1';
+  const text = body.toString(encoding);
+  const scrubbed = scrub(text);
+  if (scrubbed === text) return body;
+  const isJson = /^\s*[[{]/.test(text) && !!(tryParseJson(text) ?? tryParseJson(text.split('\n', 1)[0] ?? ''));
+  return Buffer.from(isJson ? text.replace(TEXTS, scrub) : scrubbed, encoding);
 }
 
 export function scrubValue(value: unknown, scrub: Scrub): unknown {

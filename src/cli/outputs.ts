@@ -39,7 +39,7 @@ export function checkOutputs(outputs: readonly { path: string }[], inputs: reado
     if (inputs.some((input) => input !== undefined && isSameFile(input, path)))
       throw new TrothError(
         'usage',
-        `${path} is read by this run, and would be replaced. Name another file with --output, or rename it.`,
+        `${path} is read by this run, and would be replaced. Name another file for the output, or rename this one.`,
       );
     checkWritable(path);
   }

@@ -84,16 +84,13 @@ function keepWritten(reports: DriftReports, ledger: Ledger, onTrouble: (message:
   return () => clearTimeout(timer);
 }
 
-const matchedBy = ({ traffic }: Ledger): number =>
-  [...traffic.values()].flatMap((statuses) => [...statuses.values()]).reduce((sum, count) => sum + count, 0);
-
 /** Why a gate has checked nothing, and what to do about it. */
 function nothingChecked({ exchanges }: Ledger, url: string, upstreamFailure: string | undefined): TrothError {
   if (upstreamFailure) return new TrothError('provider-unreachable', `Nothing was checked. ${upstreamFailure}`);
   const advice =
     exchanges > 0
-      ? "no request matched a path of the spec. Check the spec's servers, whose path must be the one that is called."
-      : `no request came. Send the traffic to ${url}; a command after -- finds that in TROTH_PROXY_URL.`;
+      ? "no request matched a path and a method of the spec. Check the spec's servers, whose path must be the one that is called."
+      : `no request came, or none reached the upstream. Send the traffic to ${url}; a command after -- finds that in TROTH_PROXY_URL.`;
   return new TrothError('usage', `Nothing was checked, because ${advice}`);
 }
 
@@ -160,7 +157,7 @@ export const proxyCommand: CommandSpec<typeof settings> = {
         `Forwarding to ${origin}\n${readyLines(values, proxy.url, inspector, terminal.isInteractive).join('\n')}\n`,
       );
     const stopWriting = keepWritten(reports, ledger, (message) => emit({ type: 'trouble', message }));
-    const matchedEarlier = matchedBy(ledger);
+    const matchedEarlier = ledger.matched;
 
     const failures: string[] = [];
     const stop = async (): Promise<void> => {
@@ -176,10 +173,8 @@ export const proxyCommand: CommandSpec<typeof settings> = {
     for (const failure of failures) complain(`error: ${failure}`);
 
     if (code !== 0) return code;
-    // After a reload, only the operations that are still in the spec count.
-    const hasChecked = ledger.traffic.size > 0 && matchedBy(ledger) !== matchedEarlier;
     if (isGate && !ok) return 1;
-    if (isGate && !hasChecked) throw nothingChecked(ledger, proxy.url, upstreamFailure);
+    if (isGate && ledger.matched === matchedEarlier) throw nothingChecked(ledger, proxy.url, upstreamFailure);
     return failures.length > 0 ? 2 : 0;
   },
 };

@@ -2,7 +2,7 @@
 import { check } from '../check/check.js';
 import type { ShownMessage } from '../check/shown.js';
 import type { Exchange, HttpResponse } from '../http/message.js';
-import { type Api, labelOf } from '../spec/model.js';
+import { type Api, labelOf, type Operation } from '../spec/model.js';
 import { createLedger, type Drift, type Entry, keyOf, type Ledger, record } from './ledger.js';
 import type { DriftReport } from './report.js';
 import { findUndocumented } from './undocumented.js';
@@ -26,27 +26,43 @@ function add(ledger: Ledger, entry: Entry): void {
     ledger.room -= exchange ? exchange.request.body.length + exchange.response.body.length : 0;
 }
 
-const byLabel = ({ operations }: Api): Map<string, Api['operations'][number]> =>
-  new Map(operations.map((operation) => [labelOf(operation), operation]));
+/** Finds an operation by its label, whatever its parameters are called. */
+function byLabel({ operations }: Api): (label: string) => Operation | undefined {
+  const shapeOf = (label: string): string => label.replace(/\{[^{}]*\}/g, '{}');
+  const known = new Map(operations.map((operation) => [shapeOf(labelOf(operation)), operation]));
+  return (label) => known.get(shapeOf(label));
+}
 
 /** Holds a ledger to a changed spec. A drift stays, with its count, unless the new spec allows what was kept of it. */
 export function rebase(ledger: Ledger, api: Api): void {
   const operations = byLabel(api);
-  const { exchanges, unchecked, dropped, siblings, failOn } = ledger;
-  const next = { ...createLedger(api), exchanges, unchecked, dropped, siblings, failOn };
+  const { exchanges, matched, captured, unchecked, dropped, siblings, failOn } = ledger;
+  const next = { ...createLedger(api), exchanges, matched, captured, unchecked, dropped, siblings, failOn };
 
   for (const [operation, statuses] of ledger.traffic) {
-    const same = operations.get(labelOf(operation));
+    const same = operations(labelOf(operation));
     if (same) next.traffic.set(same, statuses);
   }
   for (const [key, entry] of ledger.entries) {
+    // An editor may have saved half a spec. To remove an operation is not to allow its traffic.
+    if (entry.drift.in !== 'route' && !operations(entry.drift.operation)) {
+      add(next, entry);
+      continue;
+    }
+
     const kept = [...entry.evidence.values()].flatMap(({ exchange }) => exchange ?? []);
     const found = entriesFor(api, kept);
-    // The template of an undocumented path depends on the other paths that were seen.
-    const again = entry.operation ? found.get(key) : [...found.values()].find(({ operation }) => !operation);
+    // An edit may have renamed its path or its place, or made another rule of the one that it broke.
+    const isInPlace = ({ drift }: Entry): boolean =>
+      drift.in === entry.drift.in && drift.pointer === entry.drift.pointer;
+    const others = [...found].filter(([other]) => !ledger.entries.has(other)).map(([, other]) => other);
+    const again =
+      found.get(key) ?? others.find(isInPlace) ?? others.find(({ drift }) => drift.code === entry.drift.code);
     if (kept.length > 0 && !again) continue;
-    const drift = { ...entry.drift, spec: again?.drift.spec ?? entry.drift.spec };
-    add(next, { ...entry, drift, operation: operations.get(drift.operation), evidence: again?.evidence ?? new Map() });
+
+    // The template of an undocumented path depends on the other paths that were seen.
+    const drift = again?.operation ? { ...again.drift, count: entry.drift.count } : entry.drift;
+    add(next, { ...entry, drift, operation: operations(drift.operation), evidence: again?.evidence ?? new Map() });
   }
   Object.assign(ledger, next);
 }
@@ -73,7 +89,7 @@ export function restore(ledger: Ledger, report: DriftReport): void {
     // A report counts by documented status, so a range gets one of its own, and the rest one that matches none.
     const seen = new Map(statuses.map(({ status, count }) => [Number(status.replace('XX', '99')) || 0, count]));
     seen.set(-1, count - statuses.reduce((sum, entry) => sum + entry.count, 0));
-    const same = operations.get(operation);
+    const same = operations(operation);
     if (same) ledger.traffic.set(same, seen);
   }
   for (const { share: _, firstSeen, lastSeen, ...drift } of report.drifts) {
@@ -82,7 +98,7 @@ export function restore(ledger: Ledger, report: DriftReport): void {
       drift: { ...drift, severity: again?.drift.severity ?? drift.severity },
       first: Date.parse(firstSeen),
       last: Date.parse(lastSeen),
-      operation: operations.get(drift.operation),
+      operation: operations(drift.operation),
       evidence: again?.evidence ?? new Map(),
     });
   }

@@ -48,6 +48,8 @@ function readStream(path: string, file: number, onEntry: OnEntry): boolean {
   const parser = new (streamParser().JSONParser)({
     paths: ['$.log.creator', '$.log.entries.*'],
     keepStack: false,
+    // Without a buffer, a text with many escapes is read six times slower.
+    stringBufferSize: CHUNK_BYTES,
     separator: '',
   });
   const read: unknown[] = [];

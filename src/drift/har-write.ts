@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import type { Checked } from '../check/check.js';
-import { maskExchange, showMessage } from '../check/shown.js';
+import { maskExchange, scrubBody, showMessage } from '../check/shown.js';
 import { decompress } from '../http/content-encoding.js';
 import { type HttpRequest, type HttpResponse, headerOf, NO_BODY, splitUrl } from '../http/message.js';
 import { decodeFormText, parseQuery } from '../http/pairs.js';
@@ -26,10 +26,8 @@ export function harEntry(checked: Checked, origin: string): string {
     // A HAR holds bodies decompressed, so one that could not be is left out.
     const isPacked = !Buffer.isBuffer(decompress(original.body, headerOf(original.headers, 'content-encoding')));
     const omitted = isPacked ? 'the body could not be decompressed' : original.omitted;
-    const body = isPacked ? NO_BODY : message.body;
-    const text = isUtf8(body)
-      ? { text: scrub(body.toString()) }
-      : { text: body.toString('base64'), [encodingKey]: 'base64' };
+    const body = isPacked ? NO_BODY : scrubBody(message.body, scrub);
+    const text = isUtf8(body) ? { text: body.toString() } : { text: body.toString('base64'), [encodingKey]: 'base64' };
     const head = {
       httpVersion: 'HTTP/1.1',
       cookies: [],

@@ -56,6 +56,10 @@ export interface Ledger {
   /** For each operation, its exchanges by status. */
   traffic: Map<Operation, Map<number, number>>;
   exchanges: number;
+  /** Those that this process has recorded for an operation. */
+  matched: number;
+  /** How many entries of the proxy's capture are among them. */
+  captured?: number;
   /** Exchanges of which a part could not be checked. */
   unchecked: number;
   /** Findings that found no room. */
@@ -81,6 +85,7 @@ export function createLedger(api: Api, side?: Side): Ledger {
     entries: new Map(),
     traffic: new Map(),
     exchanges: 0,
+    matched: 0,
     unchecked: 0,
     dropped: 0,
     sizes: new Map(),
@@ -154,6 +159,7 @@ export function record(ledger: Ledger, checked: Checked): Entry[] {
   const fresh: Entry[] = [];
   ledger.exchanges++;
   if (operation) {
+    ledger.matched++;
     const statuses = getOrCreate(ledger.traffic, operation, () => new Map<number, number>());
     statuses.set(response.status, (statuses.get(response.status) ?? 0) + 1);
   }
@@ -208,7 +214,7 @@ export function driftOf({ traffic }: Ledger, { drift, first, last, operation }: 
   const { sample, ...facts } = drift;
   return {
     ...facts,
-    share: drift.count / total,
+    share: Math.min(1, drift.count / total),
     firstSeen: new Date(first).toISOString(),
     lastSeen: new Date(last).toISOString(),
     sample,

@@ -7,6 +7,8 @@ export interface DriftReport {
   ok: boolean;
   title: string;
   exchanges: number;
+  /** With a capture: how many of its entries are counted here. */
+  captured?: number;
   /** Exchanges of which a part could not be checked, such as a body that was too large. */
   unchecked: number;
   /** Findings that are not among the drifts, because there were too many kinds. */
@@ -25,6 +27,7 @@ export function reportOf(ledgers: Ledger[]): DriftReport {
     ok: drifts.every(({ severity }) => severity !== 'error'),
     title: ledgers.map(({ api }) => api.title).join(', '),
     exchanges: sum(({ exchanges }) => exchanges),
+    ...(ledgers[0]?.captured !== undefined && { captured: ledgers[0].captured }),
     unchecked: sum(({ unchecked }) => unchecked),
     dropped: sum(({ dropped }) => dropped),
     drifts: drifts.sort((a, b) => a.severity.localeCompare(b.severity) || b.count - a.count),

@@ -1,6 +1,7 @@
 import { type Checked, check, decoded } from '../check/check.js';
 import { maskUrl } from '../check/masked.js';
 import { checkObservedRequest, type RequestReading } from '../check/request.js';
+import { scrubberFor, scrubUrl } from '../check/shown.js';
 import { asDrift, driftOf, type Entry, type Ledger, record } from '../drift/ledger.js';
 import { findUndocumented } from '../drift/undocumented.js';
 import type { Exchange, HttpRequest } from '../http/message.js';
@@ -61,7 +62,10 @@ export function createMonitor({ ledger, journal, capture, emit }: Sinks, options
     emit?.({
       type: 'request',
       method: request.method,
-      url: maskUrl(api, operation, request.url),
+      // It is worked out only for a log that shows it.
+      get url() {
+        return scrubUrl(maskUrl(api, operation, request.url), operation, scrubberFor(api, operation, request));
+      },
       status: response.status,
       operation,
       findings: [],

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
+import type { Checked } from '../check/check.js';
 import { rebase, restore } from '../drift/carry-over.js';
 import { createLedger, type Drift, type Ledger } from '../drift/ledger.js';
 import { recordCapture } from '../drift/record-capture.js';
@@ -127,16 +128,21 @@ export async function serveProxy(
   { mock, emit, keepsHost, failOn = [], earlier, onClose }: Wiring,
 ): Promise<RunningProxy> {
   const upstream = openUpstream(target, options, keepsHost);
-  const ledger = { ...createLedger(api), failOn };
+  const ledger: Ledger = { ...createLedger(api), failOn };
   const { har, resume = false } = options;
   const hasCapture = har !== undefined && !isSpecialFile(har) && !!statSync(har, { throwIfNoEntry: false })?.size;
   if (resume && earlier) restore(ledger, earlier);
-  else if (resume && hasCapture) recordCapture(ledger, har);
+  // After a kill, the capture is ahead of the report.
+  const counted = earlier?.captured ?? 0;
+  if (har !== undefined) ledger.captured = resume && hasCapture ? recordCapture(ledger, har, counted).count : 0;
 
   const journal = createJournal();
   const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });
   let capture: Capture | undefined;
-  const monitor = createMonitor({ ledger, journal, emit, capture: (checked) => capture?.add(checked) }, options);
+  const add = (checked: Checked): void => {
+    if (capture) ledger.captured = capture.add(checked);
+  };
+  const monitor = createMonitor({ ledger, journal, emit, capture: add }, options);
   const context: Relay = {
     api,
     upstream,
@@ -175,7 +181,10 @@ export async function serveProxy(
         `${upstream.origin} is the proxy's own address. Give the provider's URL, or another --port.`,
       );
     const onTrouble = (message: string): void => emit?.({ type: 'trouble', message });
-    capture = har === undefined ? undefined : openCapture(har, { origin: listener.url, resume, onTrouble });
+    capture =
+      har === undefined
+        ? undefined
+        : openCapture(har, { origin: listener.url, resume, count: ledger.captured ?? 0, onTrouble });
   } catch (error) {
     await close();
     throw error;

@@ -23,6 +23,7 @@ export function passUpgrades(
     // Node has stopped reading requests from this connection, so it ends with this answer.
     const outgoing = Object.assign(new ServerResponse(incoming), { shouldKeepAlive: false });
     outgoing.assignSocket(socket as Socket);
+    socket.on('drain', () => outgoing.emit('drain'));
     outgoing.on('finish', () => (socket as Socket).destroySoon());
 
     relay(incoming, outgoing, (response, other, otherHead) => {

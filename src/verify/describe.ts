@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { isError } from '../check/finding.js';
 import { maskRequest, maskResponse } from '../check/masked.js';
 import { checkResponse } from '../check/response.js';
 import { hiddenIn, maskValue } from '../check/secrets.js';
 import {
   isUnmistakable,
+  scrubBody,
   scrubberFor,
   scrubFinding,
   scrubUrl,
@@ -72,12 +72,7 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
       ...showMessage(masked, scrub, Object.keys(request.headers ?? {})),
     };
     if (result.findings.some(isError))
-      result.curl = curlCommand(
-        method,
-        result.request.url,
-        result.request.headers,
-        isUtf8(body) ? Buffer.from(scrub(body.toString())) : body,
-      );
+      result.curl = curlCommand(method, result.request.url, result.request.headers, scrubBody(body, scrub));
   }
   if (actual) {
     const response = wireResponse(actual);

@@ -50,6 +50,8 @@ async function agendaOf(
   const { apis, contracts, plans: all } = documents;
   // A provider may have no consumers yet, and a pact only messages.
   const mayBeEmpty = apis.length === 0 && all.length === 0 && (options.provider !== undefined || contracts.length > 0);
+  if (mayBeEmpty && options.provider === undefined && contracts.every(({ pact }) => pact.others.length === 0))
+    throw new TrothError('usage', 'Nothing can be checked: the pacts have no interactions. Name a pact that has one.');
   const filtered = mayBeEmpty ? new Map() : filterPlans(all, options, warn);
   const chains = options.chain ?? !hasHooks(options);
   const ordered = orderPlans(all, apis, options.sorted ? 'method' : chains ? 'lifecycle' : 'document');

@@ -15,7 +15,7 @@ import { readJsonSource } from '../../spec/json-source.js';
 import type { Api, Operation } from '../../spec/model.js';
 import type { Source } from '../../spec/place.js';
 import { TrothError } from '../../support/errors.js';
-import { readNamedText } from '../../support/files.js';
+import { readNamedFile } from '../../support/files.js';
 import { memoByObject } from '../../support/memo.js';
 import { listOf } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
@@ -44,7 +44,8 @@ const SEEDED_EPOCH = Date.UTC(2025, 0, 1);
 
 /** A file of records or of a saved state, with the lines of changes that a large one may end in. */
 function readStateFile(path: string, option: string): { source: Source; lines: string[] } {
-  const { whole, lines = [] } = splitChanges(readNamedText(path, option)) ?? {};
+  // Lines of changes are Troth's own, and so UTF-8, even if a kill has cut the last in the middle of a character.
+  const { whole, lines = [] } = splitChanges(readNamedFile(path, option).toString()) ?? {};
   return { source: whole === undefined ? readDataFile(path, option) : readJsonSource(whole, path, path), lines };
 }
 

@@ -22,6 +22,7 @@ interface Saved {
   model?: string;
   wholeBytes: number;
   bytes: number;
+  ino: number;
   /** The lines that have been added while a new file is being written. */
   meanwhile?: string[];
 }
@@ -47,7 +48,7 @@ export function createSaver(file: string, stateNow: () => FakeState, onFailure: 
     forgetChanges(state);
     unwritten = '';
     const bytes = Buffer.byteLength(text);
-    saved = { state, model: modelText(state), wholeBytes: bytes, bytes };
+    saved = { state, model: modelText(state), wholeBytes: bytes, bytes, ino: statSync(file).ino };
   }
 
   /** The old file stays in use until the new one has caught up with it. */
@@ -74,7 +75,8 @@ export function createSaver(file: string, stateNow: () => FakeState, onFailure: 
       if (saved !== before) return;
       appendFileSync(path, meanwhile.join(''));
       renameSync(path, targetOf(file));
-      saved = { state: before.state, model: before.model, wholeBytes, bytes: statSync(file).size };
+      const { size, ino } = statSync(file);
+      saved = { state: before.state, model: before.model, wholeBytes, bytes: size, ino };
     } finally {
       await old.close();
     }
@@ -100,7 +102,8 @@ export function createSaver(file: string, stateNow: () => FakeState, onFailure: 
 
   function save(): void {
     // Somebody may have removed or replaced the file.
-    const isAsSaved = isFailing || statSync(file, { throwIfNoEntry: false })?.size === saved?.bytes;
+    const { size = -1, ino } = statSync(file, { throwIfNoEntry: false }) ?? {};
+    const isAsSaved = ino === saved?.ino && (size === saved?.bytes || (isFailing && size > (saved?.bytes ?? 0)));
     if (!saved || saved.state !== stateNow() || saved.wholeBytes < SMALL_STATE_BYTES || !isAsSaved) {
       saveWhole();
       return;
@@ -143,9 +146,10 @@ export function createSaver(file: string, stateNow: () => FakeState, onFailure: 
       const isDirty = timer !== undefined;
       clearTimeout(timer);
       // The changes are quick to write, and a container that is stopped may not wait for the rest.
-      if (isDirty && !isFailing) save();
-      if (isFailing || saved?.bytes !== saved?.wholeBytes) saveWhole();
+      if (isDirty) trySave();
+      clearTimeout(timer);
       if (isWritingAnew) rmSync(temporary(), { force: true });
+      if (isFailing || saved?.bytes !== saved?.wholeBytes) saveWhole();
     },
   };
 }

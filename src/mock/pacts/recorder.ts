@@ -1,7 +1,7 @@
 import { isError } from '../../check/finding.js';
 import { checkResponse } from '../../check/response.js';
 import { MASK } from '../../check/secrets.js';
-import { scrubberFor, scrubValue } from '../../check/shown.js';
+import { isUnmistakable, scrubberFor, scrubValue } from '../../check/shown.js';
 import { writeBody } from '../../http/body.js';
 import { kindOf, parseMediaType } from '../../http/media-type.js';
 import { type HttpResponse, headerOf } from '../../http/message.js';
@@ -50,7 +50,12 @@ function recordResponse(visit: Visit, stated: StatedReply, reply: HttpResponse, 
   const read = checkResponse(api, operation, reply).body;
   const safe = scrubValue(
     withoutSecrets(read?.schema, parseJson(stringifyJson(value)), rules, 'response', recording),
-    scrubberFor(api, operation, request),
+    scrubberFor(
+      api,
+      operation,
+      request,
+      [...recording.standIns.keys()].filter((secret) => typeof secret === 'string').filter(isUnmistakable),
+    ),
   );
   if (kindOf(type) === 'json' || typeof safe === 'string' || !read) {
     [recorded.rules.body, recorded.generators.body] = [rules, generators];

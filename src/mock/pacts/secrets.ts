@@ -1,3 +1,4 @@
+import { maskText } from '../../check/mask-text.js';
 import { isSecretName, MASK, maskValue } from '../../check/secrets.js';
 import type { ProviderState, Rule } from '../../pact/model.js';
 import { joinPath, parsePath, ruleAt } from '../../pact/paths.js';
@@ -24,13 +25,15 @@ export const BY_TYPE: Rule = { matchers: [{ match: 'type' }], combine: 'AND' };
 const MADE_UP = 'made-up-value';
 
 export function isCredential({ api, operation }: Visit, place: 'header' | 'query' | 'cookie', name: string): boolean {
-  // Of cookies, only those that are named like a secret, or are a scheme's, are kept out of a pact.
-  if (place !== 'cookie') return isSecretName(api, operation, place, name);
-  const schema = operation.parameters.find((next) => next.in === place && next.name === name)?.schema;
+  const isSame = (other: string): boolean => other.toLowerCase() === name.toLowerCase();
+  const parameter = operation.parameters.find((next) => next.in === place && isSame(next.name));
   const isOfScheme = api.securitySchemes.some(
-    (scheme) => scheme.type === 'apiKey' && scheme.in === place && scheme.parameter === name,
+    (scheme) => scheme.type === 'apiKey' && scheme.in === place && isSame(scheme.parameter),
   );
-  return isOfScheme || maskValue(schema, '', { name, source: api.at.source }) === MASK;
+  // A log masks any cookie, and any header that ends in `Key`. The provider may need those, so here they count as fields.
+  const isAsField = place === 'cookie' || (place === 'header' && !!parameter);
+  if (!isAsField) return isSecretName(api, operation, place, name);
+  return isOfScheme || maskValue(parameter?.schema, '', { name, source: api.at.source }) === MASK;
 }
 
 /** Puts a made-up value that the spec allows in the place of each secret, and a rule by which any other will do. */
@@ -70,12 +73,15 @@ export function withoutSecrets(
         replace(schema && itemSchemaOf(schema), item, own(masked, index), joinPath(path, index), name),
       );
     if (!isRecord(value)) return value;
-    return Object.fromEntries(
-      Object.entries(value).map(([key, member]) => [
+    const members = Object.entries(value).map(([written, member]) => {
+      // A key may hold a secret too.
+      const key = maskText(source, written);
+      return [
         key,
         replace(schema && propertiesOf(schema).get(key), member, own(masked, key), joinPath(path, key), key),
-      ]),
-    );
+      ];
+    });
+    return Object.fromEntries(members);
   };
   return replace(root, whole, maskValue(root, whole, { source }), '$', '');
 }

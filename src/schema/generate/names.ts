@@ -7,7 +7,7 @@ export const wordsOf: (name: string) => string = memoByText(
   (name) =>
     name
       .replace(/([a-z\d])([A-Z])/g, '$1_$2')
-      .replace(/([A-Z]{2,})([A-Z][a-z]{2,})/g, '$1_$2')
+      .replace(/(?<=[A-Z]{2})(?=[A-Z][a-z]{2})/g, '_')
       .toLowerCase()
       .replace(/[^a-z\d]+/g, '_')
       .replace(/^_|_$/g, ''),

@@ -1,7 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { type Finding, isError, placeOf } from '../../check/finding.js';
 import { maskUrl } from '../../check/masked.js';
-import { maskExchange, type Scrub, scrubberFor, showMessage } from '../../check/shown.js';
+import { maskExchange, type Scrub, scrubBody, scrubberFor, showMessage } from '../../check/shown.js';
 import type { HttpRequest, HttpResponse } from '../../http/message.js';
 import { curlCommand } from '../../report/curl.js';
 import { labelOf } from '../../spec/model.js';
@@ -88,7 +87,7 @@ function linesOf(
     { text: start },
     ...Object.entries(headers).map(([name, value]) => ({ text: `${name}: ${value}`, place: `header ${name}` })),
   ];
-  const json = /^\s*[[{]/.test(body) ? tryParseJson(scrub(masked.body.toString())) : undefined;
+  const json = /^\s*[[{]/.test(body) ? tryParseJson(scrubBody(masked.body, scrub).toString()) : undefined;
   if (body || omitted) lines.push({ text: '' });
   if (json) addJson(lines, json.value, '', 0, '', '');
   else if (body || omitted) lines.push({ text: omitted ? `(${omitted})` : body, place: 'body ' });
@@ -125,12 +124,7 @@ export function detailOf(entry: JournalEntry, origin: string): ExchangeDetail {
     note: entry.note,
     request: linesOf(`${sent.method} ${entry.prefix}${sent.url}`, sent, request.omitted, on('request'), scrub),
     response: linesOf(String(received.status), received, response.omitted, on('response'), scrub),
-    curl: curlCommand(
-      sent.method,
-      origin + entry.prefix + sent.url,
-      headers,
-      isUtf8(sent.body) ? Buffer.from(scrub(sent.body.toString())) : sent.body,
-    ),
+    curl: curlCommand(sent.method, origin + entry.prefix + sent.url, headers, scrubBody(sent.body, scrub)),
   };
 }
 
