@@ -1,6 +1,6 @@
 // What large inputs cost: a 1 GB capture, parallel uploads, and saving 100,000 records under writes. Linux only.
 // Usage: node bench/bounds.mjs [har] [uploads] [state]. TROTH names another build.
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
+import { closeSync, copyFileSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
 import http from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -82,12 +82,13 @@ async function uploads() {
   }
 }
 
-/** Creates and changes orders one after another, for long enough that the file is written anew. */
-async function writeFor(port, seconds) {
+/** Creates orders one after another, until `isDone` and for five seconds more. */
+async function writeUntil(port, isDone) {
   const agent = new http.Agent({ keepAlive: true });
   const created = [];
   let slowest = 0;
-  for (const end = performance.now() + seconds * 1000; performance.now() < end; ) {
+  for (let end = Infinity; performance.now() < end; ) {
+    if (end === Infinity && isDone(created.length)) end = performance.now() + 5000;
     const started = performance.now();
     const { text } = await call(port, 'POST', '/orders', order('n'.repeat(150)), agent);
     // The first answers load and compile what the later ones use.
@@ -103,13 +104,12 @@ async function state() {
   await seeding.stop();
   const size = Math.round(statSync(path).size / MB);
 
-  const unsaved = await startMock('--data', path);
-  const bare = await writeFor(unsaved.port, 60);
-  await unsaved.stop();
+  const copy = join(folder, 'copy.json');
+  copyFileSync(path, copy);
 
   const mock = await startMock('--state', path);
   const { ino } = statSync(path);
-  const { created, slowest } = await writeFor(mock.port, 60);
+  const { created, slowest } = await writeUntil(mock.port, (count) => statSync(path).ino !== ino || count > 500_000);
   const killed = performance.now();
   await mock.stop();
   const wasWrittenAnew = statSync(path).ino !== ino;
@@ -118,9 +118,13 @@ async function state() {
   let lost = 0;
   while ((await call(again.port, 'GET', `/orders/${created.at(-1 - lost).id}`)).status !== 200) lost++;
   await again.stop();
+
+  const unsaved = await startMock('--data', copy);
+  const bare = await writeUntil(unsaved.port, (count) => count >= created.length);
+  await unsaved.stop();
   const age = lost > 0 ? killed - created.at(-lost).at : 0;
   console.log(
-    `100,000 records a collection, ${size} MB, and ${created.length} writes in 60 s: the slowest answer took ${Math.round(slowest)} ms ` +
+    `100,000 records a collection, ${size} MB, and ${created.length} writes: the slowest answer took ${Math.round(slowest)} ms ` +
       `(${Math.round(bare.slowest)} ms without --state); the file was ${wasWrittenAnew ? '' : 'not '}written anew; a kill lost ${lost} writes, the oldest ${Math.round(age)} ms old`,
   );
 }

@@ -27,6 +27,8 @@ export interface Answer {
 }
 
 const STATIC = {};
+/** Repeating a larger body would cost as much memory again, twice over. */
+const MAX_ECHOED_BYTES = 8 * 1024 * 1024;
 
 function checkServer({ servers }: Operation, server: string): HttpResponse | undefined {
   const bare = (url: string): string => url.replace(/\/+$/, '').toLowerCase();
@@ -81,7 +83,8 @@ export function answer(
   if (!('response' in selection)) return own(selection);
 
   const { seed, random } = randomnessFor(request, options, preferences);
-  const rendered = render({ api, operation, reading, options, random }, selection);
+  const echoed = request.body.length > MAX_ECHOED_BYTES ? { ...reading, body: undefined } : reading;
+  const rendered = render({ api, operation, reading: echoed, options, random }, selection);
   const findings = rendered.findings.length > 0 ? [...reading.findings, ...rendered.findings] : reading.findings;
   const moreHeaders = findings.length > 0 ? ['sl-violations', violationsHeader(findings)] : [];
   if (seed !== undefined) moreHeaders.push('troth-seed', encodeURIComponent(Buffer.from(seed).toString()));
