@@ -78,7 +78,7 @@ function take(held: Held): Buffer {
 /** V8 lets gigabytes of garbage pile up before it collects them by itself, and Node has no other way to ask for that. */
 const collector = once((): (() => void) => {
   setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('globalThis.gc') ?? (() => undefined);
+  const collect = runInNewContext('typeof gc === "function" ? gc : () => {}');
   setFlagsFromString('--no-expose-gc');
   return collect;
 });
