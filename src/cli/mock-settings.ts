@@ -44,6 +44,7 @@ export const mockSettings = {
   sandboxTtl: number('seconds', 'drop a sandbox that has been idle for so long (default: 600)', [0.01, 1_000_000]),
   maxCalls: number('count', 'how many calls each sandbox keeps (default: 500)', [1, 1_000_000]),
   callbackHost: list('host', 'let callbacks go to this host, besides loopback'),
+  redirectHost: list('host', 'let an OAuth login go back to this host, besides loopback'),
   jsonSchemaFakerFillProperties: toggle('invent entries for maps', { hidden: true }),
   ...serverSettings,
   ...specSettings,

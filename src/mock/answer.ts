@@ -1,15 +1,16 @@
 import { type Finding, isError } from '../check/finding.js';
 import { checkRequest, type RequestReading } from '../check/request.js';
-import { type HttpRequest, type HttpResponse, headerOf } from '../http/message.js';
+import type { HttpRequest, HttpResponse } from '../http/message.js';
 import type { Reply } from '../server/exchange.js';
 import { problem, violationsHeader } from '../server/problem.js';
 import { refuseRoute, violationsProblem } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
 import { causeOf } from '../support/errors.js';
-import { createRandom, freshSeed, type Random } from '../support/random.js';
+import { freshSeed } from '../support/random.js';
 import { listOf } from '../support/text.js';
-import { chooseResponse, type Selection } from './choose.js';
+import { acceptOf, chooseResponse, type Selection } from './choose.js';
 import type { MockOptions } from './options.js';
+import { withOwnUrls } from './own-urls.js';
 import { type Preferences, readPreferences } from './preferences.js';
 import { refuse } from './refuse.js';
 import { render } from './render.js';
@@ -26,7 +27,6 @@ export interface Answer {
   note?: string;
 }
 
-const STATIC = {};
 /** Repeating a larger body would cost as much memory again, twice over. */
 const MAX_ECHOED_BYTES = 8 * 1024 * 1024;
 
@@ -48,18 +48,12 @@ function decide(
   const wrongServer = preferences.server === undefined ? undefined : checkServer(operation, preferences.server);
   if (wrongServer) return wrongServer;
   if (options.rejectInvalid !== false && reading.findings.some(isError)) return refuse(operation, reading, preferences);
-  return chooseResponse(operation, reading, headerOf(request.headers, 'accept') ?? '', preferences);
+  return chooseResponse(operation, reading, acceptOf(operation, request, reading), preferences);
 }
 
 /** Nothing for a static answer. */
-export function randomnessFor(
-  { method, url }: HttpRequest,
-  options: MockOptions,
-  preferences: Preferences = {},
-): { seed?: string; random?: Random } {
-  if (!(preferences.dynamic ?? options.dynamic)) return STATIC;
-  const seed = String(preferences.seed ?? options.seed ?? freshSeed());
-  return { seed, random: createRandom(`${seed} ${method} ${url.replace(/[?&]__\w+=[^&]*/g, '')}`) };
+export function seedFor(options: MockOptions, preferences: Preferences = {}): string | undefined {
+  return (preferences.dynamic ?? options.dynamic) ? String(preferences.seed ?? options.seed ?? freshSeed()) : undefined;
 }
 
 /** The mock itself: a function of the spec, the options and the request. */
@@ -68,6 +62,7 @@ export function answer(
   request: HttpRequest,
   options: MockOptions,
   reading = checkRequest(api, request),
+  prefix = '',
 ): Answer {
   const { operation } = reading;
   const own = (reply: Reply, findings = reading.findings): Answer => ({
@@ -82,9 +77,9 @@ export function answer(
   const selection = decide(operation, request, reading, preferences, options);
   if (!('response' in selection)) return own(selection);
 
-  const { seed, random } = randomnessFor(request, options, preferences);
+  const seed = seedFor(options, preferences);
   const echoed = request.body.length > MAX_ECHOED_BYTES ? { ...reading, body: undefined } : reading;
-  const rendered = render({ api, operation, reading: echoed, options, random }, selection);
+  const rendered = render({ api, operation, reading: echoed, options, seed, url: prefix + request.url }, selection);
   const findings = rendered.findings.length > 0 ? [...reading.findings, ...rendered.findings] : reading.findings;
   const moreHeaders = findings.length > 0 ? ['sl-violations', violationsHeader(findings)] : [];
   if (seed !== undefined) moreHeaders.push('troth-seed', encodeURIComponent(Buffer.from(seed).toString()));
@@ -96,11 +91,11 @@ export function answer(
 }
 
 /** The mock as the proxy uses it. */
-export function mockFallback(api: Api, request: HttpRequest): Reply {
+export function mockFallback(api: Api, request: HttpRequest, isTls: boolean): Reply {
   try {
     return request.omitted
       ? problem('PAYLOAD_TOO_LARGE', 'To mock it, raise --max-body.')
-      : answer(api, request, {}).reply;
+      : withOwnUrls(request, answer(api, request, {}).reply, isTls);
   } catch (error) {
     return problem('UNKNOWN', `Troth could not answer: ${causeOf(error)}`);
   }

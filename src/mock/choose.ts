@@ -1,13 +1,17 @@
 import type { RequestReading } from '../check/request.js';
-import { kindOf } from '../http/media-type.js';
-import { type HttpResponse, mayHaveBody } from '../http/message.js';
+import { isStream } from '../http/body.js';
+import { kindOf, parseMediaType } from '../http/media-type.js';
+import { type HttpRequest, type HttpResponse, headerOf, mayHaveBody } from '../http/message.js';
 import { concreteType, negotiate, preferredRepresentation, type Representation } from '../http/negotiate.js';
 import { kindsOf } from '../http/read-style.js';
+import { propertiesOf } from '../schema/layout.js';
 import { problem } from '../server/problem.js';
-import { type Operation, type Response, responseFor, statusOf, usualResponse } from '../spec/model.js';
+import { type Media, type Operation, type Response, responseFor, statusOf, usualResponse } from '../spec/model.js';
 import { exampleNamed } from '../spec/pairing.js';
+import { textAt } from '../spec/place.js';
 import { memoByObject, memoByText } from '../support/memo.js';
 import { didYouMean, listOf } from '../support/text.js';
+import { own } from '../support/values.js';
 import { pickedByRequest } from './picked-example.js';
 import type { Preferences } from './preferences.js';
 
@@ -28,11 +32,55 @@ function isUnwritable({ media: { schema, examples }, type }: Representation): bo
   return isStructured && kindOf(type) === 'text' && /^text\/(plain|html)/i.test(type);
 }
 
+/** SDKs ask for their vendor's own types, which specs seldom list: `application/vnd.shop.v3+json`, `application/vnd.shop.diff`. */
+function nearestTo(content: Media[], accept: string): Representation | undefined {
+  const asked = accept
+    .split(',')
+    .filter((range) => !/;\s*q=0(\.0*)?\s*(;|$)/i.test(range))
+    .map((range) => parseMediaType(range)?.essence ?? '');
+  const usual = preferredRepresentation(content);
+  if (usual && kindOf(usual.type) === 'json' && asked.some((type) => type.endsWith('+json'))) return usual;
+
+  const endingOf = (type: string): string | undefined => type.split(/[./+-]/).at(-1);
+  const ofVendor = asked.filter((type) => type.includes('/vnd.'));
+  const alike = content.find(({ type }) => ofVendor.some((other) => endingOf(other) === endingOf(type)));
+  if (alike) return { media: alike, type: concreteType(alike) };
+  return ofVendor.some((type) => type.endsWith('+json')) ? usual : undefined;
+}
+
+const SAMPLE_DIFF =
+  'diff --git a/README.md b/README.md\n--- a/README.md\n+++ b/README.md\n@@ -1 +1 @@\n-Hello\n+Hello, world\n';
+
+/** A vendor's type for a diff that only the operation's description names. The answer carries a finding for that. */
+function describedIn({ at }: Operation, accept: string): Representation | undefined {
+  const [type] = /application\/vnd\.[\w.-]+\.(?:diff|patch)\b/i.exec(accept) ?? [];
+  if (!type || !textAt(at, 'description')?.includes(type.replace(/\.v\d+(?=\.)/, ''))) return undefined;
+  const media = { type, examples: [{ value: SAMPLE_DIFF, at }], encoding: new Map(), at };
+  return { media, type: `${type}; charset=utf-8` };
+}
+
+const streamTypeOf = memoByObject(
+  (operation: Operation) => usualResponse(operation)?.content.find(({ type }) => isStream(type))?.type,
+);
+
+/** What a request accepts. Its `stream` has the last word, since SDKs that send it still ask for JSON. */
+export function acceptOf(operation: Operation, { headers }: HttpRequest, { body, parameters }: RequestReading): string {
+  const accept = headerOf(headers, 'accept') ?? '';
+  const type = streamTypeOf(operation);
+  if (type === undefined) return accept;
+
+  const inQuery = [...parameters].find(([{ name }]) => name === 'stream')?.[1];
+  const asked = own(body?.value, 'stream') ?? inQuery;
+  if (asked === true || asked === 'true') return type;
+  const isOffered = asked !== undefined || (!!body?.schema && propertiesOf(body.schema).has('stream'));
+  return isOffered && accept === '*/*' ? 'application/json, */*;q=0.5' : accept;
+}
+
 const representationOf = memoByObject(({ content }: Response) =>
   memoByText((accept): Representation | undefined => {
     if (!accept) return preferredRepresentation(content);
     const writable = content.filter((media) => !isUnwritable({ media, type: concreteType(media) }));
-    return negotiate(writable, accept) ?? negotiate(content, accept);
+    return negotiate(writable, accept) ?? negotiate(content, accept) ?? nearestTo(content, accept);
   }, 50),
 );
 
@@ -64,7 +112,9 @@ function select(
   const { content } = response;
   const withExample = example === undefined ? [] : content.filter((media) => exampleNamed(media, example));
   const representation =
-    (withExample.length > 0 && negotiate(withExample, accept)) || representationOf(response)(accept);
+    (withExample.length > 0 && negotiate(withExample, accept)) ||
+    representationOf(response)(accept) ||
+    describedIn(operation, accept);
   if (!representation && content.length > 0 && mayHaveBody(operation.method, status)) {
     return problem(
       'NOT_ACCEPTABLE',

@@ -9,7 +9,7 @@ import { type HeaderFields, mayHaveBody, NO_BODY, toHeaderText } from '../http/m
 import { concreteType, negotiate, preferredRepresentation, type Representation } from '../http/negotiate.js';
 import { textOf } from '../http/pairs.js';
 import { writeResponseHeader } from '../http/parameters.js';
-import { asWholeList } from '../resources/crud/page-facts.js';
+import { asWholeList } from '../resources/lists/facts.js';
 import { complete } from '../schema/complete.js';
 import { sampleOf } from '../schema/sample.js';
 import type { Reply } from '../server/exchange.js';

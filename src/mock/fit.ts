@@ -2,9 +2,9 @@ import type { RequestReading } from '../check/request.js';
 import { isMarkedSecret } from '../check/secrets.js';
 import { textOf } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
+import type { ListPlan } from '../resources/lists/controls.js';
 import { fromText } from '../schema/coerce.js';
 import { isIdName, wordsOf } from '../schema/generate/names.js';
-import type { GenerateOptions } from '../schema/generate/run.js';
 import { itemSchemaOf, layoutOf, propertiesOf } from '../schema/layout.js';
 import { isBinary, shapeOf } from '../schema/shape.js';
 import { isWithheld } from '../schema/structure.js';
@@ -14,13 +14,10 @@ import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import { type Fields, isRecord, setOwn } from '../support/values.js';
 
-const MAX_LIST_LENGTH = 500;
 /** Each is tried when the one before gave an invalid value. */
 const ECHO_ATTEMPTS = ['quick', 'careful', undefined] as const;
-const LIMIT_NAME = /^(limit|per_?page|page_?(size|limit)|size|count|top|take|first|max(_?(results|items|count))?)$/;
 /** Names that mean the same in a parameter and in a property. */
 const ALIASES = [/^(limit|per_?page|page_?size)$/, /^(page|page_number|current_page)$/, /^(user_?name|login)$/];
-const TOTAL_NAME = /^(total|total_(count|items|results|elements)|count)$/;
 
 /** A parameter, and the property of the answer that should repeat it. */
 type Binding = [parameter: Parameter, name: string, schema: Schema];
@@ -57,36 +54,9 @@ const planOf = memoByObject((operation: Operation) =>
       list: isList
         ? { ...list, bindings: bindingsOf(operation, list.item, false).filter(([, name]) => wordsOf(name) !== 'id') }
         : undefined,
-      limit: operation.parameters.find(
-        (parameter) => parameter.in === 'query' && LIMIT_NAME.test(wordsOf(parameter.name)),
-      ),
-      start: operation.parameters.find(
-        (parameter) => parameter.in === 'query' && /^(page|page_number|offset|skip)$/.test(wordsOf(parameter.name)),
-      ),
-      total: [...propertiesOf(schema).keys()].find((name) => TOTAL_NAME.test(wordsOf(name))),
     };
   }),
 );
-
-/** The length that the request asks of the list in the answer, and how many items come before it. */
-export function askedPage(
-  operation: Operation,
-  schema: Schema,
-  { parameters }: RequestReading,
-): Pick<GenerateOptions, 'list' | 'offset'> | undefined {
-  const { list, limit, start } = planOf(operation)(schema);
-  if (!list || parameters.size === 0) return undefined;
-  const [length, position = 0] = [limit, start].map((parameter) => {
-    const number = Number(parameter && parameters.get(parameter));
-    return Number.isSafeInteger(number) && number >= 0
-      ? Math.min(number, parameter === limit ? MAX_LIST_LENGTH : 1_000_000)
-      : undefined;
-  });
-  const offset = /^page/i.test(start?.name ?? '') ? Math.max(0, position - 1) * (length ?? 3) : position;
-  return length === undefined && offset === 0
-    ? undefined
-    : { list: length === undefined ? undefined : { schema: list.schema, length }, offset };
-}
 
 /** `index` deals the values of a filter that is a list out to the items. */
 function bind(value: unknown, bindings: Binding[], reading: RequestReading, index = 0): unknown {
@@ -94,10 +64,12 @@ function bind(value: unknown, bindings: Binding[], reading: RequestReading, inde
   let bound = value;
   for (const [parameter, name, schema] of bindings) {
     const given = reading.parameters.get(parameter);
+    if (Array.isArray(given) && given.includes(value[name])) continue;
     const sent = Array.isArray(given) ? given[index % given.length] : given;
     if (sent === undefined || typeof sent === 'object') continue;
     const fitting = accepts(schema, sent, 'response') ? sent : fromText(schema, textOf(sent), 'response');
     if (fitting !== sent && !accepts(schema, fitting, 'response')) continue;
+    if (fitting === value[name]) continue;
     if (bound === value) bound = { ...value };
     setOwn<unknown>(bound, name, fitting);
   }
@@ -136,7 +108,7 @@ function fitOnce(
   reading: RequestReading,
   echoing?: 'quick' | 'careful',
 ): unknown {
-  const { root, resource, list, total } = planOf(operation)(schema);
+  const { root, resource, list } = planOf(operation)(schema);
   const sent = echoing && typeof reading.body?.value === 'object' ? reading.body.value : undefined;
   const isSameKind = sent && Array.isArray(sent) === Array.isArray(base) && typeof base === 'object';
   let value = bind(isSameKind ? echo(base, sent, schema, echoing === 'careful') : base, root, reading);
@@ -155,10 +127,7 @@ function fitOnce(
   const bound = items.map((item, index) => bind(item, list.bindings, reading, index));
   const fitted = bound.some((item, index) => item !== items[index]) ? bound : items;
   if (list.name === undefined || !isRecord(value)) return fitted;
-  const isTotalShort = total !== undefined && typeof value[total] === 'number' && value[total] < items.length;
-  return fitted === items && !isTotalShort
-    ? value
-    : { ...value, [list.name]: fitted, ...(isTotalShort && { [total]: items.length }) };
+  return fitted === items ? value : { ...value, [list.name]: fitted };
 }
 
 const ACROSS_MEMBERS = [
@@ -189,8 +158,24 @@ function isStillValid(schema: Schema, base: unknown, value: unknown): boolean {
   return true;
 }
 
+/** A page tells its own cursor and size, and the body of a search is no record. */
+function withoutControls(reading: RequestReading, { controls }: ListPlan): RequestReading {
+  const names = Object.values({ ...controls, search: undefined }).map((input) => input?.name);
+  const parameters = [...reading.parameters].filter(
+    ([{ name, in: place }]) => place !== 'query' || !names.includes(name),
+  );
+  return { ...reading, parameters: new Map(parameters), body: undefined };
+}
+
 /** Makes generated data repeat the request's ids, filters and fields, as far as the schema allows. */
-export function fitToRequest(operation: Operation, schema: Schema, base: unknown, reading: RequestReading): unknown {
+export function fitToRequest(
+  operation: Operation,
+  schema: Schema,
+  base: unknown,
+  whole: RequestReading,
+  plan?: ListPlan,
+): unknown {
+  const reading = plan ? withoutControls(whole, plan) : whole;
   for (const echoing of ECHO_ATTEMPTS) {
     const value = fitOnce(operation, schema, base, reading, echoing);
     if (value === base || isStillValid(schema, base, value)) return value;

@@ -17,8 +17,11 @@ import { own } from '../support/values.js';
 import { type Answer, answer } from './answer.js';
 import { sendCallback, sourceOf } from './callbacks.js';
 import { type Mount, mountFor } from './mounts.js';
+import { oauthStepFor } from './oauth/serve.js';
+import { withOwnUrls } from './own-urls.js';
 import { stubAnswer } from './pacts/stub.js';
 import type { Sandbox } from './sandbox.js';
+import { withSessionCookie } from './session-cookie.js';
 import { delayOf, SETUP_FAILED, type StagedAnswer, stagedAnswer } from './staged-answer.js';
 import type { Stage } from './visit.js';
 
@@ -61,7 +64,8 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
     }
   };
   const finish = ({ api, prefix }: Mount, sandbox: Sandbox, request: HttpRequest, answered: StagedAnswer): Reply => {
-    const { reply, findings, seed, reading } = answered;
+    const { findings, seed, reading } = answered;
+    const reply = withOwnUrls(request, withSessionCookie(api, request, reading, answered.reply), !!options.tls);
     const [{ operation }, note] = [reading, noteOf(answered)];
     const checked = { request, response: reply, time: Date.now(), duration: 0, api, reading, findings };
     const entry = sandbox.journal.add(checked, prefix, note, answered.staged);
@@ -86,7 +90,7 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
       // The journal keeps the reply, and through this function would keep the whole request.
       reply.onSent = undefined;
       if (reply.status > 0) record(ledgerOf(api), checked);
-      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, answered);
+      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, { ...answered, reply });
     };
     reply.delay ??= delayOf(options.delay, sandbox.random);
     return reply;
@@ -100,19 +104,19 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
     const answered =
       reading.operation && (isAlwaysStaged || sandbox.rules.length > 0)
         ? stagedAnswer(stage, mount, sandbox, request, reading, reading.operation)
-        : answer(api, request, options, reading);
+        : answer(api, request, options, reading, prefix);
     if (!('then' in answered)) return finish(mount, sandbox, request, answered);
     return answered
       .then((ready) => finish(mount, sandbox, request, ready))
       .catch((error: unknown) => failure(whole, error));
   };
-  const refuse = ({ method, url }: HttpRequest, reply: Reply, note: string): Reply => {
+  const logged = ({ method, url }: HttpRequest, reply: Reply, note: string): Reply => {
     emit({ type: 'request', method, url: url.split('?')[0] ?? '', status: reply.status, findings: [], note });
     return reply;
   };
   const failure = (request: HttpRequest, error: unknown): Reply => {
     const note = `Troth could not answer: ${causeOf(error)}`;
-    return refuse(request, problem('UNKNOWN', note), note);
+    return logged(request, problem('UNKNOWN', note), note);
   };
   const serveSpecs = (request: HttpRequest): Reply | Promise<Reply> => {
     const mount = mountFor(mounts, request.url);
@@ -133,10 +137,23 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
       isDocumented: false,
     });
   };
+  // These are not calls of the API, so they are logged and stay out of the journal.
+  const serveOauth = async (request: HttpRequest, step: () => Reply | Promise<Reply>): Promise<Reply> => {
+    try {
+      const reply = await step();
+      const refusal = reply.status >= 400 && own(tryParseJson(reply.body.toString())?.value, 'error_description');
+      return logged(request, reply, refusal ? `OAuth: ${refusal}` : 'answered by the OAuth server');
+    } catch (error) {
+      return failure(request, error);
+    }
+  };
   const handle: Handler = (request) => {
-    if (isAdminUrl(request.url)) return admin.reply(request);
-    if (options.cors === false) return serveSpecs(request);
-    const reply = isPreflight(request) ? preflightReply(request) : serveSpecs(request);
+    const oauthStep = oauthStepFor(mounts, options, request);
+    if (!oauthStep && isAdminUrl(request.url)) return admin.reply(request);
+    if (options.cors !== false && isPreflight(request)) return withCors(request, preflightReply(request));
+
+    const reply = oauthStep ? serveOauth(request, oauthStep) : serveSpecs(request);
+    if (options.cors === false) return reply;
     return 'then' in reply ? reply.then((ready) => withCors(request, ready)) : withCors(request, reply);
   };
   return { handle, close: client.close };

@@ -25,6 +25,8 @@ export interface MockOptions extends AdminOptions, SpecOptions {
   watch?: boolean;
   /** Hosts besides loopback that callbacks may go to. */
   callbackHost?: readonly string[];
+  /** Hosts besides loopback, and schemes such as `myapp:`, that the OAuth server may redirect to. */
+  redirectHost?: readonly string[];
   /** The share of valid requests, from 0 to 1, that get a server error. `seed` decides which. */
   errorRate?: number;
   /** A file of overrides for every sandbox. It is reloaded when it changes, unless `watch` is `false`. */
@@ -61,6 +63,7 @@ export const MOCK_OPTIONS = [
   'delay',
   'watch',
   'callbackHost',
+  'redirectHost',
   'errorRate',
   'overrides',
   'strict',

@@ -2,7 +2,7 @@ import { type Finding, isError } from '../check/finding.js';
 import type { RequestReading } from '../check/request.js';
 import { seeRequest } from '../check/seen.js';
 import { findingAt } from '../check/value.js';
-import { GENERATED_HEADER, type HttpRequest, headerOf, NO_BODY } from '../http/message.js';
+import { GENERATED_HEADER, type HttpRequest, NO_BODY } from '../http/message.js';
 import type { Reply } from '../server/exchange.js';
 import type { JournalEntry } from '../server/journal.js';
 import { problem } from '../server/problem.js';
@@ -11,7 +11,8 @@ import { messageOf } from '../support/errors.js';
 import { getOrCreate, once } from '../support/memo.js';
 import type { Random } from '../support/random.js';
 import { own } from '../support/values.js';
-import { type Answer, answer, randomnessFor } from './answer.js';
+import { type Answer, answer, seedFor } from './answer.js';
+import { acceptOf } from './choose.js';
 import { compose } from './compose.js';
 import { fakeAnswer, storedAnswer } from './fake/answer.js';
 import type { Mount } from './mounts.js';
@@ -107,7 +108,7 @@ function unstagedAnswer({ fake }: Stage, visit: Visit, isRefused: boolean): Answ
     return answerOf(visit, injectedError(visit), 'chosen by --error-rate');
   const faked = fake && !isPlain ? fakeAnswer(fake, visit) : undefined;
   if (faked) return answerOf(visit, faked.reply, faked.note);
-  const plain = answer(api, request, options, reading);
+  const plain = answer(api, request, options, reading, visit.prefix);
   if (!fake || isPlain) return plain;
   return {
     ...plain,
@@ -139,14 +140,15 @@ export function stagedAnswer(
   operation: Operation,
 ): StagedAnswer | Promise<StagedAnswer> {
   const { options } = stage;
-  const accept = headerOf(request.headers, 'accept') ?? '';
+  const accept = acceptOf(operation, request, reading);
   const seen = once(() => seeRequest(prefix ? { ...request, url: prefix + request.url } : request, reading));
   const visit: Visit = {
     api,
     operation,
     reading,
     options,
-    random: randomnessFor(request, options).random,
+    seed: seedFor(options),
+    url: prefix + request.url,
     request,
     prefix,
     sandbox,

@@ -43,7 +43,7 @@ export interface DriftProxy extends AsyncDisposable {
 
 /** What the entry points add: the mock, which is another engine, and a listener for the log. */
 export interface Wiring {
-  mock?(api: Api, request: HttpRequest): Reply;
+  mock?(api: Api, request: HttpRequest, isTls: boolean): Reply;
   emit?(event: ProxyEvent): void;
   /** The upstream sees the client's Host, so that the URLs which it writes lead through the proxy. */
   keepsHost?: boolean;
@@ -149,7 +149,7 @@ export async function serveProxy(
     monitor,
     options,
     mocked: operationsNamed(api, options.mock ?? []),
-    mock: mock && ((request) => mock(ledger.api, request)),
+    mock: mock && ((request) => mock(ledger.api, request, !!options.tls)),
   };
   const inFlight = watchInFlight();
   const onRequest: RequestListener = (incoming, url, outgoing) => {

@@ -39,7 +39,7 @@ interface Site {
 const GENERIC_NAME = /^(id|uuid|name|key|slug|number|code|type)$/;
 
 /** The words before each key of a path: `org` and `team` in `/orgs/{}/teams/{}/members`. */
-function scopeOf(path: string): string[] {
+export function scopeOf(path: string): string[] {
   return [...path.matchAll(/([^/{}]*)(?:\/\{\})+/g)].map(([, word = '']) => word.toLowerCase().replace(/s$/, ''));
 }
 

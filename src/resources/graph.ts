@@ -130,7 +130,11 @@ function joinWithCreators(bySlot: Map<string, Outline>, operations: Operation[])
     const creators = all.filter(
       (other) => other.noun === outline.noun && other.posts.length > 0 && !makesAnother(other),
     );
-    const creator = creators.find((other) => !other.isKeyed || depthOf(outline) < depthOf(other));
+    const possible = creators.filter((other) => !other.isKeyed || depthOf(outline) < depthOf(other));
+    // Comments on issues and comments on commits go by one word.
+    const shown = reads.filter((read) => slotsOf(read).at(-1)?.key === outline.slot).map(schemaNameOf);
+    const makesThese = ({ posts: [post] }: Outline): boolean => !!post && shown.includes(schemaNameOf(post) ?? '');
+    const creator = possible.find(makesThese) ?? possible[0];
     if (!creator) continue;
     creator.isKeyed = true;
     creator.lists.unshift(...outline.lists);

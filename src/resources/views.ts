@@ -37,9 +37,23 @@ const isNoun = (name: string, { noun }: Resource): boolean => squeezed(singular(
 function idFieldOf(schema: Schema | undefined, resource: Resource): string | undefined {
   const members = schema ? [...propertiesOf(schema)] : [];
   const scalars = members.filter(([, member]) => isScalar(member) || typesOf(member).length === 0);
-  return idFieldAmong(
-    scalars.map(([name]) => name),
-    resource,
+  const names = scalars.map(([name]) => name);
+  const found = idFieldAmong(names, resource);
+  const isNumber = scalars.some(([name, member]) => name === found && typesOf(member).join() === 'integer');
+  const byName =
+    isNumber && found === 'id' && takesName(resource) && ['slug', 'login', 'name'].find((name) => names.includes(name));
+  return byName || found;
+}
+
+/** A parameter that is a text and is called as the thing is, such as `{repo}`, holds no number. */
+function takesName({ roles, path }: Resource): boolean {
+  const noun = singular(wordsOf(path.replace(/(\/\{\})+$/, '').replace(/.*\//, '')));
+  const parameters = roles.flatMap(({ operation, idParameter }) =>
+    operation.parameters.filter(({ name }) => name === idParameter),
+  );
+  return (
+    parameters.length > 0 &&
+    parameters.every(({ name, schema }) => wordsOf(name) === noun && typesOf(schema).join() === 'string')
   );
 }
 
@@ -83,10 +97,11 @@ function recordPath(schema: Schema, resource: Resource, isRecordItself: (schema:
   return path;
 }
 
-function viewAt(schema: Schema | undefined, path: string[], resource: Resource): View {
+function viewAt(schema: Schema | undefined, path: string[], resource: Resource, isOfOne = false): View {
   const end = path.reduce<Schema | undefined>((next, name) => next && propertiesOf(next).get(name), schema);
-  const list = end && isList(end) ? end : undefined;
-  const item = end && inside(end);
+  // A read may answer with a record or with a list, as one of a file or a folder does.
+  const list = end && isList(end) && !(isOfOne && typesOf(end).includes('object')) ? end : undefined;
+  const item = list ? inside(list) : end;
   const wrapper = list && item && !idFieldOf(item, resource) ? envelopeMember(item, resource) : undefined;
   const isWrapped = wrapper && !isList(wrapper[1]);
   const record = isWrapped ? wrapper[1] : item;
@@ -111,18 +126,21 @@ export function canSucceed(role: Role): boolean {
   return response !== undefined && statusOf(response) < 400;
 }
 
-/** Where a response shows the record or the list. Nothing when it should show a list, and has none. */
+/** Where a body of this schema shows the record or the list. Nothing when it should show a list, and has none. */
+export function viewOf({ resource, action, envelope }: Role, schema: Schema): View | undefined {
+  const isFreeForm = propertiesOf(schema).size === 0 && typesOf(schema).length === 0;
+  const path =
+    envelope ??
+    (action === 'list' && !isFreeForm ? listPath(schema, resource) : recordPath(schema, resource, () => false));
+  return path && viewAt(schema, path, resource, action !== 'list');
+}
+
+/** The same for a response's preferred body. */
 export const responseView: (role: Role) => (response: Response) => View | undefined = memoByObject((role) =>
   memoByObject((response: Response) => {
-    const { resource, action, envelope } = role;
     const media = preferredRepresentation(response.content)?.media;
     const schema = media && (media.schema ?? schemaFromExamples(media));
-    if (!schema) return { path: envelope ?? [] };
-    const isFreeForm = propertiesOf(schema).size === 0 && typesOf(schema).length === 0;
-    const path =
-      envelope ??
-      (action === 'list' && !isFreeForm ? listPath(schema, resource) : recordPath(schema, resource, () => false));
-    return path && viewAt(schema, path, resource);
+    return schema ? viewOf(role, schema) : { path: role.envelope ?? [] };
   }),
 );
 

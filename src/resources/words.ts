@@ -50,6 +50,7 @@ export const isPlainLoginVerb = exactly('log_?in sign_?in authenticate');
 export const isSignUpTitle = containing(
   'register registration signup sign_up (?:create|new|add)_(?:a_|an_)?(?:new_)?(?:user|account)(?!_(?:session|token))',
 );
+export const isSignUpPath = exactly('register registrations? signup sign_up users? accounts?');
 export const isRepeatedPassword = containing('password_confirm(?:ation)? confirm_password re_password password_?2');
 /** It takes the tokens that a login gave. */
 export const isTokenVerb = containing('refresh renew verify validate introspect');
@@ -106,6 +107,24 @@ export const isCredentialNoun = endingIn('password passwd passphrase mfa 2fa tot
 export const isLockingNoun = containing(`
   rate_?limits? throttles? throttling firewalls? maintenance enforcements? ip_(?:allow|white|block|black|deny)_?lists?`);
 
+/** For a verb of an action, the statuses that it may lead to and that do not follow from its stem. The likeliest first. */
+const OUTCOMES = new Map(
+  `pay:paid,succeeded,completed send:sent ship:shipped cancel:cancelled,canceled,void close:closed approve:approved
+  accept:accepted,approved reject:rejected,declined decline:declined,rejected archive:archived publish:published,live
+  complete:completed,done,finished finish:finished,completed,done confirm:confirmed,succeeded capture:captured,succeeded
+  activate:active,enabled reactivate:active enable:enabled,active resume:active,running unpause:active,running
+  restore:active unarchive:active unsuspend:active deactivate:inactive,disabled disable:disabled,inactive reopen:open
+  start:running,in_progress,active restart:running stop:stopped pause:paused suspend:suspended unpublish:draft,unpublished
+  submit:submitted,pending finalize:finalized,open refund:refunded sell:sold hold:held,on_hold checkout:placed,completed`
+    .trim()
+    .split(/\s+/)
+    .map((entry) => [entry.replace(/:.*/, ''), entry.replace(/.*:/, '').split(',')]),
+);
+export const outcomesOf = (verb: string): string[] => OUTCOMES.get(verb) ?? OUTCOMES.get(verb.replace(/_.*/, '')) ?? [];
+/** `mark_as_paid` as `paid`. */
+export const withoutFiller = (action: string): string => action.replace(/^(?:mark|set|make)_(?:as_|to_)?/, '');
+export const isStatusField = endingIn('status state');
+
 // Nouns.
 
 /** `/users/by-name/{name}` says what the key is, and not what it is of. */
@@ -115,6 +134,12 @@ export const isKeyWord = exactly('(?:by_)?(?:id|uuid|name|slug|username|login|em
 export const isUserNoun = exactly('user person account');
 /** What it calls the caller. */
 export const isSelfNoun = exactly('me self whoami myself current_user profile');
+/** The last two words of a path that shows the caller. */
+export const isCallerPath = matching(
+  '',
+  '(?:^|_)(?:me|self|whoami|myself|current_user|userinfo) (?:users?|accounts?)_(?:current|profile) ^(?:(?:api|v\\d+|auth)_)?(?:user|profile|account)',
+  '$',
+);
 /** A field or a parameter of this name usually holds a user. */
 export const isUserRole = endingIn(`
   user username login owner author assignee reviewer member collaborator creator follower manager admin recipient`);

@@ -1,5 +1,6 @@
 import type { Schema } from '../spec/schema.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
+import { OWN_ORIGIN } from '../support/own-origin.js';
 import { createRandom } from '../support/random.js';
 import type { Fields } from '../support/values.js';
 import { generate } from './generate/generate.js';
@@ -12,7 +13,13 @@ const samples = memoByObject((_: Schema) => new Map<string, unknown>());
 /** The static value of a schema in a response, as the item at `index` of a list. It is shared, so never change it. */
 export function sampleOf(schema: Schema, name = '', index = 0): unknown {
   const make = (): unknown =>
-    generate(schema, { direction: 'response', random: createRandom(`${name} ${index}`), name, offset: index }).value;
+    generate(schema, {
+      direction: 'response',
+      random: createRandom(`${name} ${index}`),
+      name,
+      offset: index,
+      origin: OWN_ORIGIN,
+    }).value;
   return index < MAX_CACHED_INDEX ? getOrCreate(samples(schema), `${index} ${name}`, make) : make();
 }
 

@@ -1,5 +1,6 @@
 import { type HttpRequest, headerOf, splitUrl } from '../http/message.js';
 import { causeOf, TrothError } from '../support/errors.js';
+import { MEDIA_PREFIX } from '../support/own-origin.js';
 import { listOf } from '../support/text.js';
 import { own, unique } from '../support/values.js';
 import { type Command, jsonReply, type Route } from './commands.js';
@@ -7,6 +8,7 @@ import { corsHeaders, isPreflight, preflightReply } from './cors.js';
 import type { Reply } from './exchange.js';
 import { type AdminOptions, createGuard } from './guard.js';
 import { type Inspected, inspectorRoutes } from './inspector/routes.js';
+import { mediaReply } from './media/media.js';
 import { ownDocument } from './own-api/document.js';
 import { problem } from './problem.js';
 
@@ -71,6 +73,9 @@ export function createAdmin(options: AdminOptions, { inspected, controls = {} }:
   };
   const reply: Admin['reply'] = async (request) => {
     const { path, query } = splitUrl(request.url);
+    // Pictures tell nothing of the traffic, and a page from any origin shows them.
+    if (path.startsWith(MEDIA_PREFIX)) return mediaReply(request, path.slice(MEDIA_PREFIX.length));
+
     const [first = '', ...rest] = path.slice(ADMIN_PREFIX.length).split('/');
     const name = rest.length > 0 ? `${first}/{id}` : first;
     const isShared = Object.keys(controls).some((key) => nameIn(key) === name);

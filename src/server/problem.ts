@@ -21,6 +21,7 @@ const PROBLEMS = {
   NO_INTERACTION: [404, 'No interaction of the pact matches'],
   NO_METHOD_MATCHED_ERROR: [405, 'The path does not have this method'],
   NOT_ACCEPTABLE: [406, 'No documented media type is acceptable'],
+  KEY_TAKEN: [409, 'A record has this key already'],
   PAYLOAD_TOO_LARGE: [413, 'The body is too large'],
   INVALID_CONTENT_TYPE: [415, 'The media type is not documented'],
   UNPROCESSABLE_ENTITY: [422, 'The request breaks the spec'],

@@ -78,9 +78,9 @@ function take(held: Held): Buffer {
 /** V8 lets gigabytes of garbage pile up before it collects them by itself, and Node has no other way to ask for that. */
 const collector = once((): (() => void) => {
   setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('typeof gc === "function" ? gc : () => {}');
+  const { gc }: { gc?: () => void } = runInNewContext('globalThis');
   setFlagsFromString('--no-expose-gc');
-  return collect;
+  return gc ?? (() => undefined);
 });
 
 /** The next body has its turn when this one's answer has left, or is plainly in no hurry. */

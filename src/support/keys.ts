@@ -13,7 +13,7 @@ export function refuseUnknownKeys(given: unknown, known: readonly string[], what
 
 /** Options that the command line takes several times. */
 const REPEATABLE =
-  /^(only|method|tag|operation|includePath|header|require|consumerBranch|mock|callbackHost|overlay|allowOrigin|exclude|disposable|mask|unmask)$/;
+  /^(only|method|tag|operation|includePath|header|require|consumerBranch|mock|callbackHost|redirectHost|overlay|allowOrigin|exclude|disposable|mask|unmask)$/;
 const COMMAND_LINE_ONLY = /^(reporter|output|failOnDrift|failOn)$/;
 
 /** The options of a call, with a list wherever one text stands for it. */

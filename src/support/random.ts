@@ -15,7 +15,7 @@ export function hashText(text: string): number {
 }
 
 /** A Weyl sequence, scrambled by the MurmurHash3 finaliser. */
-export function createRandom(seed: string | number): Random {
+export function createRandom(seed: string | number): Random & { restart(seed: number): void } {
   let state = typeof seed === 'string' ? hashText(seed) : seed;
   const next = (): number => {
     state = (state + 0x9e3779b9) | 0;
@@ -25,6 +25,9 @@ export function createRandom(seed: string | number): Random {
   };
   return {
     next,
+    restart(from) {
+      state = from;
+    },
     int: (min, max) => min + Math.floor(next() * (max - min + 1)),
     pick: <T>(items: readonly T[]): T => items[Math.floor(next() * items.length)] as T,
   };

@@ -3,8 +3,8 @@ import { maskValue } from '../../check/secrets.js';
 import { findingAt } from '../../check/value.js';
 import { textOf } from '../../http/pairs.js';
 import { idIn } from '../../resources/bodies.js';
-import { planOf } from '../../resources/crud/paging.js';
 import type { Role } from '../../resources/graph.js';
+import { planOf } from '../../resources/lists/controls.js';
 import { recordView, responseView, type View } from '../../resources/views.js';
 import { propertiesOf } from '../../schema/layout.js';
 import { valuePhrase } from '../../schema/phrases.js';
@@ -184,9 +184,13 @@ function listFindings(comparison: Comparison, role: Role, view: View, items: unk
         ),
       );
   }
-  const isPaged = [controls.number, controls.offset, controls.cursor, size ? undefined : controls.size].some(
-    (key) => key && query.has(key.name),
-  );
+  const isPaged = [
+    controls.number,
+    controls.offset,
+    controls.cursor,
+    controls.before,
+    size ? undefined : controls.size,
+  ].some((key) => key && query.has(key.name));
   const [first] = pairs;
   const ids = records.map((record) => first && idIn(record, first.made.resource));
   // An item may have an id of another kind than the one in paths.

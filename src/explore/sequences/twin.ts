@@ -1,9 +1,11 @@
 import { seeRequest } from '../../check/seen.js';
 import { textOf } from '../../http/pairs.js';
 import { idIn } from '../../resources/bodies.js';
-import { type CrudResponse, crudStep } from '../../resources/crud/crud.js';
+import { crudStep } from '../../resources/crud/crud.js';
 import { recordsIn } from '../../resources/crud/records.js';
 import { addRow, type Row, type Store, tableOf } from '../../resources/crud/store.js';
+import { storedDataset } from '../../resources/crud/stored-data.js';
+import type { CrudResponse } from '../../resources/crud/turn.js';
 import type { Role } from '../../resources/graph.js';
 import type { Id } from '../../resources/key-fields.js';
 import { initialState, runStep } from '../../resources/model.js';
@@ -98,7 +100,12 @@ export function createTwin({ model }: Run, world: World): Twin {
       const seen = seenByModel(world, step, pair);
       addParents(world, store, step, seen);
       const expected =
-        stated(step, seen) ?? crudStep(api, step.plan.operation, store, seen, { time: Date.now(), origin: '' });
+        stated(step, seen) ??
+        crudStep(api, step.plan.operation, store, seen, {
+          time: Date.now(),
+          origin: '',
+          dataset: storedDataset(api, store),
+        });
       forgetUnpatched(roleIn(world, step.plan.operation), seen, expected?.rows?.[0]);
       return expected;
     },

@@ -1,12 +1,16 @@
-import { type CrudResponse, crudStep } from '../../resources/crud/crud.js';
+import { isStream } from '../../http/body.js';
 import { recordsIn } from '../../resources/crud/records.js';
+import { inferredStep } from '../../resources/crud/step.js';
+import type { CrudResponse } from '../../resources/crud/turn.js';
 import { isSafeMethod } from '../../resources/graph.js';
 import { runStep } from '../../resources/model.js';
 import type { Reply } from '../../server/exchange.js';
 import { problem } from '../../server/problem.js';
-import { labelOf, responseFor } from '../../spec/model.js';
+import { labelOf, type Operation, responseFor } from '../../spec/model.js';
 import { messageOf } from '../../support/errors.js';
+import { OWN_ORIGIN } from '../../support/own-origin.js';
 import { compose } from '../compose.js';
+import { dataOptionsOf } from '../data.js';
 import { checkedReply, readReply } from '../overrides/checked-reply.js';
 import type { Visit } from '../visit.js';
 import type { Fake } from './fake.js';
@@ -44,13 +48,25 @@ function fromModel(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | und
   }
 }
 
-function crudAnswer(
-  fake: Fake,
-  state: FakeState,
-  { api, operation, prefix, options, request, seen }: Visit,
-): CrudResponse | undefined {
-  const origin = `${options.tls ? 'https' : 'http'}://${request.headers.host ?? 'localhost'}`;
-  return crudStep(api, operation, storeOf(state, prefix), seen(), { time: fake.timeIn(state), origin });
+function plainBodyOf(visit: Visit, operation: Operation): unknown {
+  const sent = new Map(
+    [...visit.reading.parameters].map(([{ name, in: place }, value]) => [`${place} ${name}`, value]),
+  );
+  const inPath = operation.parameters.filter(({ name }) => sent.has(`path ${name}`));
+  const parameters = new Map(inPath.map((parameter) => [parameter, sent.get(`path ${parameter.name}`)]));
+  const reading = operation === visit.operation ? visit.reading : { operation, query: [], parameters, findings: [] };
+  return compose({ ...visit, operation, reading }, 'application/json', {}).body?.value;
+}
+
+function crudAnswer(fake: Fake, state: FakeState, visit: Visit): CrudResponse | undefined {
+  const { api, operation, prefix, options, seen } = visit;
+  return inferredStep(api, operation, storeOf(state, prefix), seen(), {
+    time: fake.timeIn(state),
+    origin: OWN_ORIGIN,
+    data: dataOptionsOf(api, options),
+    isSeeded: options.records !== undefined || options.data !== undefined,
+    plainBodyOf: (other) => plainBodyOf(visit, other),
+  });
 }
 
 /** What a read would show, for an override to be laid over. */
@@ -62,12 +78,23 @@ export function storedAnswer(fake: Fake, visit: Visit): CrudResponse | undefined
 function fromCollections(fake: Fake, state: FakeState, visit: Visit): FakeAnswer | undefined {
   const { operation, accept } = visit;
   const response = crudAnswer(fake, state, visit);
-  if (!response) return undefined;
-  const { status, headers, body, note } = response;
   if (!isSafeMethod(operation.method)) fake.onChange(visit.sandbox);
+  // A stream tells of progress, which no record holds.
+  if (!response || (response.status < 400 && isStream(accept))) return undefined;
+
+  const { status, headers, body, note, field } = response;
   if (status >= 400 && !responseFor(operation, status))
-    return { reply: problem(status === 404 ? 'NO_SUCH_RECORD' : 'UNPROCESSABLE_ENTITY', note ?? ''), note };
-  const whole = compose(visit, accept, { status, headers, body, exact: body !== undefined });
+    return {
+      reply: problem(
+        status === 404 ? 'NO_SUCH_RECORD' : status === 409 ? 'KEY_TAKEN' : 'UNPROCESSABLE_ENTITY',
+        note ?? '',
+      ),
+      note,
+    };
+  const kind = field ? 'taken' : status === 409 || status === 422 ? 'invalid' : 'not_found';
+  const complaints =
+    note === undefined ? undefined : [{ place: 'body', path: field ? [field] : [], reason: note, kind }];
+  const whole = compose({ ...visit, complaints }, accept, { status, headers, body, exact: body !== undefined });
   if (whole.errors.length === 0) return { reply: whole.reply, note };
   // The spec has the last word: what it forbids gives way to what the plain mock would send.
   const isBodyWrong = whole.errors.some((finding) => finding.in !== 'header');

@@ -19,6 +19,7 @@ import { readNamedFile } from '../../support/files.js';
 import { memoByObject } from '../../support/memo.js';
 import { listOf } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
+import { dataOptionsOf } from '../data.js';
 import type { Mount } from '../mounts.js';
 import type { MockEvent, MockOptions } from '../options.js';
 import type { Sandbox } from '../sandbox.js';
@@ -94,7 +95,8 @@ export async function openFake(
   });
   const initial = read(data ?? {}, '--data');
   if (records !== undefined)
-    for (const { api, prefix } of mounts) generateRecords(api, storeOf(initial, prefix), records, timeIn(initial));
+    for (const { api, prefix } of mounts)
+      generateRecords(api, storeOf(initial, prefix), records, timeIn(initial), dataOptionsOf(api, options));
   const stateOf: Fake['stateOf'] = (sandbox) => {
     sandbox.state ??= withModel({
       ...initial,
@@ -125,9 +127,7 @@ export async function openFake(
     onChange,
     lines: (limit) => [
       ...mounts.flatMap(({ api, prefix }) => {
-        const inferred = isStateful
-          ? inferenceLines(api, (path) => storeOf(stateOf(main), prefix).has(path), limit)
-          : [];
+        const inferred = isStateful ? inferenceLines(api, storeOf(stateOf(main), prefix), limit) : [];
         return isStateful ? [`State${prefix && ` under ${prefix}`}:`, ...inferred.map((line) => `  ${line}`)] : [];
       }),
       ...(model ? [`The model answers ${listOf(Object.keys(model.operations), 'and') || 'nothing'}`] : []),

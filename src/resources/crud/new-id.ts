@@ -60,6 +60,14 @@ export function distinctValue(schema: Schema, name: string, owner: string, count
   return undefined;
 }
 
+/** Whether both a path and a record can hold it. */
+export const isFittingId = (collection: Resource, text: string): boolean => passes(idSchemasOf(collection).all, text);
+
+export function idCandidates(collection: Resource, count: number): Iterable<string> {
+  const name = recordView(collection).idField ?? collection.idNames[0] ?? 'id';
+  return candidates(idSchemasOf(collection).all, name, collection.path, count);
+}
+
 /** An id that no record has had. The same table always gives the same ids. */
 export function newId(collection: Resource, table: Table): string {
   const { inPaths, all } = idSchemasOf(collection);

@@ -4,7 +4,7 @@ import { TrothError } from '../../support/errors.js';
 import type { Records } from '../model.js';
 import { recordView } from '../views.js';
 import { mergePatch } from './patch.js';
-import { findRow, isUnder, keyFields } from './rows.js';
+import { findRow, isUnder, keysKeptBy } from './rows.js';
 import { findCollection, unknownCollection } from './seed.js';
 import { putBack, type Row, removeRow, type Store, updateRow } from './store.js';
 
@@ -28,7 +28,7 @@ export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)
         if (!row) return undefined;
         const [patch, before] = [structuredClone(changes), { ...row }];
         undo.push(() => updateRow(row, before));
-        const fields = { ...mergePatch(row.fields, patch, record, true), ...keyFields(collection, row, row.fields) };
+        const fields = { ...mergePatch(row.fields, patch, record, true), ...keysKeptBy(collection, row) };
         updateRow(row, { fields, given: mergePatch(row.given, patch, record, true) });
         return structuredClone(row.fields);
       },

@@ -4,19 +4,19 @@ import { isIdName, wordsOf } from '../../schema/generate/names.js';
 import { propertiesOf } from '../../schema/layout.js';
 import { accepts } from '../../schema/validate.js';
 import { memoByObject } from '../../support/memo.js';
-import { type Fields, own } from '../../support/values.js';
+import { type Fields, isRecord, own } from '../../support/values.js';
 import type { Resource } from '../graph.js';
 import { idFieldAmong, isId } from '../key-fields.js';
 import { recordView } from '../views.js';
 import { isUsableId, newId } from './new-id.js';
-import { type Schemas, withServerFields } from './server-fields.js';
+import { type Schemas, slugIn, withServerFields } from './server-fields.js';
 import { typedId } from './show.js';
 import { addRow, type Row, type Table } from './store.js';
 
 export type Parents = Row['parents'];
 
 /** The field of a record that repeats the id of each parent, as `userId` does under `/users/{userId}`. */
-const parentFieldsOf = memoByObject((collection: Resource): Map<string, string> => {
+export const parentFieldsOf = memoByObject((collection: Resource): Map<string, string> => {
   const { record, idField } = recordView(collection);
   const names = [...(record ? propertiesOf(record).keys() : [])].filter(
     (name) => name !== idField && wordsOf(name) !== 'id',
@@ -39,7 +39,7 @@ export function isUnder(collection: Resource, row: Row, parents: Parents): boole
   for (const path in parents) {
     const field = parentFieldsOf(collection).get(path);
     const id = row.parents[path] ?? (field === undefined ? undefined : own(row.fields, field));
-    if (id !== undefined && textOf(id) !== parents[path]) return false;
+    if (id !== undefined && !isRecord(id) && textOf(id) !== parents[path]) return false;
   }
   return true;
 }
@@ -64,16 +64,36 @@ export function statedId(collection: Resource, fields: Fields): string | undefin
 export const hasNaturalKey = (collection: Resource, fields: Fields): boolean =>
   !isIdName(idFieldIn(collection, fields) ?? 'id');
 
-/** The fields that the path decides: the id, and those of the parents. */
-export function keyFields(collection: Resource, { id, parents }: Pick<Row, 'id' | 'parents'>, fields: Fields): Fields {
+/** The fields that repeat the keys of a record's parents. */
+export function parentKeys(collection: Resource, parents: Parents): Fields {
   const { record } = recordView(collection);
-  const idField = idFieldIn(collection, fields) ?? collection.idField ?? 'id';
-  const ofParents = [...parentFieldsOf(collection)].flatMap(([path, name]) => {
+  const entries = [...parentFieldsOf(collection)].flatMap(([path, name]) => {
     const schema = record && propertiesOf(record).get(name);
     const value = schema && parents[path] !== undefined ? fromText(schema, parents[path], 'response') : undefined;
     return schema && value !== undefined && accepts(schema, value, 'response') ? [[name, value]] : [];
   });
-  return { [idField]: typedId(record, idField, id, fields), ...Object.fromEntries(ofParents) };
+  return Object.fromEntries(entries);
+}
+
+/** The fields that the path decides: the id, and those of the parents. */
+function keyFields(collection: Resource, { id, parents }: Pick<Row, 'id' | 'parents'>, fields: Fields): Fields {
+  const idField = idFieldIn(collection, fields) ?? collection.idField ?? 'id';
+  return { [idField]: typedId(recordView(collection).record, idField, id, fields), ...parentKeys(collection, parents) };
+}
+
+/** The fields that no write changes. */
+export function keysKeptBy(collection: Resource, row: Row): Fields {
+  const keys = Object.entries(keyFields(collection, row, row.fields));
+  return Object.fromEntries(keys.map(([name, value]) => [name, own(row.fields, name) ?? value]));
+}
+
+/** A slug that the server gives follows the title. */
+function slugFor(collection: Resource, table: Table, stated: Fields): string | undefined {
+  const slug = wordsOf(recordView(collection).idField ?? '') === 'slug' ? slugIn(stated) : undefined;
+  if (!slug || !isUsableId(collection, slug)) return undefined;
+  let free = slug;
+  for (let count = 2; table.byId.has(free); count++) free = `${slug}-${count}`;
+  return free;
 }
 
 export function without(fields: Fields, keys: Fields): Fields {
@@ -87,22 +107,23 @@ export interface NewRow {
   stated: Fields;
   sent?: Schemas['sent'];
   time: number;
+  /** The dataset's record for a key, from which the server's fields are taken. */
+  madeUp?(id: string): unknown;
 }
 
 export function insertRow(
   collection: Resource,
   table: Table,
-  { id: chosen, parents, stated, sent, time }: NewRow,
+  { id: given, parents, stated, sent, time, madeUp }: NewRow,
 ): Row {
+  const chosen = given ?? slugFor(collection, table, stated);
   const id = chosen ?? newId(collection, table);
   if (chosen !== undefined && !/^\d{1,9}$/.test(id)) table.lastId++;
   const keys = keyFields(collection, { id, parents }, stated);
   const moment = { time, count: table.lastId, noun: collection.noun };
-  const fields = withServerFields(
-    { shown: recordView(collection).record, sent },
-    { ...stated, ...keys },
-    moment,
-  ) as Fields;
+  const fields = withServerFields({ shown: recordView(collection).record, sent }, { ...stated, ...keys }, moment, {
+    madeUp: madeUp?.(id),
+  }) as Fields;
   const row = { id, parents, fields, given: without(stated, keys) };
   addRow(table, row);
   return row;

@@ -2,20 +2,39 @@ import { strayFields } from '../../check/stray-fields.js';
 import { decodeLeniently } from '../../http/pairs.js';
 import { complete } from '../../schema/complete.js';
 import { singular, wordsOf } from '../../schema/generate/names.js';
+import { propertiesOf } from '../../schema/layout.js';
 import { valuePhrase } from '../../schema/phrases.js';
-import { sampleOf } from '../../schema/sample.js';
+import { project } from '../../schema/project.js';
+import { shapeOf } from '../../schema/shape.js';
 import { validate } from '../../schema/validate.js';
 import type { Api } from '../../spec/model.js';
 import { formatLocation, locate } from '../../spec/place.js';
+import type { Schema } from '../../spec/schema.js';
 import { TrothError } from '../../support/errors.js';
+import { memoByObject } from '../../support/memo.js';
 import { didYouMean, listOf } from '../../support/text.js';
 import { type Fields, isRecord, own } from '../../support/values.js';
 import { collectionPath } from '../correction.js';
+import {
+  DATASET_SIZE,
+  type Dataset,
+  type DatasetOptions,
+  imagine,
+  keysOf,
+  openDataset,
+  recordAt,
+} from '../dataset/dataset.js';
+import { type Keys, lazyKeys } from '../dataset/keys.js';
+import { linksOf } from '../dataset/links.js';
 import type { Resource } from '../graph.js';
+import { isId } from '../key-fields.js';
 import { recordView } from '../views.js';
 import { collectionsOf } from './kept.js';
-import { findRow, hasNaturalKey, idFieldIn, insertRow, type Parents, statedId } from './rows.js';
+import { isFittingId } from './new-id.js';
+import { storedAs } from './places.js';
+import { findRow, idFieldIn, insertRow, type Parents, statedId } from './rows.js';
 import { type Store, tableOf } from './store.js';
+import { keysIn } from './stored-data.js';
 
 const parentPathsOf = ({ roles }: Resource): string[] =>
   (roles.find(({ action }) => action === 'create') ?? roles[0])?.parents.map(([path]) => path) ?? [];
@@ -92,22 +111,76 @@ export function addRecords(
   }
 }
 
-/** Gives each collection that has no table yet some generated records, dealt out to the records that it is under. */
-export function generateRecords(api: Api, store: Store, count: number, time: number): void {
-  const byDepth = [...collectionsOf(api).byPath.values()].sort((a, b) => a.path.length - b.path.length);
-  for (const collection of byDepth.filter(({ path }) => !store.has(path))) {
+/** Numbers count from 1, whatever the example is. */
+function seededKeys(collection: Resource, imagined: Keys): Keys {
+  const isCounted = /^\d+$/.test(imagined.at(0) ?? '') && isFittingId(collection, '1');
+  return isCounted
+    ? lazyKeys((index) => (isFittingId(collection, String(index + 1)) ? String(index + 1) : undefined))
+    : imagined;
+}
+
+/** An example may name a record that is not among these. */
+function withKnownReferences(dataset: Dataset, schema: Schema, fields: Fields): Fields {
+  const known = { ...fields };
+  for (const [name, { home, canEmbed, isList, shows }] of linksOf(dataset.api)(shapeOf(schema))) {
+    const [keys, member] = [dataset.storedKeysOf?.(home), propertiesOf(schema).get(name)];
+    if (
+      !keys ||
+      canEmbed ||
+      isList ||
+      shows ||
+      !isId(fields[name]) ||
+      keys.indexOf(String(fields[name]), DATASET_SIZE) !== undefined
+    )
+      continue;
+    known[name] = project(member, keys.at(0)) ?? fields[name];
+  }
+  return known;
+}
+
+/** Gives each collection that has no table yet the dataset's first records, dealt out to the records that it is under. */
+export function generateRecords(api: Api, store: Store, count: number, time: number, options: DatasetOptions): void {
+  // A list of plain values, such as tags, holds no records.
+  const holdsRecords = (collection: Resource): boolean => collection.isKeyed || !!recordView(collection).record;
+  const collections = [...collectionsOf(api).byPath.values()]
+    .filter(
+      (collection) =>
+        !store.has(collection.path) && storedAs(api, store, collection) === collection && holdsRecords(collection),
+    )
+    .sort((a, b) => a.path.length - b.path.length);
+
+  const plain = openDataset(api, options);
+  const keysFor = memoByObject((home: Resource): Keys | undefined => {
+    if (!collections.includes(home)) return store.has(home.path) ? keysIn(store.get(home.path)) : undefined;
+    const keys = seededKeys(home, keysOf(plain, home));
+    return lazyKeys((index) => (index < count ? keys.at(index) : undefined));
+  });
+  const dataset = openDataset(api, { ...options, storedKeysOf: keysFor });
+
+  for (const collection of collections) {
     const table = tableOf(store, collection.path);
     const { record } = recordView(collection);
     const parentPath = parentPathsOf(collection).findLast((path) => store.get(path)?.rows.size) ?? '';
     const owners = [...(store.get(parentPath)?.rows ?? [])];
+
     for (let index = 0; index < count; index++) {
-      const sample = record && sampleOf(record, collection.noun, index);
-      const stated: Fields = isRecord(sample) ? sample : {};
       const owner = owners[index % owners.length];
       const parents = owner ? { ...owner.parents, [parentPath]: owner.id } : {};
-      const name = hasNaturalKey(collection, stated) ? statedId(collection, stated) : undefined;
-      const id = name !== undefined && !table.byId.has(name) ? name : undefined;
-      insertRow(collection, table, { id, parents, stated, sent: record, time });
+      const identity = recordAt(dataset, collection, index, parents);
+      if (!identity) break;
+      const made = record && imagine(dataset, identity, record).value;
+      const fields = record && isRecord(made) ? made : {};
+      const stated = record && identity.index === 0 ? withKnownReferences(dataset, record, fields) : fields;
+      const row = insertRow(collection, table, {
+        id: identity.key,
+        parents,
+        stated,
+        sent: record,
+        time,
+        madeUp: () => made,
+      });
+      // No client stated these, so what they embed follows the records that it names.
+      row.given = {};
     }
   }
 }

@@ -1,7 +1,8 @@
+import { slugOf } from '../../schema/generate/believable/text.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
 import { likelyShapes, sampleOf, schemaOf } from '../../schema/sample.js';
-import { annotation, shapeOf } from '../../schema/shape.js';
+import { annotation, shapeOf, typesOf } from '../../schema/shape.js';
 import { isWithheld } from '../../schema/structure.js';
 import { accepts } from '../../schema/validate.js';
 import type { Schema } from '../../spec/schema.js';
@@ -24,22 +25,34 @@ export interface Schemas {
 
 const CREATED = /(^|_)(created?|creation|inserted|added)(_(at|on|date|time|timestamp|date_?time))?$/;
 const UPDATED = /(^|_)(updated?|modified|changed|edited)(_(at|on|date|time|timestamp|date_?time))?$/;
+/** Nobody has liked or viewed a new record yet. */
+const COUNT =
+  /(^|_)(likes?|favou?rites?|comments?|views?|followers?|stars?|votes?|replies|reviews?|downloads?)(_count)?$/;
 /** What has not happened to a new record. */
 const LATER =
-  /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended)(_|$)/;
+  /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended|favou?rited|liked|following|locked|merged)(_|$)/;
 
 export const isServersTime = (name: string): boolean => [CREATED, UPDATED].some((kind) => kind.test(wordsOf(name)));
 
 const memberOf = (schema: Schema | undefined, name: string): Schema | undefined =>
   schema && propertiesOf(schema).get(name);
 
-function timeValue(schema: Schema, sample: unknown, time: number): unknown {
+/** Now, in the form that a sample has. With `isSure`, a field that has no such sample is still taken for a time. */
+export function timeValue(schema: Schema, sample: unknown, time: number, isSure = false): unknown {
   const text = new Date(time).toISOString();
-  const forms =
-    typeof sample === 'number' ? [sample > 1e11 ? time : Math.floor(time / 1000)] : [text, text.slice(0, 10)];
-  const isTime = typeof sample === 'number' ? sample > 1e8 : /^\d{4}-\d\d/.test(String(sample));
+  const seconds = Math.floor(time / 1000);
+  const forms = typeof sample === 'number' ? [sample > 1e11 ? time : seconds] : [text, text.slice(0, 10), seconds];
+  const isTime = isSure || (typeof sample === 'number' ? sample > 1e8 : /^\d{4}-\d\d/.test(String(sample)));
   return (isTime && forms.find((form) => accepts(schema, form, 'response'))) || sample;
 }
+
+export function slugIn(fields: Fields): string | undefined {
+  const text = own(fields, 'title') ?? own(fields, 'name');
+  return (typeof text === 'string' && slugOf(text)) || undefined;
+}
+
+const firstAccepted = (schema: Schema, values: unknown[]): unknown =>
+  values.find((value) => value !== undefined && accepts(schema, value, 'response'));
 
 /** What a client sent, without what is the server's to say, what may never be shown, and files. */
 export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {
@@ -60,49 +73,77 @@ export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {
   return fields;
 }
 
-function serverValue(name: string, member: Schema, sample: unknown, isRequired: boolean, moment: Moment): unknown {
+function serverValue(
+  name: string,
+  member: Schema,
+  sample: unknown,
+  isRequired: boolean,
+  moment: Moment,
+  stated: Fields,
+): unknown {
   const words = wordsOf(name);
   if (sample === undefined) return undefined;
   if (/^(id|uuid|guid)$/.test(words)) return distinctValue(member, name, moment.noun, moment.count) ?? sample;
   if (CREATED.test(words) || UPDATED.test(words)) return timeValue(member, sample, moment.time);
+  if (words === 'slug') return firstAccepted(member, [slugIn(stated)]) ?? sample;
+  if (COUNT.test(words)) return firstAccepted(member, [0]) ?? sample;
   if (!LATER.test(words)) return sample;
-  const empty = [false, null, []].find((value) => accepts(member, value, 'response'));
+  const empty = firstAccepted(member, [false, null, []]);
   return empty === undefined && isRequired ? sample : empty;
 }
 
+/** What stands behind a record that a client states. */
+interface Backdrop {
+  /** The record that it replaces. */
+  earlier?: unknown;
+  madeUp?: unknown;
+}
+
 /**
- * Adds what a server would: the fields that a client cannot send, defaults, and whatever else is required. What a client
- * could have sent and left out stays out. `earlier` is the record that this one replaces.
+ * Adds what a server would: the fields that a client cannot send, and whatever else is required. What a client could have
+ * sent and left out gets its default, else null or an empty list, and else stays out.
  */
 export function withServerFields(
   { shown, sent }: Schemas,
   stated: unknown,
   moment: Moment,
-  earlier?: unknown,
+  { earlier, madeUp }: Backdrop = {},
 ): unknown {
   if (!shown) return stated;
+  const inside = (key: string | number): Backdrop => ({ earlier: own(earlier, key), madeUp: own(madeUp, key) });
   if (Array.isArray(stated)) {
     const schemas = { shown: itemSchemaOf(shown), sent: sent && itemSchemaOf(sent) };
     return stated.map((item, index) =>
-      withServerFields(schemas, item, { ...moment, count: moment.count * 100 + index }, own(earlier, index)),
+      withServerFields(schemas, item, { ...moment, count: moment.count * 100 + index }, inside(index)),
     );
   }
+
   const [shape] = isRecord(stated) ? likelyShapes(shown, stated) : [];
   if (!shape || !isRecord(stated)) return stated;
-  const sample = sampleOf(schemaOf(shape), moment.noun);
+  const isOfShape = isRecord(madeUp) && (!shapeOf(shown).choice || likelyShapes(shown, madeUp)[0] === shape);
+  const sample = isOfShape ? madeUp : sampleOf(schemaOf(shape), moment.noun);
   const fields: Fields = {};
+
   for (const [name, member] of shape.properties) {
     const [offered, isRequired, before] = [memberOf(sent, name), shape.required.has(name), own(earlier, name)];
-    const isClients = offered && !isWithheld(offered, 'request') && !CREATED.test(wordsOf(name));
-    const fallback = [offered, member]
-      .map((next) => next && annotation(shapeOf(next), 'default'))
-      .find((next) => next !== undefined);
-    let value: unknown;
+    const isTime = CREATED.test(wordsOf(name)) || UPDATED.test(wordsOf(name));
+    const isClients = offered && !isWithheld(offered, 'request') && !isTime;
+    const defaults = [offered, member].map((next) => next && annotation(shapeOf(next), 'default'));
+    const blanks =
+      isWithheld(member, 'response') || typesOf(member).length === 0
+        ? []
+        : typesOf(member).includes('array')
+          ? [[], null]
+          : [null];
+    const unsaid = isClients
+      ? (defaults.find((next) => next !== undefined) ?? firstAccepted(member, blanks))
+      : undefined;
+
+    let value = unsaid;
     if (Object.hasOwn(stated, name))
-      value = withServerFields({ shown: member, sent: offered }, stated[name], moment, before);
-    else if (isClients && fallback !== undefined) value = fallback;
-    else if (!isClients || isRequired || UPDATED.test(wordsOf(name)))
-      value = before === undefined ? serverValue(name, member, own(sample, name), isRequired, moment) : before;
+      value = withServerFields({ shown: member, sent: offered }, stated[name], moment, inside(name));
+    else if (unsaid === undefined && (!isClients || isRequired))
+      value = before === undefined ? serverValue(name, member, own(sample, name), isRequired, moment, stated) : before;
     if (value !== undefined) setOwn<unknown>(fields, name, value);
   }
   return { ...fields, ...stated, ...fields };

@@ -18,7 +18,7 @@ function showRecord({ record, idField }: View, { id, fields }: Row, { noun }: Re
     record,
     isScalar(record)
       ? id
-      : idField === undefined
+      : idField === undefined || own(fields, idField) !== undefined
         ? fields
         : { ...fields, [idField]: typedId(record, idField, id, fields) },
     noun,
@@ -32,17 +32,28 @@ export function typedId(record: Schema | undefined, idField: string, id: string,
   return schema ? fromText(schema, id, 'response') : /^[1-9]\d{0,8}$/.test(id) ? Number(id) : id;
 }
 
+/** A success tells of no errors. */
+export function withoutErrors(schema: Schema | undefined, body: unknown): unknown {
+  if (!schema || !isRecord(body)) return body;
+  const names = Object.keys(body).filter((key) => /^(errors?|warnings?)$/.test(wordsOf(key)));
+  if (names.length === 0) return body;
+
+  const cleared = { ...body };
+  for (const name of names) {
+    const member = propertiesOf(schema).get(name);
+    if (member && !shapeOf(schema).required.has(name)) delete cleared[name];
+    else if (member) cleared[name] = [[], null, false, body[name]].find((empty) => accepts(member, empty, 'response'));
+  }
+  return accepts(schema, cleared, 'response') ? cleared : body;
+}
+
 function placed(schema: Schema | undefined, sample: unknown, [name, ...rest]: string[], payload: unknown): unknown {
   if (name === undefined) return payload;
-  const members = schema && propertiesOf(schema);
-  // A success tells of no errors.
-  const beside = Object.entries(isRecord(sample) ? sample : {}).flatMap(([key, value]) => {
-    const member = /^(errors?|warnings?)$/.test(wordsOf(key)) && members?.get(key);
-    if (!member || !schema) return [[key, value]];
-    if (!shapeOf(schema).required.has(key)) return [];
-    return [[key, [[], null, false, value].find((empty) => accepts(member, empty, 'response'))]];
-  });
-  return { ...Object.fromEntries(beside), [name]: placed(members?.get(name), own(sample, name), rest, payload) };
+  const beside = withoutErrors(schema, sample);
+  return {
+    ...(isRecord(beside) && beside),
+    [name]: placed(schema && propertiesOf(schema).get(name), own(sample, name), rest, payload),
+  };
 }
 
 /** The body that shows some records. Unless `isList` or the view says otherwise, there is one. */

@@ -16,7 +16,9 @@ function inOrderOfTrial(run: Run, branches: Schema[], slot: Slot): Schema[] {
   const cost = (branch: Schema): number => {
     const { types, enum: values, choice } = shapeOf(branch);
     if (types.join() === 'null' || values?.join() === '') return 2;
-    return slot.budget < SMALL_BUDGET && (choice || types.includes('object') || types.includes('array')) ? 1 : 0;
+    // Where an API gives either the key of a record or the record, it gives the key unless it is asked.
+    const prefersScalar = slot.budget < SMALL_BUDGET || slot.relation;
+    return prefersScalar && (choice || types.includes('object') || types.includes('array')) ? 1 : 0;
   };
   return rotated.sort((a, b) => cost(a) - cost(b));
 }
@@ -47,7 +49,7 @@ export function buildChoice(run: Run, schema: Schema, { branches, exclusive }: C
     if (exclusive) {
       const wanted = (): string[] => rivals.flatMap((rival) => [...shapeOf(rival).required]);
       slots.push(() => ({ ...slot, omit: new Set([...(slot.omit ?? []), ...wanted()]) }));
-      slots.push(() => ({ ...slot, budget: 0, index: slot.index + 1 }));
+      slots.push(() => ({ ...slot, budget: 0, index: slot.index + 1, serial: slot.serial + 1 }));
     }
     for (const nextSlot of slots) {
       const value = run.build(chosen, nextSlot());

@@ -1,27 +1,33 @@
 import type { Schema } from '../../spec/schema.js';
+import { createRandom } from '../../support/random.js';
 import type { JsonType } from '../../support/values.js';
+import { fromText } from '../coerce.js';
 import { workDone } from '../recall.js';
 import { annotation, type Shape, shapeOf } from '../shape.js';
 import { resolved } from '../structure.js';
 import { accepts } from '../validate.js';
 import { buildArray } from './arrays.js';
+import { believableBoolean } from './believable/booleans.js';
 import { buildChoice } from './branches.js';
 import { fromErrorStatus } from './errors.js';
 import { fromFakerExtension } from './faker.js';
+import { fromRelation, inSchema, memberSlot, ownerOfRecord, relatedRecord, withKey } from './members.js';
 import { guessType } from './names.js';
 import { buildNumber } from './numbers.js';
 import { buildObject } from './objects.js';
-import { type GenerateOptions, NONE, type Run, type Slot } from './run.js';
-import { fromEnum, fromSamples, withPartialExamples } from './samples.js';
+import { type GenerateOptions, type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
+import { fromEnum, fromSamples, sampledMember, withPartialExamples } from './samples.js';
 import { buildString } from './strings.js';
 
 const BUDGET = 1500;
+/** A list holds many records, and each must come out as it does alone. */
+const RECORD_SHARE = 0.4;
 const MAX_STEPS = 60_000;
 /** The search through a choice of choices validates at each step, so that work is bounded too. */
 const MAX_WORK = 1_000_000;
-const WORK_FOR_AN_ITEM = 10_000;
 const WORK_TO_MERGE_A_SCHEMA = 10;
 const MAX_DEPTH = 60;
+const MEMBER_BUDGET = 40;
 const CAREFUL_TRIES = 4;
 const ANY_TYPE: JsonType[] = ['string', 'integer', 'boolean', 'object', 'array', 'null'];
 
@@ -43,7 +49,7 @@ function buildType(run: Run, shape: Shape, type: JsonType, slot: Slot): unknown 
   if (type === 'object') return buildObject(run, shape, slot);
   if (type === 'array') return buildArray(run, shape, slot);
   if (type === 'string') return buildString(run, shape, slot);
-  if (type === 'boolean') return run.dynamic ? run.random.next() < 0.5 : slot.index % 2 === 0;
+  if (type === 'boolean') return believableBoolean(run, slot);
   return type === 'null' ? null : buildNumber(run, shape, slot, type === 'integer');
 }
 
@@ -68,7 +74,9 @@ function buildFresh(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown
         run,
         shape,
         type,
-        attempt ? { ...slot, budget, index: slot.index + attempt, isRepeat: attempt > 1 } : slot,
+        attempt
+          ? { ...slot, budget, index: slot.index + attempt, serial: slot.serial + attempt, isRepeat: attempt > 1 }
+          : slot,
       );
       if (value === NONE) break;
       if (!isChecked || accepts(schema, value, run.direction)) return value;
@@ -77,52 +85,116 @@ function buildFresh(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown
   return NONE;
 }
 
-function build(run: Run, schema: Schema | undefined, slot: Slot): unknown {
-  if (run.stepsLeft-- <= 0 || workDone() > run.workLimit || slot.depth > MAX_DEPTH) return NONE;
-  const target = schema ?? ANYTHING;
-  const shape = shapeOf(target);
-  let value: unknown = NONE;
-  if (!shape.never) {
-    const length = run.list?.schema === target && slot.depth <= 1 ? run.list.length : slot.length;
-    if (run.dynamic) value = fromFakerExtension(run, target, shape);
-    if (value === NONE && length === undefined) value = fromSamples(run, target, slot);
-    if (value === NONE && run.errorStatus) value = fromErrorStatus(run, target, slot);
-    const key = resolved(target);
-    const nesting = run.active.get(key) ?? 0;
-    if (value === NONE && nesting < run.maxRecursion) {
-      run.active.set(key, nesting + 1);
-      value = buildFresh(run, target, shape, length === slot.length ? slot : { ...slot, length });
-      run.active.set(key, nesting);
-      if (!run.dynamic && slot.index === 0) value = withPartialExamples(run, target, value);
-    }
-  }
-  return value === NONE && shape.nullable && accepts(target, null, run.direction) ? null : value;
+const isPlain = ({ types, choice }: Shape): boolean => !choice && !types.includes('object') && !types.includes('array');
+
+/** What a record's key or its fullest schema has settled for a plain value. */
+function fromRecord(run: Run, schema: Schema, slot: Slot): unknown {
+  const { record } = slot.owner;
+  const isKey = record?.keyField === slot.name && slot.depth === slot.owner.depth + 1;
+  if (isKey) return inSchema(run, schema, fromText(schema, record.key, run.direction));
+  if (!slot.fullest || resolved(slot.fullest) === resolved(schema)) return NONE;
+  return inSchema(run, schema, build(run, slot.fullest, { ...slot, fullest: undefined }));
+}
+
+function fromWritten(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown {
+  let value = isPlain(shape) ? fromRecord(run, schema, slot) : NONE;
+  if (value === NONE && run.dynamic) value = fromFakerExtension(run, schema, shape);
+  // Only the first record keeps the example of a reference, so that the others name records that exist.
+  const takesSample = !slot.relation || slot.index === 0;
+  if (value === NONE && takesSample) value = fromSamples(run, schema, slot);
+  if (value === NONE && slot.relation && isPlain(shape)) value = fromRelation(run, schema, slot);
+  if (value === NONE && run.errorStatus) value = fromErrorStatus(run, schema, slot);
+  return value;
+}
+
+function asRecord(slot: Slot, record: Identity): Slot {
+  return {
+    ...slot,
+    record,
+    serial: record.serial,
+    index: record.index,
+    fullest: record.fullest,
+    relation: undefined,
+    subject: undefined,
+  };
+}
+
+function buildIn(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown {
+  run.random.restart(slot.serial ^ (slot.record ?? slot.owner).salt);
+  const written = fromWritten(run, schema, shape, slot);
+  if (written !== NONE) return written;
+  if (isPlain(shape)) return buildFresh(run, schema, shape, slot);
+
+  const key = resolved(schema);
+  const nesting = run.active.get(key) ?? 0;
+  if (nesting >= run.maxRecursion) return NONE;
+  run.active.set(key, nesting + 1);
+  const value = buildFresh(run, schema, shape, slot);
+  run.active.set(key, nesting);
+  return !run.dynamic && slot.index === 0 ? withPartialExamples(run, schema, value, slot.fullest) : value;
+}
+
+function build(run: Run, given: Schema | undefined, place: Slot): unknown {
+  if (run.stepsLeft-- <= 0 || workDone() > run.workLimit || place.depth > MAX_DEPTH) return NONE;
+  const schema = given ?? ANYTHING;
+  const shape = shapeOf(schema);
+
+  if (run.payload?.schema === schema) return run.payload.value;
+
+  let slot = place;
+  const embedded = slot.relation && !shape.choice && shape.types.includes('object') && relatedRecord(run, slot);
+  if (embedded) slot = asRecord(slot, embedded);
+
+  const value = shape.never ? NONE : buildIn(run, schema, shape, slot);
+  if (value === NONE) return shape.nullable && accepts(schema, null, run.direction) ? null : NONE;
+  return slot.record ? withKey(run, shape, value, slot.record) : value;
+}
+
+function buildMember(run: Run, owner: Owner, name: string): unknown {
+  const schema = owner.shape?.properties.get(name);
+  if (!owner.shape || !schema) return NONE;
+  const sample =
+    owner.index === 0 && !run.dynamic && name !== owner.record?.keyField ? sampledMember(run, owner.shape, name) : NONE;
+  return sample === NONE ? build(run, schema, memberSlot(run, owner, owner.shape, name, MEMBER_BUDGET)) : sample;
 }
 
 const ANYTHING: Schema = {
   at: { source: { url: '', name: '', root: {}, size: 0, lineOf: () => undefined }, pointer: '', value: {} },
 };
 
-function attempt(schema: Schema, options: GenerateOptions, plan: (typeof ATTEMPTS)[number], lenient: boolean): unknown {
-  const { direction, random, dynamic, lean, list, tuning, onFlaw, errorStatus, offset = 0, name = '' } = options;
+type Plan = (typeof ATTEMPTS)[number];
+
+function startRun(options: GenerateOptions, plan: Plan, lenient: boolean): Run {
+  const { direction, dynamic, lean, payload, tuning, onFlaw, errorStatus, relationOf, origin } = options;
   const run: Run = {
     direction,
-    random,
+    random: createRandom(0),
     dynamic,
     lean,
-    list,
+    payload,
     tuning,
     onFlaw,
     errorStatus,
+    relationOf,
+    origin,
     careful: plan.careful,
     maxRecursion: plan.maxRecursion,
     lenient,
     active: new Map(),
     stepsLeft: MAX_STEPS,
-    workLimit: workDone() + MAX_WORK + (list?.length ?? 0) * WORK_FOR_AN_ITEM,
+    workLimit: workDone() + MAX_WORK,
     build: (next, slot) => build(run, next, slot),
+    member: (owner, name) => buildMember(run, owner, name),
   };
-  return build(run, schema, { name, owner: { name }, depth: 0, budget: plan.budget, index: offset });
+  return run;
+}
+
+function attempt(schema: Schema, options: GenerateOptions, plan: Plan, lenient: boolean): unknown {
+  const { record, offset: index = 0, name = '' } = options;
+  const serial = record?.serial ?? options.serial ?? options.random.int(0, 2 ** 30);
+  const owner: Owner = { name, serial, salt: 0, index, depth: -1 };
+  const slot: Slot = { name, owner, depth: 0, budget: plan.budget * (record ? RECORD_SHARE : 1), index, serial };
+  return build(startRun(options, plan, lenient), schema, record ? asRecord(slot, record) : slot);
 }
 
 /** A value that satisfies the schema, if one is found within the size budget. */
@@ -134,4 +206,10 @@ export function generate(schema: Schema, options: GenerateOptions): Generated {
   const nearest = attempt(schema, options, { careful: false, budget: BUDGET / 3, maxRecursion: 2 }, true);
   const value = nearest === NONE ? null : nearest;
   return { value, valid: accepts(schema, value, options.direction) };
+}
+
+/** One field of a record, at the cost of that field alone. */
+export function generateField(record: Identity, name: string, options: GenerateOptions): unknown {
+  const value = startRun(options, ATTEMPTS[0] as Plan, false).member(ownerOfRecord(record, 0), name);
+  return value === NONE ? undefined : value;
 }

@@ -20,6 +20,34 @@ export function byLastWords<T>(table: [pattern: string, entry: T][]): (name: str
   return memoByText((name) => compiled.find(({ test }) => test.test(wordsOf(name)))?.entry, 5000);
 }
 
+/** The same for a pattern that matches words anywhere in a name. */
+export function byAnyWord<T>(table: [pattern: string, entry: T][]): (name: string) => T | undefined {
+  return byLastWords(table.map(([pattern, entry]) => [`(?:${pattern})(?:_.*)?`, entry]));
+}
+
+/** The shortest ending that counts in a name without word breaks, such as `firstname`. */
+const MIN_ENDING = 4;
+
+/** Goes by the word that says what a thing is. That is the last, else an earlier one: `date_of_birth`, `url_small`. */
+export function byMeaning<T>(table: [pattern: string, entry: T][]): (name: string) => T | undefined {
+  const byEnding = byLastWords(table);
+  return memoByText((name) => {
+    const whole = wordsOf(name);
+    const words = whole
+      .replace(/(?<=.)_(of|in|for|per)_.*/, (rest) =>
+        byEnding(whole) && /_(id|name|url|date|code)$/.test(rest) ? rest : '',
+      )
+      .split('_');
+    const starts = words.map((_, index) => words.slice(0, words.length - index).join('_'));
+    const endings = [...whole]
+      .map((_, index) => whole.slice(index))
+      .filter((ending) => ending.length >= MIN_ENDING || /^(id|url)$/.test(ending));
+    const spellings = starts.flatMap((start) => [start, singular(start.replace(/_?\d+$/, ''))]);
+    const isOneWord = words.length === 1 && !/(val|pa|gr|sol|flu|rap|l|o)id$/.test(whole);
+    return [...spellings, ...(isOneWord ? endings : [])].map(byEnding).find((entry) => entry !== undefined);
+  }, 5000);
+}
+
 export const singular: (name: string) => string = memoByText((name) =>
   name.replace(/(?<=[^aeiou])ies$/, 'y').replace(/(?<=ss|us|x|ch|sh)es$|(?<=[^sui])s$/, ''),
 );
@@ -29,7 +57,7 @@ export function isIdName(name: string): boolean {
 }
 
 const VARIED =
-  /(^|_)(name|title|email|username|login|phone|price|total|amount|quantity|at|date|city|sku|tag|colou?r|slug)$/;
+  /(^|_)(name|title|email|username|login|phone|price|total|amount|quantity|at|date|city|sku|tag|colou?r|slug|description|summary|body|bio|comment|subject|headline|(avatar|image|photo|picture|thumbnail|logo|cover)(_ur[li])?)$/;
 
 /** Whether later items of a list should get their own value here, where the first has the example. */
 export function isVaried({ name }: Slot): boolean {

@@ -3,7 +3,7 @@ import { exactInteger } from '../../support/json.js';
 import { integerRange } from '../formats.js';
 import { isMultipleOf } from '../number-rule.js';
 import type { Shape } from '../shape.js';
-import { believableRange } from './believable-numbers.js';
+import { believableRange } from './believable/numbers.js';
 import { isIdName } from './names.js';
 import { NONE, type Run, type Slot } from './run.js';
 
@@ -44,15 +44,19 @@ export function buildNumber(run: Run, shape: Shape, slot: Slot, isIntegerType: b
   const integer = isIntegerType || Number.isFinite(Number(formatLow));
   const low = Math.max(Number(shape.low?.value ?? -Infinity), Number(formatLow));
   const high = Math.min(Number(shape.high?.value ?? Infinity), Number(formatHigh));
-  const usual = believableRange(slot.name, integer);
+  const usual = believableRange(shape, slot, integer);
   const believable = slot.isRepeat ? { ...usual, min: usual.min - 10_000, max: usual.max + 10_000 } : usual;
   let [from, to] = [Math.max(low, believable.min), Math.min(high, believable.max)];
-  if (from >= to)
+  if (from > to || (from === to && believable.min < believable.max))
     [from, to] = low >= believable.max ? [low, Math.min(high, low + 100)] : [Math.max(low, high - 100), high];
   const steps = integer ? [1, ...shape.multiples] : shape.multiples;
   const step =
-    steps.length > 0 ? commonStep(steps) : to - from <= 1 ? Math.min(believable.step, 0.01) : believable.step;
-  const [first, last] = [Math.ceil(from / step), Math.floor(to / step)];
+    steps.length > 0
+      ? commonStep(steps)
+      : to - from <= 1 && from < to
+        ? Math.min(believable.step, 0.01)
+        : believable.step;
+  const [first, last] = [Math.ceil(tidy(from / step)), Math.floor(tidy(to / step))];
   const counts = !run.dynamic && (isIdName(slot.name) || believable.counts);
   const pick = counts ? Math.min(first + slot.index, last) : run.random.int(first, last);
   for (const count of [pick, pick + 1, pick - 1, first, last]) {

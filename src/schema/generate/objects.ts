@@ -4,9 +4,12 @@ import { compilePattern } from '../../support/regex.js';
 import { type Fields, setOwn } from '../../support/values.js';
 import { tagsFor } from '../choices.js';
 import { fromText } from '../coerce.js';
+import type { Direction } from '../judge.js';
 import { annotation, itemOf, propertyOf, type Shape, shapeOf } from '../shape.js';
 import { isWithheld } from '../structure.js';
 import { accepts } from '../validate.js';
+import { memberSlot, ownerOf } from './members.js';
+import { singular, wordsOf } from './names.js';
 import { fromPattern } from './patterns.js';
 import { NONE, type Owner, type Run, type Slot } from './run.js';
 import { hasExample } from './samples.js';
@@ -50,13 +53,17 @@ const membersOf = memoByObject((shape: Shape): Member[] => {
   });
 });
 
+const travelling = (direction: Direction): ((shape: Shape) => Member[]) =>
+  memoByObject((shape: Shape) => membersOf(shape).filter(({ schema }) => !schema || !isWithheld(schema, direction)));
+const SENT_MEMBERS = { request: travelling('request'), response: travelling('response') };
+
 function tagOf(run: Run, { schema, tags = [] }: Member): unknown {
   const values = tags.map((tag) => fromText(schema, tag, run.direction));
   return values.find((value) => !schema || accepts(schema, value, run.direction)) ?? NONE;
 }
 
 function selectMembers(run: Run, shape: Shape, slot: Slot): Member[] {
-  const members = membersOf(shape).filter(({ schema }) => !schema || !isWithheld(schema, run.direction));
+  const members = SENT_MEMBERS[run.direction](shape);
   const requiredCount = members.filter(({ required }) => required).length;
   const chance = run.dynamic ? (run.tuning?.optionalsProbability ?? 1) : 1;
   // An empty request body is valid, and proves little.
@@ -74,7 +81,7 @@ function selectMembers(run: Run, shape: Shape, slot: Slot): Member[] {
 }
 
 /** A name for a member that the schema does not list. */
-function inventName(run: Run, shape: Shape, count: number): string | undefined {
+function inventName(run: Run, shape: Shape, owner: Owner, count: number): string | undefined {
   const names = annotation(shape, 'propertyNames');
   const patterns = shape.sources.flatMap((part) => [...(part.patternProperties?.keys() ?? [])]);
   const pattern = patterns[count % patterns.length];
@@ -84,7 +91,14 @@ function inventName(run: Run, shape: Shape, count: number): string | undefined {
   }
   const plain = MAP_KEYS[count] ?? `key${count + 1}`;
   if (!names || accepts(names, plain, run.direction)) return plain;
-  const name = run.build(names, { name: 'key', owner: { name: '' }, depth: 1, budget: 0, index: count });
+  const name = run.build(names, {
+    name: 'key',
+    owner,
+    depth: 1,
+    budget: 0,
+    index: count,
+    serial: owner.serial + count,
+  });
   return typeof name === 'string' ? name : undefined;
 }
 
@@ -97,14 +111,25 @@ function wantedSize(run: Run, shape: Shape, slot: Slot): number {
   return Math.max(shape.minProperties, isMap && slot.budget > 2 ? Math.min(run.lean ? 1 : 2, shape.maxProperties) : 0);
 }
 
+/** The members that count a list beside them, such as `commentsCount`. */
+const countsOf = memoByObject(({ properties }: Shape): [count: string, list: string][] => {
+  const names = [...properties.keys()];
+  return names.flatMap((count): [string, string][] => {
+    const [, before, after] = /^(?:(?:num|number_of)_(.+)|(.+)_count)$/.exec(wordsOf(count)) ?? [];
+    const noun = before ?? after;
+    const list = noun && names.find((name) => singular(wordsOf(name)) === singular(noun));
+    return list ? [[count, list]] : [];
+  });
+});
+
 export function buildObject(run: Run, shape: Shape, slot: Slot): unknown {
   const members = selectMembers(run, shape, slot);
   const containers = members.filter(({ isContainer }) => isContainer).length;
   const share = Math.max(0, (slot.budget - members.length) / Math.max(containers, 1));
-  const owner: Owner = { name: annotation(shape, 'name') ?? slot.name };
+  const owner = ownerOf(shape, slot);
   const fields: Fields = {};
   const add = (name: string, schema: Schema | undefined, budget: number, index = slot.index): boolean => {
-    const value = run.build(schema, { name, owner, depth: slot.depth + 1, budget, index });
+    const value = run.build(schema, memberSlot(run, owner, shape, name, budget, index));
     if (value !== NONE) setOwn(fields, name, value);
     return value !== NONE;
   };
@@ -122,9 +147,14 @@ export function buildObject(run: Run, shape: Shape, slot: Slot): unknown {
   const wanted = wantedSize(run, shape, slot);
   let size = wanted > 0 ? Object.keys(fields).length : 0;
   for (let count = 0; size < wanted && count < wanted * 3 && run.stepsLeft > 0; count++) {
-    const name = inventName(run, shape, count);
+    const name = inventName(run, shape, owner, count);
     if (name === undefined || Object.hasOwn(fields, name)) continue;
     if (add(name, propertyOf(shape, name), share / wanted, count)) size++;
+  }
+  for (const [count, list] of countsOf(shape)) {
+    const [items, schema] = [fields[list], shape.properties.get(count)];
+    if (Array.isArray(items) && count in fields && schema && accepts(schema, items.length, run.direction))
+      fields[count] = items.length;
   }
   return fields;
 }

@@ -1,8 +1,8 @@
 import type { Schema } from '../../spec/schema.js';
 import { memoByObject } from '../../support/memo.js';
-import { type Fields, isRecord } from '../../support/values.js';
+import { type Fields, isRecord, own } from '../../support/values.js';
 import type { Direction } from '../judge.js';
-import { shapeOf } from '../shape.js';
+import { type Shape, shapeOf } from '../shape.js';
 import { isWithheld } from '../structure.js';
 import { accepts } from '../validate.js';
 import { isIdName, isVaried } from './names.js';
@@ -48,6 +48,12 @@ export function hasExample(schema: Schema, direction: Direction): boolean {
   return validSamples[direction](schema).examples.length > 0;
 }
 
+/** Whether a static response takes the schema's own example or default. An empty default shows nothing. */
+export function hasSample(schema: Schema): boolean {
+  const { defaults, examples } = validSamples.response(schema);
+  return examples.length > 0 || defaults.some((value) => Object.keys(value ?? {}).length > 0);
+}
+
 /** The example of an id, changed so that each item of a list has its own. */
 function nextId(example: unknown, step: number): unknown {
   if (typeof example === 'number') return example + step;
@@ -79,17 +85,25 @@ export function fromSamples(run: Run, schema: Schema, slot: Slot): unknown {
 }
 
 /** Lays the members that are valid over a generated object, from examples that are not valid or whole themselves. */
-export function withPartialExamples({ direction }: Run, schema: Schema, value: unknown): unknown {
+export function withPartialExamples({ direction }: Run, schema: Schema, value: unknown, fullest?: Schema): unknown {
   if (!isRecord(value)) return value;
   const { properties } = shapeOf(schema);
-  const members = validSamples[direction](schema)
-    .partial.flatMap(Object.entries)
+  const members = [schema, ...(fullest ? [fullest] : [])]
+    .flatMap((part) => validSamples[direction](part).partial)
+    .flatMap(Object.entries)
     .filter(([name, member]) => {
       const property = properties.get(name);
       return property && !isWithheld(property, direction) && accepts(property, member, direction);
     });
   const merged = members.length > 0 && { ...value, ...Object.fromEntries(members) };
   return merged && accepts(schema, merged, direction) ? merged : value;
+}
+
+/** What the example of a whole object gives one member. */
+export function sampledMember({ direction }: Run, { sources: [schema], properties }: Shape, name: string): unknown {
+  const value = schema && own(validSamples[direction](schema).partial.at(-1), name);
+  const property = properties.get(name);
+  return value !== undefined && property && accepts(property, value, direction) ? value : NONE;
 }
 
 export function fromEnum(run: Run, schema: Schema, slot: Slot): unknown {

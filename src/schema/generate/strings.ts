@@ -3,7 +3,8 @@ import { stringifyJson } from '../../support/json.js';
 import { compilePattern } from '../../support/regex.js';
 import { stringFormatTest } from '../formats.js';
 import { annotation, type Shape } from '../shape.js';
-import { believableString } from './believable-strings.js';
+import { believableString } from './believable/strings.js';
+import { slugOf } from './believable/text.js';
 import { fromPattern } from './patterns.js';
 import { NONE, type Run, type Slot } from './run.js';
 
@@ -59,7 +60,7 @@ function* candidates(run: Run, shape: Shape, slot: Slot, believable: string): Ge
   const { minLength, maxLength, patterns, format } = shape;
   const isGuessable = patterns.length === 0 || format || believable.length <= MAX_GUESS_LENGTH;
   if (isGuessable && patterns.length === 0) yield resized(believable, minLength, maxLength, format);
-  if (isGuessable) yield* [believable, believable.toUpperCase()];
+  if (isGuessable) yield* [believable, believable.toUpperCase(), slugOf(believable), believable.replace(/\W/g, '')];
   let previous: string | undefined;
   if (format === 'date-time') yield* ['.000Z', '+00:00', '.000+00:00'].map((end) => believable.replace('Z', end));
   for (let attempt = 0; attempt < PATTERN_TRIES; attempt++) {
@@ -73,14 +74,14 @@ function* candidates(run: Run, shape: Shape, slot: Slot, believable: string): Ge
     if (attempt % 8 === 0) yield fromSchemaFaker(run, shape);
   }
   for (const name of ['email', 'url', 'id', 'code'])
-    yield believableString(run, { ...slot, name }).slice(0, MAX_GUESS_LENGTH);
+    yield believableString(run, shape, { ...slot, name }).slice(0, MAX_GUESS_LENGTH);
 }
 
 export function buildString(run: Run, shape: Shape, slot: Slot): unknown {
   const embedded = annotation(shape, 'contentSchema');
   const holdsJson = !shape.format && /^application\/(.*\+)?json\b/i.test(annotation(shape, 'contentMediaType') ?? '');
   const content = embedded ? run.build(embedded, { ...slot, depth: slot.depth + 1 }) : holdsJson ? {} : NONE;
-  let believable = content === NONE ? believableString(run, slot, shape.format) : stringifyJson(content);
+  let believable = content === NONE ? believableString(run, shape, slot) : stringifyJson(content);
   if (run.dynamic && run.tuning && !shape.format && content === NONE) {
     believable = resized(believable, run.tuning.minLength ?? 0, run.tuning.maxLength ?? Infinity);
   }

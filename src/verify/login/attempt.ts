@@ -2,6 +2,7 @@
 import { scrubberOf } from '../../check/shown.js';
 import type { Client } from '../../http/client.js';
 import { type HttpRequest, type HttpResponse, headerOf, NO_BODY, splitUrl } from '../../http/message.js';
+import { csrfOperationOf, loginOperationsOf } from '../../resources/logins.js';
 import { isCsrfName } from '../../resources/words.js';
 import { isSuccess, type Operation } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
@@ -20,7 +21,6 @@ import {
 } from './cookies.js';
 import { bodyOf, type Grant, grantOf, saysFailure, textsIn } from './grant.js';
 import { type Flow, flowsOf, onProvider, waysOfGrant } from './oauth.js';
-import { csrfOperationOf, loginOperationsOf } from './operations.js';
 import { loginFormIn, wayOfForm } from './page.js';
 import {
   documentedAt,

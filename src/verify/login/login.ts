@@ -2,6 +2,7 @@
 import { headerOf, splitUrl, toHeaderText } from '../../http/message.js';
 import { parseCookies, parseQuery } from '../../http/pairs.js';
 import { isSafeMethod } from '../../resources/graph.js';
+import { loginOperationsOf } from '../../resources/logins.js';
 import { isCsrfName } from '../../resources/words.js';
 import type { Operation } from '../../spec/model.js';
 import { memoByObject } from '../../support/memo.js';
@@ -12,7 +13,6 @@ import { type Context, type Entry, logIn } from './attempt.js';
 import { type Carrier, carriersFor, readCarrier } from './carriers.js';
 import { cookiesFor, csrfHeaderOf, sessionCookiesOf } from './cookies.js';
 import { flowsOf, onProvider } from './oauth.js';
-import { loginOperationsOf } from './operations.js';
 import { documentedAt, namedOperationOf, operationsOf } from './ways.js';
 
 /** A credential in a request, as it stands on the wire. */

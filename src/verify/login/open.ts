@@ -1,6 +1,7 @@
 // Reads the options for logging in.
 import { type Client, createClient } from '../../http/client.js';
 import { decodeLeniently } from '../../http/pairs.js';
+import { takesBasic } from '../../resources/logins.js';
 import { isCsrfName } from '../../resources/words.js';
 import type { Api } from '../../spec/model.js';
 import { OptionError } from '../../support/errors.js';
@@ -10,7 +11,6 @@ import { checkFields, LOGIN_FLOW_FIELDS } from '../settings/fields.js';
 import { type Context, routesOf } from './attempt.js';
 import { createLogin, type Login } from './login.js';
 import { flowsOf } from './oauth.js';
-import { takesBasic } from './operations.js';
 
 /** What a login needs of the run. */
 export interface Surroundings

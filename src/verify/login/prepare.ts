@@ -1,12 +1,12 @@
 // Makes a transaction ready to run with a login: an ordinary one, the login itself, or one that takes its tokens.
 import { headerOf } from '../../http/message.js';
+import { tokenFieldsOf } from '../../resources/logins.js';
 import { setHeader } from '../edit.js';
 import type { Session } from '../session.js';
 import { asText, type Step } from '../transaction.js';
 import { fetchCsrfToken, withJar } from './attempt.js';
 import { emptyJar, withoutSession } from './cookies.js';
 import { isLoginStep, type Login, present } from './login.js';
-import { tokenFieldsOf } from './operations.js';
 import { entryOf } from './send.js';
 import { setField, waysOfOperation } from './ways.js';
 

@@ -3,6 +3,7 @@
 import type { Outcome } from '../../http/client.js';
 import { type HttpResponse, headerOf } from '../../http/message.js';
 import { isSafeMethod } from '../../resources/graph.js';
+import { maySwitchUser, tokenFieldsOf } from '../../resources/logins.js';
 import { isSuccess, labelOf } from '../../spec/model.js';
 import { messageOf } from '../../support/errors.js';
 import { copyStep } from '../request/copy.js';
@@ -13,7 +14,6 @@ import type { Carrier } from './carriers.js';
 import { keepCookies } from './cookies.js';
 import { grantOf } from './grant.js';
 import { currentEntry, isLoginStep, type Login, present, renew, takeOut } from './login.js';
-import { maySwitchUser, tokenFieldsOf } from './operations.js';
 
 type Transmit = (step: Step) => Promise<Outcome>;
 

@@ -1,6 +1,14 @@
 // The requests that may log a user in, from the options and the spec, the likeliest first.
 import { type HttpRequest, NO_BODY, splitUrl, toHeaderText } from '../../http/message.js';
 import { flatten, textOf } from '../../http/pairs.js';
+import {
+  fieldsOf,
+  type LoginField,
+  loginOperationsOf,
+  passwordFieldOf,
+  takesBasic,
+  userFieldsOf,
+} from '../../resources/logins.js';
 import { withPart } from '../../schema/vary/vary.js';
 import type { Api, Operation } from '../../spec/model.js';
 import { OptionError } from '../../support/errors.js';
@@ -14,14 +22,6 @@ import type { LoginFlow } from '../options.js';
 import { copyStep } from '../request/copy.js';
 import { matcherFor, namesOf } from '../settings/names.js';
 import { type Step, wireRequest } from '../transaction.js';
-import {
-  fieldsOf,
-  type LoginField,
-  loginOperationsOf,
-  passwordFieldOf,
-  takesBasic,
-  userFieldsOf,
-} from './operations.js';
 
 export interface Way {
   origin: string;

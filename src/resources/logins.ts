@@ -1,6 +1,12 @@
 // The operations of a spec that log in, or that take what a login gave. A sign-up also takes a name and a password, and
 // must never be mistaken for one.
-import { wordsIn } from '../../resources/slots.js';
+
+import { propertiesOf } from '../schema/layout.js';
+import type { Path } from '../schema/vary/vary.js';
+import type { Operation, Parameter } from '../spec/model.js';
+import type { Schema } from '../spec/schema.js';
+import { memoByObject } from '../support/memo.js';
+import { wordsIn } from './slots.js';
 import {
   isAccountVerb,
   isCsrfName,
@@ -11,15 +17,12 @@ import {
   isPasswordField,
   isPlainLoginVerb,
   isRepeatedPassword,
+  isSignUpPath,
   isSignUpTitle,
   isTokenVerb,
   isUserField,
   squeezed,
-} from '../../resources/words.js';
-import { propertiesOf } from '../../schema/layout.js';
-import type { Path } from '../../schema/vary/vary.js';
-import type { Operation, Parameter } from '../../spec/model.js';
-import type { Schema } from '../../spec/schema.js';
+} from './words.js';
 
 /** A parameter, or a place in the body. */
 export interface LoginField {
@@ -80,7 +83,16 @@ function certaintyOf(operation: Operation): number {
 const takesPassword = (operation: Operation): boolean =>
   !!passwordFieldOf(operation) && userFieldsOf(operation, '').length > 0;
 
-function isLoginOperation(operation: Operation): boolean {
+export const isLoginOperation: (operation: Operation) => boolean = memoByObject(looksLikeLogin);
+
+/** A login, or a sign-up, which often logs in too. */
+export const startsSession: (operation: Operation) => boolean = memoByObject((operation: Operation) => {
+  const isSignUp =
+    operation.method === 'POST' && !operation.path.includes('{') && isSignUpPath(wordsIn(operation).at(-1) ?? '');
+  return (isSignUp || isLoginOperation(operation)) && takesPassword(operation);
+});
+
+function looksLikeLogin(operation: Operation): boolean {
   const { method, path, parameters, security } = operation;
   if (!/^(POST|GET)$/.test(method) || certaintyOf(operation) === 0) return false;
 

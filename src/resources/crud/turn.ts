@@ -1,0 +1,115 @@
+// What the steps of the inferred model share: one request on one collection, and the answers to it.
+import { textOf } from '../../http/pairs.js';
+import { type Api, type Operation, responseFor, statusOf } from '../../spec/model.js';
+import type { SeenRequest } from '../../support/test-api.js';
+import { type Fields, isRecord, own, toArray } from '../../support/values.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { expansionsIn, withEmbedded } from '../dataset/embed.js';
+import { graphOf, has, type Resource, type Role } from '../graph.js';
+import type { ModelResponse } from '../model.js';
+import { recordView, requestView, type View } from '../views.js';
+import { collectionsOf, isWritable } from './kept.js';
+import { hasAliases, storedAs } from './places.js';
+import { findRow, type Parents } from './rows.js';
+import { statedPart } from './server-fields.js';
+import { showRows } from './show.js';
+import type { Row, Store } from './store.js';
+import { storedEmbedding } from './stored-data.js';
+
+/** The inferred model's answer. Its body is whole, and is not laid over anything. */
+export interface CrudResponse extends ModelResponse {
+  status: number;
+  /** The records that it made, showed, changed or removed. */
+  rows?: Row[];
+  /** The part of the body that clients stated. */
+  known?: unknown;
+  /** Why it refuses, and the field that is the cause. */
+  note?: string;
+  field?: string;
+}
+
+/** When and where a request came. */
+export interface Arrival {
+  time: number;
+  /** `http://127.0.0.1:4010`, for links. */
+  origin: string;
+  dataset: Dataset;
+}
+
+export interface Turn extends Arrival {
+  api: Api;
+  store: Store;
+  role: Role;
+  /** Where the records are stored, which need not be the role's own resource. */
+  collection: Resource;
+  request: SeenRequest;
+  parents: Parents;
+}
+
+const SAYS_MISSING = /not (be )?found|not exist|doesn't exist|no such|unknown/i;
+
+export function turnFor(api: Api, role: Role, store: Store, request: SeenRequest, arrival: Arrival): Turn {
+  const parents = Object.fromEntries(role.parents.map(([path, name]) => [path, textOf(own(request.params, name))]));
+  return { api, store, role, collection: storedAs(api, store, role.resource), request, parents, ...arrival };
+}
+
+export const isListed = (operation: Operation, status: number): boolean =>
+  responseFor(operation, status)?.status === String(status);
+
+/** Many specs list 422 or 400 for every operation, so those count only if their description speaks of this case. */
+export function notFound({ operation }: Role, noun: string, id: string): CrudResponse {
+  const described = operation.responses.find(
+    ({ status, at }) => /^4\d\d$/.test(status) && SAYS_MISSING.test(String(own(at.value, 'description'))),
+  );
+  const other = described ? statusOf(described) : isListed(operation, 410) && !responseFor(operation, 404) ? 410 : 404;
+  return {
+    status: isListed(operation, 404) ? 404 : other,
+    note: `There is no ${noun.replaceAll('_', ' ') || 'record'} "${id}".`,
+  };
+}
+
+/** The 404 for a parent that could have been created, and was not. */
+export function missingParent({ api, store, role, parents }: Turn): CrudResponse | undefined {
+  for (const [path, name] of role.parents) {
+    // In `/repos/{owner}/{repo}`, the first is only a part of an id.
+    if (role.operation.path.includes(`{${name}}/{`)) continue;
+    const id = parents[path] ?? '';
+    const parent = collectionsOf(api).byPath.get(path);
+    if (!parent || parent === role.resource || parent.idNames.length === 0 || storedAs(api, store, parent) !== parent)
+      continue;
+    const isKept = has(parent, 'create') || (!isWritable(parent) && !hasAliases(api, parent) && store.has(path));
+    if (isKept && !findRow(parent, store.get(path), id, parents)) return notFound(role, parent.noun, id);
+  }
+  return undefined;
+}
+
+/** The records that the body states. */
+export function statedIn({ role, collection, request }: Turn, shown = recordView(collection).record): Fields[] {
+  const { path, wrapper, record: sent } = requestView(role);
+  const payload = path.reduce((value, name) => own(value, name) ?? value, request.body);
+  const records = toArray(payload).map((item) => (wrapper === undefined ? item : own(item, wrapper)));
+  const stated = records.map((record) => statedPart({ shown, sent }, record)).filter(isRecord);
+  return stated.length > 0 ? stated : [{}];
+}
+
+/** The query, and the fields of the body. */
+export const inputsOf = ({ query, body }: SeenRequest): Fields => (isRecord(body) ? { ...body, ...query } : query);
+
+/** The body that shows some records, with those that they name as they are now. */
+export function shownIn(
+  { api, store, collection, request, dataset }: Turn,
+  view: View,
+  rows: Row[],
+  isList: boolean,
+): unknown {
+  const embedding = storedEmbedding(
+    dataset,
+    store,
+    expansionsIn(inputsOf(request), isList ? view.path.at(-1) : undefined),
+  );
+  const hasOthers = graphOf(api).byPath.size > 1;
+  const current = rows.map((row) =>
+    hasOthers ? { ...row, fields: withEmbedded(embedding, view.record, row.fields, row.given) as Fields } : row,
+  );
+  return showRows(view, current, collection, isList);
+}

@@ -1,0 +1,114 @@
+// What an operation's answer shows of the dataset: one record, a page of a list, or nothing that has a home.
+import { wordsOf } from '../../schema/generate/names.js';
+import { propertiesOf } from '../../schema/layout.js';
+import { annotation, shapeOf } from '../../schema/shape.js';
+import type { Api, Operation } from '../../spec/model.js';
+import type { Schema } from '../../spec/schema.js';
+import { getOrCreate, memoByObject } from '../../support/memo.js';
+import { graphOf, isSafeMethod, type Resource, type Role, subjectOf } from '../graph.js';
+import { areAlike, homeOf, homeOfSchema } from '../homes.js';
+import { sourceOf } from '../kinds.js';
+import { isPaged, type ListPlan, planOf } from '../lists/controls.js';
+import { slotsOf, wordsIn } from '../slots.js';
+import { recordView, type View, viewOf } from '../views.js';
+
+export interface Scene {
+  role: Role;
+  view: View;
+  /** Absent where the answer shows nothing of the dataset. */
+  home?: Resource;
+  /** Set for a list. */
+  plan?: ListPlan;
+  /** The parameter that names the record, and the field that it holds where that is not the key. */
+  keyParameter?: string;
+  keyField?: string;
+}
+
+/** An operation's role. One that has none, or another, is taken as this action on what its path is about. */
+export function roleOf(api: Api, operation: Operation, action: 'list' | 'read'): Role {
+  return getOrCreate(rolesTaken(operation), action, () => takenAs(api, operation, action));
+}
+
+const rolesTaken = memoByObject((_: Operation) => new Map<string, Role>());
+
+function takenAs(api: Api, operation: Operation, action: Role['action']): Role {
+  const { roles, bySlot } = graphOf(api);
+  const known = roles.get(operation);
+  if (known?.action === action) return known;
+
+  const noun = wordsIn(operation).at(-1) ?? '';
+  const resource = sourceOf(api, operation) ??
+    subjectOf(api, operation) ?? { path: operation.path, noun, isKeyed: false, idNames: [], roles: [] };
+  const parents = slotsOf(operation).map(({ key, name }): [string, string] => [bySlot.get(key)?.path ?? key, name]);
+  return { operation, action, resource, parents };
+}
+
+/** A resource of its own for a list whose records show nowhere else. */
+function homeOfList(api: Api, role: Role, { record }: View): Resource {
+  const ofPath = homeOf(api, role.resource);
+  if (role.resource.roles.includes(role) || areAlike(record, recordView(ofPath).record)) return ofPath;
+  const home: Resource = { ...role.resource, path: role.operation.path, idNames: [], roles: [] };
+  home.roles.push({ ...role, resource: home });
+  return (record && homeOfSchema(api, record)) ?? home;
+}
+
+function listScene(api: Api, operation: Operation, schema: Schema): Scene | undefined {
+  const known = graphOf(api).roles.get(operation);
+  const role = roleOf(api, operation, 'list');
+  const plan = planOf(role);
+  const { size, ...positions } = plan.controls;
+  const hasPosition = !!(positions.cursor ?? positions.offset ?? positions.number);
+  const isList =
+    known === role || (isSafeMethod(operation.method) ? isPaged(plan) : operation.method === 'POST' && hasPosition);
+  const view = isList ? viewOf(role, schema) : undefined;
+  if (!view?.list || annotation(shapeOf(view.list), 'prefixItems')) return undefined;
+
+  const home = homeOfList(api, role, view);
+  const hasRecords = !!view.record && propertiesOf(view.record).size > 0 && recordView(home).idField !== undefined;
+  return { role, view, plan, home: hasRecords || isPaged(plan) ? home : undefined };
+}
+
+function recordScene(api: Api, operation: Operation, schema: Schema): Scene {
+  const known = graphOf(api).roles.get(operation);
+  const role = known && known.action !== 'list' ? known : roleOf(api, operation, 'read');
+  const view = viewOf(role, schema) ?? { schema, path: [] };
+  const { record } = view;
+  if (!record || view.list || propertiesOf(record).size === 0) return { role, view };
+
+  if (role.idParameter !== undefined) {
+    const home = homeOf(api, role.resource);
+    const ownField = recordView(role.resource).idField;
+    return {
+      role,
+      view,
+      home,
+      keyParameter: role.idParameter,
+      keyField: ownField === recordView(home).idField ? undefined : ownField,
+    };
+  }
+
+  // An action on a record answers with that record.
+  const slot = slotsOf(operation).at(-1);
+  const above = slot && graphOf(api).bySlot.get(slot.key);
+  const ofAbove = above && homeOf(api, above);
+  const ofSchema = homeOfSchema(api, record);
+  const isAbove =
+    ofAbove && !role.resource.isKeyed && (ofSchema ? ofSchema === ofAbove : showsRecordOf(record, ofAbove));
+  if (isAbove) return { role, view, home: ofAbove, keyParameter: slot?.name };
+
+  const ofPath = homeOf(api, role.resource);
+  return { role, view, home: ofSchema ?? (ofPath.isKeyed && showsRecordOf(record, ofPath) ? ofPath : undefined) };
+}
+
+/** Whether a schema shows a resource's record, or a part of one with its key. */
+export function showsRecordOf(schema: Schema, home: Resource): boolean {
+  const { record, idField } = recordView(home);
+  const hasKey = [...propertiesOf(schema).keys()].some((name) => wordsOf(name) === wordsOf(idField ?? ''));
+  return hasKey && areAlike(schema, record);
+}
+
+export const sceneOf: (api: Api) => (operation: Operation) => (schema: Schema) => Scene = memoByObject((api) =>
+  memoByObject((operation: Operation) =>
+    memoByObject((schema: Schema) => listScene(api, operation, schema) ?? recordScene(api, operation, schema)),
+  ),
+);

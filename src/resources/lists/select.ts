@@ -1,0 +1,110 @@
+// Filters, searches and sorts the records of a list.
+import { textOf } from '../../http/pairs.js';
+import { wordsOf } from '../../schema/generate/names.js';
+import { propertiesOf } from '../../schema/layout.js';
+import { shapeOf } from '../../schema/shape.js';
+import type { Schema } from '../../spec/schema.js';
+import { OWN_ORIGIN } from '../../support/own-origin.js';
+import { type Fields, isNumeric, isRecord, toArray } from '../../support/values.js';
+import { type Input, type ListPlan, sentFor, sentOrDefault } from './controls.js';
+
+/** A record in a list. */
+export interface Listed {
+  id: string;
+  fields: Fields;
+}
+
+/** One demand of a request on the records. */
+export interface Condition {
+  /** The fields that it reads, in words. A search reads all. */
+  reads?: string[];
+  holds(fields: Fields): boolean;
+}
+
+interface SortKey {
+  reads: string[];
+  sign: number;
+}
+
+const SEARCH_DEPTH = 2;
+
+/** The value of the field that has one of these names; in a box, because a record may lack it. */
+function fieldNamed(fields: Fields, words: string[]): { value: unknown } | undefined {
+  for (const name in fields) if (words.includes(wordsOf(name))) return { value: fields[name] };
+  return isRecord(fields.attributes) ? fieldNamed(fields.attributes, words) : undefined;
+}
+
+function filterBy(input: Input, query: Fields, declared: Fields, rows: Listed[]): Condition[] {
+  const sent = toArray(sentOrDefault(query, input)).map(textOf);
+  const wanted = sent.flatMap((text) => (text.includes(',') ? [text, ...text.split(',')] : text));
+  if (wanted.length === 0) return [];
+
+  const bare = input.words.replace(/^(filters?|where)_/, '');
+  const reads = [bare, bare.replace(/e?s$/, ''), bare.replace(/s$/, ''), `${bare}s`, `${bare}_list`, `${bare}_id`];
+  const field = fieldNamed(declared, reads)?.value as Schema | undefined;
+  if (!field && !rows.some(({ fields }) => fieldNamed(fields, reads))) return [];
+
+  const isWildcard = (text: string): boolean =>
+    /^(all|any|\*|)$/i.test(text) && !(field && shapeOf(field).enum?.includes(text));
+  if (wanted.some(isWildcard)) return [];
+
+  const texts = (value: unknown): string[] => (isRecord(value) ? Object.values(value) : [value]).map(textOf);
+  const isWanted = (value: unknown): boolean => texts(value).some((text) => wanted.includes(text));
+  const holds = (fields: Fields): boolean =>
+    reads.some((name) => toArray(fieldNamed(fields, [name])?.value).some(isWanted));
+  return [{ reads, holds }];
+}
+
+function contains(value: unknown, term: string, depth = 0): boolean {
+  if (typeof value === 'string') return !value.startsWith(OWN_ORIGIN) && value.toLowerCase().includes(term);
+  if (typeof value !== 'object' || value === null) return String(value) === term;
+  return depth < SEARCH_DEPTH && Object.values(value).some((member) => contains(member, term, depth + 1));
+}
+
+/** Each word must occur in some text. `name:"Ada"` looks in one field, and is ignored if there is no such field. */
+function searchFor(text: string): Condition {
+  const terms = [...text.matchAll(/(?:(\w+)[:~])?(?:"([^"]*)"|'([^']*)'|(\S+))/g)]
+    .filter(([whole]) => whole !== 'AND')
+    .map(([, field, double, single, plain = '']) => ({
+      field,
+      term: (double ?? single ?? plain.replace(/^\*|\*$/g, '')).toLowerCase(),
+    }));
+  const holds = (fields: Fields): boolean =>
+    terms.every(({ field, term }) => {
+      const place = field === undefined ? { value: fields } : fieldNamed(fields, [wordsOf(field)]);
+      return !place || contains(place.value, term);
+    });
+  return { holds };
+}
+
+/** `rows` tell of fields that the record's schema does not. */
+export function conditionsOf(plan: ListPlan, query: Fields, record: Schema | undefined, rows: Listed[]): Condition[] {
+  const declared = Object.fromEntries(record ? propertiesOf(record) : []);
+  const searched = sentFor(query, plan.controls.search);
+  const filters = plan.filters.flatMap((input) => filterBy(input, query, declared, rows));
+  return typeof searched === 'string' ? [...filters, searchFor(searched)] : filters;
+}
+
+const signOf = (direction: unknown): number => (/^(desc|-$)/i.test(String(direction)) ? -1 : 1);
+
+export function sortKeysOf({ controls }: ListPlan, query: Fields): SortKey[] {
+  const text = toArray(sentFor(query, controls.sort)).join();
+  return [...text.matchAll(/([-+ ]?)([\w.]+?)(?:[ :,_.](asc|desc))?(?:,|$)/gi)].map(([, minus, name = '', suffix]) => ({
+    reads: [wordsOf(name), `${wordsOf(name)}_at`],
+    sign: signOf(minus === '-' ? minus : (suffix ?? sentFor(query, controls.order))),
+  }));
+}
+
+const compare = (a: unknown, b: unknown): number =>
+  isNumeric(a) && isNumeric(b) ? Number(a > b) - Number(a < b) : textOf(a ?? '').localeCompare(textOf(b ?? ''), 'en');
+
+export function sorted<Row extends Listed>(plan: ListPlan, query: Fields, rows: Row[]): Row[] {
+  const keys = sortKeysOf(plan, query);
+  if (keys.length === 0) return signOf(sentFor(query, plan.controls.order)) < 0 ? rows.toReversed() : rows;
+  return rows
+    .map((row) => ({ row, values: keys.map(({ reads }) => fieldNamed(row.fields, reads)?.value) }))
+    .sort((a, b) =>
+      keys.reduce((verdict, { sign }, index) => verdict || sign * compare(a.values[index], b.values[index]), 0),
+    )
+    .map(({ row }) => row);
+}
