@@ -111,6 +111,7 @@ describe('records', () => {
     expect(made.json).toEqual({
       ...ORDER,
       id: 1,
+      note: null,
       status: 'placed',
       total: expect.any(Number),
       createdAt: expect.any(String),
@@ -154,6 +155,7 @@ describe('records', () => {
       id: 1,
       name: 'Bo',
       role: 'guest',
+      size: null,
       createdAt: made.createdAt,
       updatedAt: '2025-01-01T00:00:06.000Z',
     });

@@ -11,7 +11,7 @@ import { accepts } from '../schema/validate.js';
 import { commonSchema } from '../spec/common-schema.js';
 import type { Operation } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
-import { isRecord, own } from '../support/values.js';
+import { isRecord, own, withMember } from '../support/values.js';
 
 export interface Written {
   body: unknown;
@@ -57,10 +57,6 @@ function withLinks(value: unknown, listPath: string[], turned: Turning, relation
   });
   if (members.every(([name, member]) => member === own(value, name))) return value;
   return Array.isArray(value) ? members.map(([, member]) => member) : Object.fromEntries(members);
-}
-
-function withList(value: unknown, [name, ...rest]: string[], list: unknown[]): unknown {
-  return name === undefined || !isRecord(value) ? list : { ...value, [name]: withList(value[name], rest, list) };
 }
 
 /** `isChosen` says that the request named this very example, which is then its page. */
@@ -115,7 +111,7 @@ export function asPage(
   // What the example has and the schema does not list must end too.
   const schemas = [commonSchema([body], operation.at, false), ...(schema ? [schema] : [])];
   const ending = (list: unknown[], some: Schema[]): unknown =>
-    some.reduce((value, next) => withPageFacts(next, value, listPath, last, url), withList(body, listPath, list));
+    some.reduce((value, next) => withPageFacts(next, value, listPath, last, url), withMember(body, listPath, list));
   const endings = [
     ending(rest, schemas),
     ending(rest, schemas.slice(-1)),

@@ -2,6 +2,7 @@ import type { RequestReading } from '../check/request.js';
 import { isMarkedSecret } from '../check/secrets.js';
 import { textOf } from '../http/pairs.js';
 import { parseTemplate } from '../http/path-template.js';
+import type { Scene } from '../resources/dataset/scenes.js';
 import type { ListPlan } from '../resources/lists/controls.js';
 import { fromText } from '../schema/coerce.js';
 import { isIdName, wordsOf } from '../schema/generate/names.js';
@@ -12,7 +13,7 @@ import { accepts } from '../schema/validate.js';
 import type { Operation, Parameter } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
-import { type Fields, isRecord, setOwn } from '../support/values.js';
+import { type Fields, isRecord, own, setOwn, toArray, withMember } from '../support/values.js';
 
 /** Each is tried when the one before gave an invalid value. */
 const ECHO_ATTEMPTS = ['quick', 'careful', undefined] as const;
@@ -42,21 +43,24 @@ function bindingsOf({ parameters, path }: Operation, schema: Schema | undefined,
   });
 }
 
-const planOf = memoByObject((operation: Operation) =>
-  memoByObject((schema: Schema) => {
-    const { resource, list } = layoutOf(schema);
-    const root = bindingsOf(operation, schema, !resource);
-    const hasKey = root.some(([parameter]) => parameter.in === 'path');
-    const isList = list && !hasKey;
-    return {
-      root,
-      resource: resource && { ...resource, bindings: bindingsOf(operation, resource.schema, true) },
-      list: isList
-        ? { ...list, bindings: bindingsOf(operation, list.item, false).filter(([, name]) => wordsOf(name) !== 'id') }
-        : undefined,
-    };
-  }),
-);
+const planOf = memoByObject(({ role: { operation }, view, plan }: Scene) => {
+  const { schema, record, path, list } = view;
+  const { resource, list: anyList } = schema ? layoutOf(schema) : {};
+  const root = bindingsOf(operation, schema, !resource);
+  const hasKey = root.some(([parameter]) => parameter.in === 'path');
+  const listed =
+    plan && list
+      ? { path, item: view.wrapper ? undefined : record }
+      : anyList && !hasKey && { path: toArray(anyList.name), item: anyList.item };
+  return {
+    root,
+    resource: resource && { ...resource, bindings: bindingsOf(operation, resource.schema, true) },
+    list: listed && {
+      path: listed.path,
+      bindings: bindingsOf(operation, listed.item, false).filter(([, name]) => wordsOf(name) !== 'id'),
+    },
+  };
+});
 
 /** `index` deals the values of a filter that is a list out to the items. */
 function bind(value: unknown, bindings: Binding[], reading: RequestReading, index = 0): unknown {
@@ -102,13 +106,13 @@ function echo(base: unknown, sent: unknown, schema: Schema, isCareful: boolean):
 }
 
 function fitOnce(
-  operation: Operation,
+  scene: Scene,
   schema: Schema,
   base: unknown,
   reading: RequestReading,
   echoing?: 'quick' | 'careful',
 ): unknown {
-  const { root, resource, list } = planOf(operation)(schema);
+  const { root, resource, list } = planOf(scene);
   const sent = echoing && typeof reading.body?.value === 'object' ? reading.body.value : undefined;
   const isSameKind = sent && Array.isArray(sent) === Array.isArray(base) && typeof base === 'object';
   let value = bind(isSameKind ? echo(base, sent, schema, echoing === 'careful') : base, root, reading);
@@ -122,12 +126,10 @@ function fitOnce(
     );
     if (fitted !== inner) value = { ...value, [resource.name]: fitted };
   }
-  const items = list && (list.name === undefined ? value : isRecord(value) && value[list.name]);
+  const items = list && list.path.reduce(own, value);
   if (!list || !Array.isArray(items)) return value;
   const bound = items.map((item, index) => bind(item, list.bindings, reading, index));
-  const fitted = bound.some((item, index) => item !== items[index]) ? bound : items;
-  if (list.name === undefined || !isRecord(value)) return fitted;
-  return fitted === items ? value : { ...value, [list.name]: fitted };
+  return bound.some((item, index) => item !== items[index]) ? withMember(value, list.path, bound) : value;
 }
 
 const ACROSS_MEMBERS = [
@@ -168,16 +170,10 @@ function withoutControls(reading: RequestReading, { controls }: ListPlan): Reque
 }
 
 /** Makes generated data repeat the request's ids, filters and fields, as far as the schema allows. */
-export function fitToRequest(
-  operation: Operation,
-  schema: Schema,
-  base: unknown,
-  whole: RequestReading,
-  plan?: ListPlan,
-): unknown {
-  const reading = plan ? withoutControls(whole, plan) : whole;
+export function fitToRequest(scene: Scene, schema: Schema, base: unknown, whole: RequestReading): unknown {
+  const reading = scene.plan ? withoutControls(whole, scene.plan) : whole;
   for (const echoing of ECHO_ATTEMPTS) {
-    const value = fitOnce(operation, schema, base, reading, echoing);
+    const value = fitOnce(scene, schema, base, reading, echoing);
     if (value === base || isStillValid(schema, base, value)) return value;
   }
   return base;

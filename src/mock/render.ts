@@ -246,8 +246,9 @@ function fitted(occasion: Occasion, status: number, schema: Schema, base: unknow
   if (status >= 400) return withComplaints(schema, base, complaints ?? complaintsOf(reading.findings));
   if (!isSuccess(status)) return base;
 
-  const { view, plan } = sceneOf(api)(operation)(schema);
-  const value = fitToRequest(operation, schema, base, reading, plan);
+  const scene = sceneOf(api)(operation)(schema);
+  const { view, plan } = scene;
+  const value = fitToRequest(scene, schema, base, reading);
   const expand =
     reading.query.length > 0 || reading.body
       ? expansionsIn(questionOf(reading, url).inputs, plan && view.path.at(-1))

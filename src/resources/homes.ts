@@ -11,7 +11,7 @@ import { has, type Resource } from './graph.js';
 import { type Kind, kindsOf } from './kinds.js';
 import { kindsNamedBy } from './references.js';
 import { recordView } from './views.js';
-import { isKeyWord, nounOfSchema } from './words.js';
+import { isKeyWord, nounOfSchema, squeezed } from './words.js';
 
 const MIN_SHARED_FIELDS = 0.6;
 
@@ -95,13 +95,22 @@ const homes = memoByObject((api: Api) => memoByObject((resource: Resource) => fi
 
 export const homeOf = (api: Api, resource: Resource): Resource => homes(api)(resource);
 
+/** A schema that stands for several things, such as `Reference`, has a home only in the one that it is called after. */
+function homeOfNamed(api: Api, schema: Schema): Resource | undefined {
+  const resources = (kindsOf(api).bySchema.get(schema) ?? []).map(({ resource }) => resource);
+  const homes = unique(resources.filter(canBeHome).map((resource) => homeOf(api, resource)));
+  const read = homes.filter((home) => has(home, 'read'));
+  const called = homes.filter((home) => squeezed(schema.name ?? '').includes(squeezed(nounOf(api, home)) || '/'));
+  if (unique(read.map((home) => nounOf(api, home))).length > 1) return minBy(called, costOf);
+  return minBy(homes, costOf);
+}
+
 /** The home of the records that a named schema describes. */
 export function homeOfSchema(api: Api, schema: Schema): Resource | undefined {
   const parts = [shapeOf(schema), ...variantsOf(schema)].flatMap(({ sources }) => sources);
   // A base that many things extend, such as `Entity`, is none of them.
   const named = unique([targetOf(schema), ...parts.filter((part) => part.name && areAlike(part, schema))]);
-  const home = named.map((part) => best(kindsOf(api).bySchema.get(part) ?? [])).find(Boolean);
-  return home && homeOf(api, home);
+  return named.map((part) => homeOfNamed(api, part)).find(Boolean);
 }
 
 /** The home of the records that a name such as `customerId` speaks of. */

@@ -1,4 +1,5 @@
 // Which field of a record holds its key. The mock takes the best guess, and the verifier tries them in order.
+import { textOf } from '../http/pairs.js';
 import { isIdName, wordsOf } from '../schema/generate/names.js';
 import { memoByObject } from '../support/memo.js';
 import { type Fields, isNumeric, isRecord, own, unique } from '../support/values.js';
@@ -14,6 +15,9 @@ export interface KeyField {
 }
 
 export const isId = (value: unknown): value is Id => isNumeric(value) || (typeof value === 'string' && value !== '');
+
+/** A key as a path spells it. Some paths take a list of keys. */
+export const keyText = (sent: unknown): string => (Array.isArray(sent) ? sent.map(textOf).join() : textOf(sent));
 
 /** A number may well be the key of another record too, which a long text hardly is. */
 export const isNumberLike = (value: Id): boolean => /^-?\d+$/.test(String(value));

@@ -8,7 +8,7 @@ import type { Schema } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import type { Resource, Role } from './graph.js';
 import { idFieldAmong } from './key-fields.js';
-import { isBesidePayload, isEnvelopeName, squeezed } from './words.js';
+import { isBesidePayload, isEnvelopeName, isPageFact, squeezed } from './words.js';
 
 /** Where records stand in a body. */
 export interface View {
@@ -66,7 +66,7 @@ function envelopeMember(schema: Schema, resource: Resource): Member | undefined 
     if (!held || isScalar(held) || isBesidePayload(name)) return false;
     const isNamed = isEnvelopeName(name) || isNoun(name, resource);
     const hasId = idFieldOf(held, resource) !== undefined;
-    const others = members.filter(([other]) => other !== name && !isBesidePayload(other));
+    const others = members.filter(([other]) => other !== name && !isBesidePayload(other) && !isPageFact(other));
     if (others.length === 0) return isNamed || (!isList(member) && (hasId || members.length === 1));
     return isNamed && hasId && !isList(member) && (ownId === undefined || others.length === 1);
   });

@@ -190,6 +190,7 @@ export const isEnvelopeName = exactly(`
 export const isBesidePayload = exactly(`
   links? errors? warnings? messages? msg meta metadata included pagination paging page_info status status_code code
   success ok jsonapi count total request_id timestamp api_version schema type kind object`);
+export const isPageFact = exactly('limit offset page per_page page_size total_count has_more next previous');
 /** It holds a part of the record's own fields. */
 export const isFieldGroup = exactly('attributes metadata properties fields');
 

@@ -19,6 +19,12 @@ export function setOwn<T>(target: Record<string, T>, key: string, value: T): voi
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** A copy in which the member at the end of a path has another value. */
+export function withMember(value: unknown, [name, ...rest]: string[], member: unknown): unknown {
+  if (name === undefined) return member;
+  return isRecord(value) ? { ...value, [name]: withMember(own(value, name), rest, member) } : value;
+}
+
 export function toArray<T>(value: T | readonly T[] | undefined): T[] {
   if (value === undefined) return [];
   return Array.isArray(value) ? [...value] : [value as T];

@@ -9,7 +9,7 @@ import { percentEncode } from '../../support/percent.js';
 import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, own } from '../../support/values.js';
 import { graphOf, has } from '../graph.js';
-import { isId } from '../key-fields.js';
+import { isId, keyText } from '../key-fields.js';
 import { planOf } from '../lists/controls.js';
 import { pageHeaders, withPageFacts } from '../lists/facts.js';
 import { pageOf } from '../lists/page.js';
@@ -225,7 +225,7 @@ function onRecord(turn: Turn): CrudResponse | undefined {
       : (own(request.params, name) ?? own(request.query, name) ?? own(request.body, name));
   if (named === undefined) return undefined;
 
-  const id = textOf(named);
+  const id = keyText(named);
   const row = rowNamed(turn, id);
   if (!row) {
     const creates = action === 'replace' && (!has(collection, 'create') || isListed(operation, 201));

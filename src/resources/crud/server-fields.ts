@@ -101,7 +101,7 @@ interface Backdrop {
 
 /**
  * Adds what a server would: the fields that a client cannot send, and whatever else is required. What a client could have
- * sent and left out gets its default, else null or an empty list, and else stays out.
+ * sent and left out gets its default, else null, and else stays out. A list that must be there is empty.
  */
 export function withServerFields(
   { shown, sent }: Schemas,
@@ -130,11 +130,7 @@ export function withServerFields(
     const isClients = offered && !isWithheld(offered, 'request') && !isTime;
     const defaults = [offered, member].map((next) => next && annotation(shapeOf(next), 'default'));
     const blanks =
-      isWithheld(member, 'response') || typesOf(member).length === 0
-        ? []
-        : typesOf(member).includes('array')
-          ? [[], null]
-          : [null];
+      isWithheld(member, 'response') || typesOf(member).length === 0 ? [] : isRequired ? [[], null] : [null];
     const unsaid = isClients
       ? (defaults.find((next) => next !== undefined) ?? firstAccepted(member, blanks))
       : undefined;

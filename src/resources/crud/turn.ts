@@ -1,11 +1,12 @@
 // What the steps of the inferred model share: one request on one collection, and the answers to it.
-import { textOf } from '../../http/pairs.js';
+
 import { type Api, type Operation, responseFor, statusOf } from '../../spec/model.js';
 import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { expansionsIn, withEmbedded } from '../dataset/embed.js';
 import { graphOf, has, type Resource, type Role } from '../graph.js';
+import { keyText } from '../key-fields.js';
 import type { ModelResponse } from '../model.js';
 import { recordView, requestView, type View } from '../views.js';
 import { collectionsOf, isWritable } from './kept.js';
@@ -49,7 +50,7 @@ export interface Turn extends Arrival {
 const SAYS_MISSING = /not (be )?found|not exist|doesn't exist|no such|unknown/i;
 
 export function turnFor(api: Api, role: Role, store: Store, request: SeenRequest, arrival: Arrival): Turn {
-  const parents = Object.fromEntries(role.parents.map(([path, name]) => [path, textOf(own(request.params, name))]));
+  const parents = Object.fromEntries(role.parents.map(([path, name]) => [path, keyText(own(request.params, name))]));
   return { api, store, role, collection: storedAs(api, store, role.resource), request, parents, ...arrival };
 }
 

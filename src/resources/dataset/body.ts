@@ -11,8 +11,9 @@ import { createRandom, hashText } from '../../support/random.js';
 import { type Fields, own } from '../../support/values.js';
 import { withoutErrors } from '../crud/show.js';
 import type { Resource } from '../graph.js';
+import { keyText } from '../key-fields.js';
 import { sentFor } from '../lists/controls.js';
-import { withPageFacts } from '../lists/facts.js';
+import { withoutOtherPages, withPageFacts } from '../lists/facts.js';
 import { type Page, wholePage } from '../lists/page.js';
 import {
   DATASET_SIZE,
@@ -44,7 +45,7 @@ export interface Imagined extends Generated {
 }
 
 const lineageOf = ({ role }: Scene, { params }: Question): Lineage =>
-  Object.fromEntries(role.parents.map(([path, name]) => [path, textOf(own(params, name))]));
+  Object.fromEntries(role.parents.map(([path, name]) => [path, keyText(own(params, name))]));
 
 function recordWhere(dataset: Dataset, home: Resource, field: string, text: string, under: Lineage): Identity {
   for (let index = 0; index < DATASET_SIZE; index++) {
@@ -62,8 +63,8 @@ function recordAsked(dataset: Dataset, scene: Scene, home: Resource, question: Q
     keyParameter === undefined ? undefined : (own(question.params, keyParameter) ?? own(question.inputs, keyParameter));
   if (named !== undefined)
     return keyField === undefined
-      ? recordFor(dataset, home, textOf(named), under)
-      : recordWhere(dataset, home, keyField, textOf(named), under);
+      ? recordFor(dataset, home, keyText(named), under)
+      : recordWhere(dataset, home, keyField, keyText(named), under);
 
   // `/me` is the first user, and `/teams/7/lead` depends on the team.
   const parents = Object.values(under).join();
@@ -101,10 +102,12 @@ function imaginedList(
     return wrapper === undefined ? value : around(dataset, item, record, value, identity.noun).value;
   });
   const whole = around(dataset, schema, list, items, role.resource.noun);
-  if (!whole.valid) return undefined;
+  // Even a list that may not be empty has to end, for a client that pages until it is.
+  const isJustPastEnd = items.length === 0 && page.offset > 0 && page.offset < page.total + page.size;
+  if (!whole.valid && !isJustPastEnd) return undefined;
   return {
     value: withPageFacts(schema, withoutErrors(schema, whole.value), path, page, question.url),
-    valid: true,
+    valid: whole.valid,
     page,
   };
 }
@@ -130,12 +133,13 @@ function imaginedRecord(
   question: Question,
 ): Imagined | undefined {
   const identity = recordAsked(dataset, scene, home, question);
-  const { record } = scene.view;
+  const { record, list, path } = scene.view;
   if (!identity || !record) return undefined;
   const made = imagine(dataset, identity, record);
   if (record === schema) return made;
-  const whole = around(dataset, schema, record, made.value, identity.noun);
-  return whole.valid ? { value: withoutErrors(schema, whole.value), valid: true } : undefined;
+  const whole = around(dataset, schema, list ?? record, list ? [made.value] : made.value, identity.noun);
+  const value = list ? withPageFacts(schema, whole.value, path, wholePage([made.value]), question.url) : whole.value;
+  return whole.valid ? { value: withoutErrors(schema, value), valid: true } : undefined;
 }
 
 export function imaginedBody(
@@ -165,6 +169,9 @@ export function imaginedBody(
 
   const rows = plan && view.path.reduce(own, value);
   const page = Array.isArray(rows) ? wholePage(rows) : undefined;
-  const told = withoutErrors(schema, page ? withPageFacts(schema, value, view.path, page, question.url) : value);
+  const unpaged = page
+    ? withPageFacts(schema, value, view.path, page, question.url)
+    : withoutOtherPages(schema, value, question.url);
+  const told = withoutErrors(schema, unpaged);
   return told === value || accepts(schema, told, 'response') ? { value: told, valid, page } : { value, valid };
 }

@@ -71,6 +71,9 @@ const factsOf = memoByObject((api: Api) =>
   }),
 );
 
+/** The paths of the resources that a record stands under. */
+export const scopeOf = ({ api }: Dataset, home: Resource): string[] => factsOf(api)(home).scope;
+
 /** `index` is absent for a key that no list shows. */
 export function identityOf(
   { api, seed }: Dataset,
@@ -127,8 +130,8 @@ export function recordFor(dataset: Dataset, home: Resource, key: string, under: 
 }
 
 /** Only what a record stands under decides it, and not what happens to embed it. */
-function scopeIn({ api }: Dataset, home: Resource, from: Identity | undefined): Lineage {
-  const known = factsOf(api)(home).scope.filter((path) => from?.lineage[path] !== undefined);
+function scopeIn(dataset: Dataset, home: Resource, from: Identity | undefined): Lineage {
+  const known = scopeOf(dataset, home).filter((path) => from?.lineage[path] !== undefined);
   return Object.fromEntries(known.map((path) => [path, from?.lineage[path] ?? '']));
 }
 

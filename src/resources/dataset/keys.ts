@@ -59,6 +59,7 @@ export function createKeys(home: Resource, believableAt: (index: number) => unkn
     if (firstNumber !== undefined) yield String(firstNumber + index);
     const value = believableAt(index);
     const text = isId(value) ? textOf(value) : '';
+    if (/^[1-9]\d*$/.test(text)) yield* [text, String(BigInt(text) + BigInt(index))];
     // A key that needs no escaping is easier to type.
     const plain = NEEDS_NO_ESCAPE.test(text) ? text : slugOf(text);
     if (plain) yield* [plain, ...(index === 0 ? [text] : []), `${plain}-${index + 1}`, `${plain}${index + 1}`];

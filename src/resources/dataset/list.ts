@@ -11,7 +11,16 @@ import { isPaged, type ListPlan, sentFor } from '../lists/controls.js';
 import { type Page, pageOf } from '../lists/page.js';
 import { conditionsOf, type Listed, sorted, sortKeysOf } from '../lists/select.js';
 import { recordView } from '../views.js';
-import { DATASET_SIZE, type Dataset, FIRST_PAGE, fieldOf, identityOf, keysOf, type Lineage } from './dataset.js';
+import {
+  DATASET_SIZE,
+  type Dataset,
+  FIRST_PAGE,
+  fieldOf,
+  identityOf,
+  keysOf,
+  type Lineage,
+  scopeOf,
+} from './dataset.js';
 import { linksOf } from './links.js';
 import type { Scene } from './scenes.js';
 
@@ -32,7 +41,7 @@ function entriesOf(dataset: Dataset, home: Resource, count: number, under: Linea
 /** The records that name a parent, where they are at home elsewhere. With none, some records are shown as its own. */
 function entriesUnder(dataset: Dataset, home: Resource, count: number, under: Lineage): Entry[] {
   const [path, key] = Object.entries(under).at(-1) ?? [];
-  const isAtHome = home.roles.every(({ parents }) => parents.some(([parent]) => parent === path));
+  const isAtHome = path !== undefined && scopeOf(dataset, home).includes(path);
   const { record } = recordView(home);
   if (path === undefined || isAtHome || !record) return entriesOf(dataset, home, count, under);
 
@@ -44,7 +53,8 @@ function entriesUnder(dataset: Dataset, home: Resource, count: number, under: Li
     const value = fieldOf(dataset, child, name ?? '');
     return textOf(link && isRecord(value) ? own(value, recordView(link.home).idField ?? '') : value) === key;
   };
-  const children = link ? entriesOf(dataset, home, DATASET_SIZE, {}).filter(namesParent) : [];
+  const above = Object.fromEntries(Object.entries(under).slice(0, -1));
+  const children = link ? entriesOf(dataset, home, DATASET_SIZE, above).filter(namesParent) : [];
   if (children.length > 0) return children;
 
   const all = entriesOf(dataset, home, count, under);

@@ -1,16 +1,18 @@
 // What an operation's answer shows of the dataset: one record, a page of a list, or nothing that has a home.
 import { wordsOf } from '../../schema/generate/names.js';
-import { propertiesOf } from '../../schema/layout.js';
-import { annotation, shapeOf } from '../../schema/shape.js';
+import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
+import { annotation, shapeOf, typesOf } from '../../schema/shape.js';
 import type { Api, Operation } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
 import { getOrCreate, memoByObject } from '../../support/memo.js';
+import { minBy } from '../../support/values.js';
 import { graphOf, isSafeMethod, type Resource, type Role, subjectOf } from '../graph.js';
 import { areAlike, homeOf, homeOfSchema } from '../homes.js';
 import { sourceOf } from '../kinds.js';
 import { isPaged, type ListPlan, planOf } from '../lists/controls.js';
 import { slotsOf, wordsIn } from '../slots.js';
-import { recordView, type View, viewOf } from '../views.js';
+import { recordView, responseView, successOf, type View, viewOf } from '../views.js';
+import { isBesidePayload } from '../words.js';
 
 export interface Scene {
   role: Role;
@@ -52,6 +54,25 @@ function homeOfList(api: Api, role: Role, { record }: View): Resource {
   return (record && homeOfSchema(api, record)) ?? home;
 }
 
+/** Of several lists in a body that is paged, the one with the richest items. */
+function likeliestListIn(schema: Schema): string[] | undefined {
+  const lists = [...propertiesOf(schema)].filter(
+    ([name, member]) => typesOf(member).includes('array') && !isBesidePayload(name),
+  );
+  const [name] = minBy(lists, ([, member]) => -propertiesOf(itemSchemaOf(member) ?? member).size) ?? [];
+  return name === undefined ? undefined : [name];
+}
+
+/** Some APIs answer a read as they answer a list, with one item. */
+function isOneInList({ resource }: Role, view: View | undefined): boolean {
+  const lists = resource.roles.filter(({ action }) => action === 'list');
+  const listed = lists.map((role) => {
+    const response = successOf(role, false);
+    return response && responseView(role)(response)?.record;
+  });
+  return !!view?.list && view.idField !== undefined && listed.some((record) => areAlike(record, view.record));
+}
+
 function listScene(api: Api, operation: Operation, schema: Schema): Scene | undefined {
   const known = graphOf(api).roles.get(operation);
   const role = roleOf(api, operation, 'list');
@@ -60,7 +81,11 @@ function listScene(api: Api, operation: Operation, schema: Schema): Scene | unde
   const hasPosition = !!(positions.cursor ?? positions.offset ?? positions.number);
   const isList =
     known === role || (isSafeMethod(operation.method) ? isPaged(plan) : operation.method === 'POST' && hasPosition);
-  const view = isList ? viewOf(role, schema) : undefined;
+  const likeliest = isList && hasPosition ? likeliestListIn(schema) : undefined;
+  const view = isList
+    ? (viewOf(role, schema) ?? (likeliest && viewOf({ ...role, envelope: likeliest }, schema)))
+    : undefined;
+  if (known?.idParameter !== undefined && isOneInList(known, view)) return undefined;
   if (!view?.list || annotation(shapeOf(view.list), 'prefixItems')) return undefined;
 
   const home = homeOfList(api, role, view);
@@ -73,7 +98,8 @@ function recordScene(api: Api, operation: Operation, schema: Schema): Scene {
   const role = known && known.action !== 'list' ? known : roleOf(api, operation, 'read');
   const view = viewOf(role, schema) ?? { schema, path: [] };
   const { record } = view;
-  if (!record || view.list || propertiesOf(record).size === 0) return { role, view };
+  const isList = view.list && !(role.idParameter !== undefined && isOneInList(role, view));
+  if (!record || isList || propertiesOf(record).size === 0) return { role, view };
 
   if (role.idParameter !== undefined) {
     const home = homeOf(api, role.resource);

@@ -16,6 +16,8 @@ import { type Page, wholePage } from './page.js';
 type Fact = (page: Page, urlOf: (query?: Fields) => string[]) => unknown[];
 
 const MAX_DEPTH = 3;
+const LEADS_ON =
+  /^(pagination|paging|page_info|(odata_)?(next|prev|previous)_(page|link|token|cursor|marker)\w*|continuation_token)$/;
 const TOTAL =
   /^(total|total_?(count|size|hits|number|num|result|(?!pages)[a-z_]+s(_count)?)|[a-z_]+_total(_count)?|(num|nb)_(found|hits|results)|odata_count)$/;
 const hasNext = ({ offset, rows, total }: Page): boolean => offset + rows.length < total;
@@ -180,6 +182,16 @@ export function withPageFacts(
       );
   }
   return result;
+}
+
+/** For a body in which no list was found: whatever else it says, it leads to no other page. */
+export function withoutOtherPages(schema: Schema, body: unknown, url: string): unknown {
+  if (!isRecord(body)) return body;
+  const told = withPageFacts(schema, body, [], wholePage([]), url) as Fields;
+  const names = Object.keys(body).filter((name) => LEADS_ON.test(wordsOf(name)) && told[name] !== body[name]);
+  if (names.length === 0) return body;
+  const entries = Object.entries(body).map(([name, value]) => [name, names.includes(name) ? told[name] : value]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 /** The documented headers that describe a page. `undefined` takes one out. */

@@ -215,7 +215,8 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['algorithm|alg', oneOf('SHA256|RS256')],
   ['protocol|scheme', oneOf('https|http')],
   ['payment_(method|type)', oneOf('card|bank_transfer|cash')],
-  ['method|verb', oneOf('GET|POST|PUT')],
+  ['(shipping|delivery)_method', oneOf('standard|express')],
+  ['^method|(http|request)_method|verb', oneOf('GET|POST|PUT')],
   ['os|platform|operating_system', oneOf('linux|windows|macos|ios|android')],
   ['arch|architecture', oneOf('x86_64|arm64')],
   ['environment|env|stage', oneOf('production|staging|development')],
@@ -240,7 +241,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['filter|expression|condition', oneOf('status=active')],
   ['theme', oneOf('light|dark')],
   ['flag|enabled|active|success|required|verified', oneOf('true|false')],
-  ['type|kind|mode|plan|tier|class|style|variant|strategy|policy|template', oneOf('standard|premium|basic')],
+  ['type|kind|method|mode|plan|tier|class|style|variant|strategy|policy|template', oneOf('standard|premium|basic')],
   ['path|folder|directory|dir|route|prefix', path],
   [
     'namespace|cluster|bucket|repo|repository|service|project|app|application|database|table|queue|container|package|module|network|instance|resource|node|workspace|component|target',

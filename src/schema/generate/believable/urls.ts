@@ -39,7 +39,13 @@ export const path: Maker = ({ random, slot }) => {
   const topic = slugOf(wordsOf(slot.name).replace(/(^|_)(url|uri|href|link|path|location|self|html_url)$/, ''));
   const key = topic ? undefined : slot.owner.record?.key;
   const number = key === undefined ? random.int(1, 9999) : percentEncode(key);
-  return `/${topic || `${slugOf(nounOf(slot.owner))}s`}/${number}`;
+  return `/${
+    topic ||
+    slugOf(nounOf(slot.owner))
+      .replace(/(?<![aeiou])y$/, 'ie')
+      .replace(/(s|x|ch)$/, '$1e')
+      .concat('s')
+  }/${number}`;
 };
 
 export const domain: Maker = (context) => `${slugOf(company(context))}.example.com`;
