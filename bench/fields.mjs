@@ -17,7 +17,9 @@ function invented(document) {
     if (Array.isArray(value)) return value.map((item) => strip(item));
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value.enum) && !isMapOfNames(key)) return { type: 'boolean' };
-    const kept = Object.entries(value).filter(([name]) => isMapOfNames(key) || !/^(x-)?(examples?|default)$/.test(name));
+    const kept = Object.entries(value).filter(
+      ([name]) => isMapOfNames(key) || !/^(x-)?(examples?|default)$/.test(name),
+    );
     return Object.fromEntries(kept.map(([name, member]) => [name, strip(member, isMapOfNames(key) ? '' : name)]));
   };
   return strip(document);
@@ -29,18 +31,23 @@ function* leaves(value, names) {
   else if (value) for (const [name, member] of Object.entries(value)) yield* leaves(member, [...names, name]);
 }
 
-const paths = shuffled(corpus('openapi-directory'), nameOf).filter((path, index) => index % SAMPLES === Number(process.argv[2]) && statSync(path).size < 2e6);
+const paths = shuffled(corpus('openapi-directory'), nameOf).filter(
+  (path, index) => index % SAMPLES === Number(process.argv[2]) && statSync(path).size < 2e6,
+);
 let done = 0;
 for (const path of paths) {
   const document = invented(JSON.parse(readFileSync(path, 'utf8')));
   const api = await mock(document, { rejectInvalid: false }).catch(() => undefined);
   const fields = new Map();
-  for (const template of Object.keys((api && document.paths) ?? {}).filter((key) => document.paths[key].get).slice(0, 40)) {
+  for (const template of Object.keys((api && document.paths) ?? {})
+    .filter((key) => document.paths[key].get)
+    .slice(0, 40)) {
     const response = await api.fetch(template.replace(/\{[^{}]*\}/g, '1'), { headers: { accept: 'application/json' } });
     const body = response.ok ? await response.json().catch(() => undefined) : undefined;
     const noun = template.split('/').findLast((segment) => segment && !segment.includes('{'));
     // A 1 is most likely the path's own.
-    for (const [name, value] of typeof body === 'object' ? leaves(body, [noun]) : []) if (value !== '1') fields.set(name.replace(/.*\./, ''), [name, value]);
+    for (const [name, value] of typeof body === 'object' ? leaves(body, [noun]) : [])
+      if (value !== '1') fields.set(name.replace(/.*\./, ''), [name, value]);
   }
   await api?.close();
   if (fields.size < FIELDS) continue;

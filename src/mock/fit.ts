@@ -48,10 +48,8 @@ const planOf = memoByObject(({ role: { operation }, view, plan }: Scene) => {
   const { resource, list: anyList } = schema ? layoutOf(schema) : {};
   const root = bindingsOf(operation, schema, !resource);
   const hasKey = root.some(([parameter]) => parameter.in === 'path');
-  const listed =
-    plan && list
-      ? { path, item: view.wrapper ? undefined : record }
-      : anyList && !hasKey && { path: toArray(anyList.name), item: anyList.item };
+  const other = anyList && !hasKey ? { path: toArray(anyList.name), item: anyList.item } : undefined;
+  const listed = plan && list ? { path, item: view.wrapper ? undefined : record } : other;
   return {
     root,
     resource: resource && { ...resource, bindings: bindingsOf(operation, resource.schema, true) },
@@ -126,7 +124,7 @@ function fitOnce(
     );
     if (fitted !== inner) value = { ...value, [resource.name]: fitted };
   }
-  const items = list && list.path.reduce(own, value);
+  const items = list?.path.reduce(own, value);
   if (!list || !Array.isArray(items)) return value;
   const bound = items.map((item, index) => bind(item, list.bindings, reading, index));
   return bound.some((item, index) => item !== items[index]) ? withMember(value, list.path, bound) : value;

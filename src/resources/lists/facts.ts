@@ -17,9 +17,9 @@ type Fact = (page: Page, urlOf: (query?: Fields) => string[]) => unknown[];
 
 const MAX_DEPTH = 3;
 const LEADS_ON =
-  /^(pagination|paging|page_info|(odata_)?(next|prev|previous)_(page|link|token|cursor|marker)\w*|continuation_token)$/;
+  /^(links|pagination|paging|page_info|(odata_)?(next|prev|previous)_(page|link|token|cursor|marker)\w*|continuation_token)$/;
 const TOTAL =
-  /^(total|total_?(count|size|hits|number|num|result|(?!pages)[a-z_]+s(_count)?)|[a-z_]+_total(_count)?|(num|nb)_(found|hits|results)|odata_count)$/;
+  /^(total|total_?(count|size|hits|number|num|result|(item|result|record|element|entrie|row|matche|object|resource|document)s(_count)?)|(item|result|record)s?_total(_count)?|(num|nb)_(found|hits|results)|odata_count)$/;
 const hasNext = ({ offset, rows, total }: Page): boolean => offset + rows.length < total;
 const present = (value: unknown): unknown[] => (value === undefined ? [] : [value]);
 const numberIn = (query: Fields | undefined): unknown[] =>
@@ -101,6 +101,7 @@ function valuesFor(
   const { cursorName, cursor } = page;
   if (/^(first|last)$/.test(words) && shapeOf(schema).types.includes('boolean'))
     return [words === 'first' ? page.offset === 0 : !hasNext(page)];
+  if (listName && [`total_${wordsOf(listName)}`, `${wordsOf(listName)}_total`].includes(words)) return [page.total];
   if (isCount(words, listName)) return [hasTotal ? page.rows.length : page.total];
 
   const isCursor = cursorName !== undefined && [cursorName, `next_${cursorName}`].includes(words);

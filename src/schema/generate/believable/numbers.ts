@@ -27,15 +27,18 @@ const rangeFor = byMeaning<Range>([
   ['id|number|no', range(1, 9999)],
   ['per_page|page_size|limit|max_results', range(10, 50, 1, true)],
   [
-    'page|version|revision|rank|position|priority|level|order|sequence|type|kind|state|mode|severity',
+    'page|version|revision|rank|position|priority|level|order|sequence|type|kind|state|mode|severity|gender|step|category|group|quality',
     range(1, 5, 1, true),
   ],
-  ['(status|http|response)_code|http_status', exactly(200)],
+  ['(status|http|response)_code|http_status|response_status', exactly(200)],
   ['status', range(1, 3, 1, true)],
   ['error_code|exit_code|errno', exactly(0)],
   ['offset|index|skip', range(0, 20, 1, true)],
   ['cents|minor_units', range(500, 25_000)],
-  ['price|amount|total|subtotal|cost|balance|fee|tax|discount|revenue', MONEY],
+  [
+    'price|amount|total|subtotal|cost|balance|fee|tax|discount|revenue|charge|credit|debit|profit|cash|usd|paid|spend',
+    MONEY,
+  ],
   ['salary|income|budget|population', range(30_000, 120_000, 100)],
   [
     'quantity|qty|attempts|retries|guests|seats|adults|children|bedrooms|bathrooms|rooms|replicas|cores|cpus?|decimals|precision',
@@ -44,8 +47,8 @@ const rangeFor = byMeaning<Range>([
   ['age', range(18, 75)],
   ['exp(iry|iration)?_year', range(2028, 2032)],
   ['year|season', range(1995, 2025)],
-  ['month', range(1, 12)],
-  ['week', range(1, 52)],
+  ['months?', range(1, 12)],
+  ['weeks?', range(1, 52)],
   ['weekday|day_of_week', range(1, 6)],
   ['days?', range(1, 28)],
   ['hours?', range(1, 23)],
@@ -55,6 +58,12 @@ const rangeFor = byMeaning<Range>([
   ['rating|stars', range(1, 5, 0.1)],
   ['rate|ratio|probability|confidence|opacity|factor', range(0, 1, 0.01)],
   ['percent|percentage|pct|progress|score|humidity', range(5, 100, 0.1)],
+  ['cvss[a-z_]*', range(1, 10, 0.1)],
+  [
+    'distance|weight|average|avg|mean|speed|radius|altitude|depth|volume|value|accuracy|margin|change|km|miles?|kg',
+    range(1, 100, 0.1),
+  ],
+  ['multiplier|scale', range(1, 3, 0.1)],
   ['temperature|temp', range(5, 30, 0.1)],
   ['width|height', range(100, 1200)],
   ['size|bytes|length', range(200, 9000)],
@@ -62,10 +71,13 @@ const rangeFor = byMeaning<Range>([
   ['zip|zip_?code|postal_code', range(10_000, 99_999)],
   ['expires_in', exactly(3600)],
   [
-    'timeout|ttl|duration|interval|latency|ms|(response|elapsed|execution|processing|run|up|wait|total|cook|prep|reading|travel|lead|cpu)_?time',
+    'timeout|ttl|lifetime|delay|wait|secs?|duration|interval|latency|ms|(response|elapsed|execution|processing|run|up|wait|total|cook|prep|reading|travel|lead|cpu)_?time',
     range(30, 3600),
   ],
-  ['at|timestamp|ts|time|date|created|updated|modified|expires|expiry|expiration|reset|exp|iat', TIME],
+  [
+    'at|timestamp|ts|time|date|created|updated|modified|expires|expiry|expiration|reset|exp|iat|[a-z]+ed_on|started|since|until',
+    TIME,
+  ],
   ['count|views|likes|followers|stock|remaining', range(1, 250)],
   ['^(is|has|can)_.*|enabled|active|flag', range(0, 1)],
 ]);
@@ -81,7 +93,12 @@ function halved(whole: Range, name: string): Range {
 /** The values that a person would expect of a number with this name and this description. */
 export function believableRange(shape: Shape, slot: Slot, integer: boolean): Range {
   const { epochUnit, range: described, meaning, values } = hintsOf(shape);
-  const named = rangeFor(slot.name) ?? (meaning === undefined ? undefined : rangeFor(meaning));
+  const isBareTotal =
+    wordsOf(slot.name) === 'total' &&
+    ![...(slot.owner.shape?.properties.keys() ?? []), slot.owner.name].some((name) =>
+      /price|amount|currency|tax|order|invoice|cart|cost|line/i.test(name),
+    );
+  const named = rangeFor(isBareTotal ? 'count' : slot.name) ?? (meaning === undefined ? undefined : rangeFor(meaning));
   const isTime = named === TIME && !described && !hintsOf(shape).isSpan;
   if (epochUnit || isTime) return exactly(momentOf({ slot }) / (epochUnit ?? 1000));
   if (named === LATITUDE) return exactly(Number(placeOf({ slot }).latitude), named.step);
@@ -90,5 +107,5 @@ export function believableRange(shape: Shape, slot: Slot, integer: boolean): Ran
 
   const listed = values.length > 1 ? Number(values[slot.index % values.length]) : Number.NaN;
   if (Number.isInteger(listed)) return exactly(listed);
-  return halved(named && named !== TIME ? named : range(1, 100, integer ? 1 : 0.1), slot.name);
+  return halved(named && named !== TIME ? named : range(1, 100), slot.name);
 }

@@ -1,12 +1,12 @@
 import { memoByObject } from '../../../support/memo.js';
 import type { Shape } from '../../shape.js';
-import { isIdName, wordsOf } from '../names.js';
+import { byLastWords, isIdName, singular, wordsOf } from '../names.js';
 import type { Context, Maker, Run, Slot } from '../run.js';
 import { about, makerNamed, name } from './by-name.js';
 import * as codes from './codes.js';
 import { hintsOf } from './described.js';
 import { date, dateTime, httpDate, inForm, momentOf } from './moments.js';
-import { capitalised, inTurn, oneOf, spoken } from './text.js';
+import { inTurn, oneOf, spoken } from './text.js';
 import { topicNamed } from './topics.js';
 import { domain, url } from './urls.js';
 
@@ -64,22 +64,59 @@ const mustDiffer = (field: string): boolean =>
 /** A phone number's description may well mention its country code. */
 const isOfPerson = ({ slot }: Context): boolean => /phone|mobile|name$/i.test(slot.name);
 
-/** Nothing tells what it is, so it says what it is called. */
-const labelled: Maker = ({ slot }) => `${capitalised(spoken(slot.name || 'text'))} ${1 + ((slot.serial >>> 0) % 97)}`;
+const QUALIFIERS = ['Main', 'Default', 'General', 'Standard', 'Custom', 'Shared', 'Primary'];
+
+/** Nothing tells what it is, so it is taken for the name of such a thing. */
+const labelled: Maker = ({ slot }) =>
+  `${inTurn(QUALIFIERS, slot.serial)} ${spoken(slot.name || 'text').replace(/.* (?=\w+ \w+$)/, '')}`;
+
+const amount = codes.between(1, 120);
+
+/** All members of some objects are of one sort, whatever each is called. */
+const makerForAllIn = byLastWords<Maker>([
+  ['links|urls|uris|endpoints|images|icons|thumbnails|photos', url],
+  ['permissions|acl', makerNamed('username') as Maker],
+]);
+
+function makerInOwner({ name: field, owner }: Slot): Maker | undefined {
+  const words = wordsOf(field);
+  // A `value` or a `number` is what its object is called: `{ "mobile": { "number": … } }`.
+  if (/^(value|val|raw|data|primary|secondary|default|small|medium|large|original|formatted|display)$/.test(words))
+    return makerNamed(owner.name);
+  if (/^(code|number)$/.test(words)) return makerNamed(`${singular(wordsOf(owner.name))}_${words}`);
+  if (/^(from|to)$/.test(words)) return partyIn(owner);
+  return /^(id|name|title|type|method|rel|description|alt|label|width|height|size|status)$|_(id|name|type)$/.test(words)
+    ? undefined
+    : makerForAllIn(owner.name);
+}
+
+/** What something goes `from` and `to`. */
+function partyIn({ name: owner, schemaName = '', shape }: Slot['owner']): Maker | undefined {
+  const about = `${owner} ${schemaName} ${[...(shape?.properties.keys() ?? [])].join(' ')}`;
+  const kinds = {
+    phone: /sms|call|fax|phone/i,
+    email: /mail|subject/i,
+    currency: /rate|currenc|convert/i,
+    city: /trip|route|flight|journey/i,
+  };
+  return makerNamed(Object.entries(kinds).find(([, pattern]) => pattern.test(about))?.[0] ?? 'timestamp');
+}
 
 function byName(context: Context): string {
   const { slot, shape } = context;
-  const words = wordsOf(slot.name);
-  if (/^(is|has|can)_/.test(words)) return String(slot.index % 2 === 0);
+  if (/^(is|has|can|allow|use|show|enable)_/.test(wordsOf(slot.name))) return String(slot.index % 2 === 0);
 
-  // A `value` is what its object is called: `{ "email": { "value": … } }`.
-  const isVague = /^(value|val|raw|data|primary|secondary|default|small|medium|large|original)$/.test(words);
-  const ofOwner = isVague ? makerNamed(slot.owner.name) : undefined;
-  const meaning = hintsOf(shape).meaning;
-  const maker = ofOwner ?? makerNamed(slot.name) ?? makerNamed(shape.format ?? '') ?? (meaning && makerNamed(meaning));
+  const { meaning } = hintsOf(shape);
+  const maker =
+    makerInOwner(slot) ?? makerNamed(slot.name) ?? makerNamed(shape.format ?? '') ?? (meaning && makerNamed(meaning));
   if (maker) return maker(context);
+
   const topic = topicNamed(slot.name);
-  return topic ? topic.name({ ...context, slot: { ...slot, subject: slot.serial } }) : labelled(context);
+  if (topic) return topic.name({ ...context, slot: { ...slot, subject: slot.serial } });
+  const isFigure =
+    /(^|_)(stats|statistics|totals|counts|metrics)$/.test(wordsOf(slot.owner.name)) ||
+    /(^|_)value$/.test(wordsOf(slot.name));
+  return (isFigure ? amount : labelled)(context);
 }
 
 /** Text that a person would expect under this format, this description or this name. */
