@@ -15,7 +15,7 @@ export async function newPage(options) {
   const args = [
     '--disable-background-networking',
     '--no-proxy-server',
-    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
   ];
   const browser = await chromium.launch({ executablePath, args });
   onTestFinished(() => browser.close());

@@ -95,7 +95,7 @@ function fromCollections(fake: Fake, state: FakeState, visit: Visit): FakeAnswer
   const complaints =
     note === undefined ? undefined : [{ place: 'body', path: field ? [field] : [], reason: note, kind }];
   const whole = compose({ ...visit, complaints }, accept, { status, headers, body, exact: body !== undefined });
-  if (whole.errors.length === 0) return { reply: whole.reply, note };
+  if (whole.errors.length === 0 || response.endsPaging) return { reply: whole.reply, note };
   // The spec has the last word: what it forbids gives way to what the plain mock would send.
   const isBodyWrong = whole.errors.some((finding) => finding.in !== 'header');
   const isHeaderWrong = whole.errors.some((finding) => finding.in === 'header');

@@ -12,7 +12,7 @@ import { graphOf, has } from '../graph.js';
 import { isId, keyText } from '../key-fields.js';
 import { planOf } from '../lists/controls.js';
 import { pageHeaders, withPageFacts } from '../lists/facts.js';
-import { pageOf } from '../lists/page.js';
+import { isJustPastEnd, pageOf } from '../lists/page.js';
 import { conditionsOf, sorted } from '../lists/select.js';
 import { canSucceed, recordView, requestView, responseView, successOf } from '../views.js';
 import { collectionsOf } from './kept.js';
@@ -177,6 +177,7 @@ function list(turn: Turn, response: Response): CrudResponse | undefined {
     body: view.schema ? withPageFacts(view.schema, body, view.path, page, origin + request.url) : body,
     known: knownOf(view, page.rows, true),
     rows: page.rows,
+    endsPaging: isJustPastEnd(page),
   };
 }
 

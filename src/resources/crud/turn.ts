@@ -27,6 +27,8 @@ export interface CrudResponse extends ModelResponse {
   /** Why it refuses, and the field that is the cause. */
   note?: string;
   field?: string;
+  /** The body is sent even if its schema forbids it. */
+  endsPaging?: boolean;
 }
 
 /** When and where a request came. */

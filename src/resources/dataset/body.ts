@@ -14,7 +14,7 @@ import type { Resource } from '../graph.js';
 import { keyText } from '../key-fields.js';
 import { sentFor } from '../lists/controls.js';
 import { withoutOtherPages, withPageFacts } from '../lists/facts.js';
-import { type Page, wholePage } from '../lists/page.js';
+import { isJustPastEnd, type Page, wholePage } from '../lists/page.js';
 import {
   DATASET_SIZE,
   type Dataset,
@@ -102,9 +102,7 @@ function imaginedList(
     return wrapper === undefined ? value : around(dataset, item, record, value, identity.noun).value;
   });
   const whole = around(dataset, schema, list, items, role.resource.noun);
-  // Even a list that may not be empty has to end, for a client that pages until it is.
-  const isJustPastEnd = items.length === 0 && page.offset > 0 && page.offset < page.total + page.size;
-  if (!whole.valid && !isJustPastEnd) return undefined;
+  if (!whole.valid && !isJustPastEnd(page)) return undefined;
   return {
     value: withPageFacts(schema, withoutErrors(schema, whole.value), path, page, question.url),
     valid: whole.valid,
@@ -138,7 +136,9 @@ function imaginedRecord(
   const made = imagine(dataset, identity, record);
   if (record === schema) return made;
   const whole = around(dataset, schema, list ?? record, list ? [made.value] : made.value, identity.noun);
-  const value = list ? withPageFacts(schema, whole.value, path, wholePage([made.value]), question.url) : whole.value;
+  const value = list
+    ? withPageFacts(schema, whole.value, path, wholePage([made.value]), question.url)
+    : withoutOtherPages(schema, whole.value, question.url);
   return whole.valid ? { value: withoutErrors(schema, value), valid: true } : undefined;
 }
 

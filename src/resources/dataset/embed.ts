@@ -106,7 +106,8 @@ export function withEmbedded(
       next = project(member, own(embedding.lookUp(link.home, textOf(named), false), link.shows)) ?? current;
 
     const inner = deeper.length + embedding.expand.length > 0 ? { ...embedding, expand: deeper } : embedding;
-    next = withEmbedded(inner, member, next, stated, depth + 1);
+    // Records that embed each other would grow at every step, so what an embedded one embeds stays as it is.
+    if (!link?.canEmbed || deeper.length > 0) next = withEmbedded(inner, member, next, stated, depth + 1);
     if (next === current) continue;
     if (result === value) result = { ...value };
     setOwn<unknown>(result, name, next);

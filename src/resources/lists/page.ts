@@ -163,6 +163,11 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
   };
 }
 
+/** The empty page at which a client stops. It is served even where the schema says that a list is never empty. */
+export function isJustPastEnd({ rows, offset, total, size }: Page): boolean {
+  return rows.length === 0 && offset > 0 && offset < total + size;
+}
+
 /** A list that is all there is. */
 export function wholePage<Row>(rows: Row[]): Page<Row> {
   return { rows, total: rows.length, offset: 0, size: Math.max(rows.length, 1), number: 1, hasMore: false };

@@ -39,12 +39,14 @@ export function byMeaning<T>(table: [pattern: string, entry: T][]): (name: strin
       )
       .split('_');
     const starts = words.map((_, index) => words.slice(0, words.length - index).join('_'));
-    const endings = [...whole]
-      .map((_, index) => whole.slice(index))
+    const last = words.at(-1) ?? '';
+    const endings = [...last]
+      .map((_, index) => last.slice(index))
       .filter((ending) => ending.length >= MIN_ENDING || /^(id|url)$/.test(ending));
     const spellings = starts.flatMap((start) => [start, singular(start.replace(/_?\d+$/, ''))]);
-    const isOneWord = words.length === 1 && !/(val|pa|gr|sol|flu|rap|l|o)id$/.test(whole);
-    return [...spellings, ...(isOneWord ? endings : [])].map(byEnding).find((entry) => entry !== undefined);
+    // `valid` and `paid` are no ids.
+    const mayBeJoined = !/(val|pa|gr|sol|flu|rap|o)id$/.test(last);
+    return [...spellings, ...(mayBeJoined ? endings : [])].map(byEnding).find((entry) => entry !== undefined);
   }, 5000);
 }
 

@@ -61,6 +61,11 @@ function* candidates(run: Run, shape: Shape, slot: Slot, believable: string): Ge
   const isGuessable = patterns.length === 0 || format || believable.length <= MAX_GUESS_LENGTH;
   if (isGuessable && patterns.length === 0) yield resized(believable, minLength, maxLength, format);
   if (isGuessable) yield* [believable, believable.toUpperCase(), slugOf(believable), believable.replace(/\W/g, '')];
+  const short = believable
+    .replace(/[^\w ]/g, '')
+    .slice(0, MAX_GUESS_LENGTH)
+    .replace(/ \w*$/, '');
+  if (!isGuessable && believable.includes(' ')) yield* [short, slugOf(short)];
   let previous: string | undefined;
   if (format === 'date-time') yield* ['.000Z', '+00:00', '.000+00:00'].map((end) => believable.replace('Z', end));
   for (let attempt = 0; attempt < PATTERN_TRIES; attempt++) {

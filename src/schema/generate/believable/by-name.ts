@@ -24,13 +24,17 @@ const ofAnother =
 /** `customer` in `customer_name`. */
 const stemOf = ({ slot }: Context): string =>
   wordsOf(slot.name).replace(
-    /_?((display|full|short|long|friendly|legal|common|nick|user|first|last)_?)?(name|title|label|e?mail(_address)?|login)$/,
+    /_?((display|full|short|long|friendly|legal|common|nick|user|first|last)_?)?(name|title|label|alt|caption|e?mail(_address)?|login)$/,
     '',
   );
 
 function isOwn(context: Context, stem: string): boolean {
   return (
-    stem === '' || topics.nounOf(context.slot.owner).endsWith(stem) || /^(primary|contact|work|default)$/.test(stem)
+    stem === '' ||
+    topics.nounOf(context.slot.owner).endsWith(stem) ||
+    /^(primary|contact|work|default|short|long|full|alt|alternate|alternative|original|new|old|local|official)$/.test(
+      stem,
+    )
   );
 }
 
@@ -95,6 +99,11 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['content_disposition', (context) => `attachment; filename="${topics.fileName(context)}"`],
   ['user_agent|browser', oneOf('Mozilla/5.0 (X11; Linux x86_64) Firefox/128.0')],
   ['base64[a-z_]*', base64],
+  ['iso_?2[a-z_]*', ofPlace('alpha2')],
+  ['(room|seat|table|gate|track|episode|page|line)_(number|no)', between(1, 40)],
+  ['(eye|hair)_colou?r', oneOf('brown|black|grey')],
+  ['grant_type', oneOf('authorization_code|client_credentials')],
+  ['(sort|order)_(direction|dir)|sort_order', oneOf('asc|desc')],
   ['token_type', oneOf('Bearer')],
   ['expires_in', oneOf('3600')],
   ['lat|latitude', ofPlace('latitude')],
@@ -104,7 +113,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['last_?name|family_name|surname', personal(lastName)],
   ['user_?name|login|handle|nick_?name|screen_name|alias|twitter|instagram', personal(username)],
   [
-    'author|owner|assignee|customer|recipient|sender|creator|contact|artist|director|manager|reviewer|holder|person|user|actor|contributor|collaborator|reporter|writer|requestor|requester|approver|[a-z]+ed_by',
+    'author|owner|assignee|customer|recipient|sender|creator|contact|artist|director|manager|reviewer|holder|person|user|actor|contributor|collaborator|reporter|writer|requestor|requester|approver|illustrator|editor|translator|composer|photographer|producer|coach|trainer|instructor|borrower|[a-z]+ed_by',
     ofAnother(fullName),
   ],
   ['salutation|honorific', oneOf('Ms|Mr|Dr')],
@@ -123,7 +132,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['linkedin|facebook|youtube|github|wiki|documentation|docs?|terms|download|next|prev|previous|uris', url],
   ['website|homepage|web_?site_url|homepage_url|blog|site', website],
   [
-    'url|uri|href|link|permalink|endpoint|src|self|avatar|image|img|photo|picture|logo|icon|thumb|thumbnail|cover|banner|poster|webhook|callback|referr?er|redirect',
+    'url|uri|href|link|permalink|endpoint|src|self|avatar|image|img|photo|picture|logo|icon|thumb|thumbnail|cover|banner|poster|artwork|coverart|\\d+x\\d+|screenshot|webhook|callback|referr?er|redirect',
     url,
   ],
   ['time_?zone|tz', ofPlace('zone')],
@@ -171,6 +180,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['coordinates?|loc|geo', (context) => `${ofPlace('latitude')(context)},${ofPlace('longitude')(context)}`],
   ['abbreviation|abbr|initials?|acronym', oneOf('NW|BL|HS|EG')],
   ['iso', ofPlace('alpha2')],
+  ['tld', oneOf('com|org')],
   ['airport|iata|iata_code|airport_code', ofPlace('airport')],
   ['currency_symbol', oneOf('$|€|£')],
   ['currency|currency_code|ccy', ofPlace('currency')],
@@ -190,11 +200,14 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['isbn|isbn_?13|ean|gtin|upc|barcode', codes.barcode],
   ['symbol|ticker', oneOf('ACME|NWND|BLBD')],
   [
-    'company|organi[sz]ation|org|brand|vendor|manufacturer|publisher|provider|carrier|merchant|supplier|issuer|bank|employer|partner|make|agency|isp|distributor|authority|sponsor|advertiser',
+    'company|organi[sz]ation|org|brand|vendor|manufacturer|publisher|provider|carrier|merchant|supplier|issuer|bank|employer|partner|make|agency|isp|distributor|authority|sponsor|advertiser|lender|insurer|factory|studio',
     ofAnother(topics.company),
   ],
   ['product|item', ofAnother(topics.product)],
-  ['category|genre|topic|industry|sector|section|interest', ofAnother(topics.category)],
+  ['genre', oneOf('Drama|Jazz|Comedy|Folk|Documentary')],
+  ['camera|device', oneOf('Pixel 8|iPhone 15')],
+  ['weather|forecast', oneOf('Sunny|Light rain|Overcast')],
+  ['category|topic|industry|sector|section|interest', ofAnother(topics.category)],
   ['tag|tag_list|keyword|hashtag|term|query|search|q|word', ofAnother(topics.tag)],
   ['department|team|group|division', oneOf('Marketing|Engineering|Support|Finance|Design')],
   ['colou?r|hex|background|foreground', (context) => `#${hex(6)(context)}`],
@@ -206,7 +219,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['rate|ratio|probability|confidence|ctr|factor', ({ random }) => (random.int(1, 99) / 100).toFixed(2)],
   ['rating|stars|rank|level|position|order|sequence|index|priority', between(1, 5)],
   [
-    'count|limit|remaining|retry_after|quantity|qty|size|page|offset|length|width|height|weight|depth|distance|age|speed|capacity|volume|temperature|bytes|seconds|minutes|hours|days|ms|min|max|points|views|num|threshold|clicks?|impressions?|likes|votes?|visits?|downloads|usage|minimum|maximum|average|avg|sum|radius|altitude|memory|cpu|miles?|scale|x|y|z|top|left|right|bottom',
+    'count|limit|remaining|retry_after|quantity|qty|size|page|offset|length|width|height|weight|depth|distance|age|speed|capacity|volume|temperature|bytes|seconds|minutes|hours|days|ms|min|max|points|views|num|threshold|clicks?|impressions?|likes|votes?|visits?|downloads|usage|minimum|maximum|average|avg|sum|radius|altitude|memory|cpu|miles?|scale|x|y|z|axis|odds|(kilo|centi|milli)?(meter|metre|gram)s?|km|kg|feet|inches|degrees?|magnitude|velocity|pressure|humidity|angle|diameter|mass|area_size|high|low|top|left|right|bottom',
     between(1, 120),
   ],
   ['stdout|output|log', oneOf('Finished in 2.4 s')],
@@ -249,9 +262,10 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['(status|http|response)_code', oneOf('200')],
   ['error_code', oneOf('invalid_request|not_found|timeout')],
   [
-    'sku|code|reference|ref|number|no|nr|serial|model|coupon|voucher|invoice|transaction|receipt|contract|confirmation|identification|registration|isrc',
+    'sku|code|reference|ref|serial|serial_number|model|coupon|voucher|invoice|transaction|receipt|contract|confirmation|identification|registration|isrc',
     codes.code,
   ],
+  ['number|no|nr', digits(6)],
   ['version|release|revision|build|firmware', codes.version],
   ['(content|mime|media)_?type|mime', oneOf('application/json|image/png|application/pdf')],
   ['format', oneOf('json|csv|xml')],

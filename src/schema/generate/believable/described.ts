@@ -27,7 +27,7 @@ const LISTING =
   /\b(?:one of|either|(?:possible|valid|allowed|supported|accepted|available|permitted) (?:\w+ )?(?:values?|options|types|states)|values? (?:are|include)|options are|(?:can|may|must|will) be|always|set to|defaults? (?:to|is))\b/i;
 const EXAMPLE = /\b(?:e\.? ?g\b\.?|for example|for instance|examples?(?=:)|such as|i\.e\.|ex[.:])[\s:,-]*/i;
 const DATE_FORM =
-  /\b(?:(?:yyyy|yy|mmm?|dd)[-/. ]?){2,3}(?:'?[T ]?'?hh:?m[mi](?::?ss(?:\.[sf]{3,6})?)?(?:'?Z'?|TZD)?)?(?!\w)|\bhh:mm(?::ss)?\b/i;
+  /\b(?:yyyy|yy|mmm?|dd)(?:[-/. ]?(?:yyyy|yy|mmm?|dd)){1,2}(?:'?[T ]?'?hh:?m[mi](?::?ss(?:\.[sf]{3,6})?)?(?:'?Z'?|TZD)?)?(?!\w)|\bhh:mm(?::ss)?\b/i;
 
 const STANDARDS: [RegExp, string][] = [
   [/iso[ -]?4217|currency code/i, 'currency'],

@@ -1,5 +1,5 @@
 import type { Shape } from '../../shape.js';
-import { byMeaning, wordsOf } from '../names.js';
+import { byMeaning, isIdName, wordsOf } from '../names.js';
 import type { Slot } from '../run.js';
 import { hintsOf } from './described.js';
 import { momentOf } from './moments.js';
@@ -17,11 +17,14 @@ export interface Range {
 const range = (min: number, max: number, step = 1, counts = false): Range => ({ min, max, step, counts });
 
 const exactly = (value: number, step = 1): Range => range(value, value, step);
+const FLAG = range(0, 1);
 const MONEY = range(5, 250, 0.01);
 const TIME = range(1_704_067_200, 1_767_225_600);
 const [LATITUDE, LONGITUDE] = [range(-55, 65, 0.0001), range(-170, 170, 0.0001)];
 
 const rangeFor = byMeaning<Range>([
+  ['^(is|has|can)_.*', FLAG],
+  ['(room|bed|bath|floor|child|guest|seat)[a-z]*_count', range(1, 5)],
   ['(page|line|row|version|sequence|season|episode|track)_(number|no)', range(1, 12, 1, true)],
   ['^(num|number|count|total)_(?!price|amount|cost|tax|time|size|fee|discount)[a-z_]+s', range(1, 250)],
   ['id|number|no', range(1, 9999)],
@@ -39,7 +42,7 @@ const rangeFor = byMeaning<Range>([
     'price|amount|total|subtotal|cost|balance|fee|tax|discount|revenue|charge|credit|debit|profit|cash|usd|paid|spend',
     MONEY,
   ],
-  ['salary|income|budget|population', range(30_000, 120_000, 100)],
+  ['(salary|income|population)[a-z_]*|budget', range(30_000, 120_000, 100)],
   [
     'quantity|qty|attempts|retries|guests|seats|adults|children|bedrooms|bathrooms|rooms|replicas|cores|cpus?|decimals|precision',
     range(1, 5),
@@ -71,7 +74,7 @@ const rangeFor = byMeaning<Range>([
   ['zip|zip_?code|postal_code', range(10_000, 99_999)],
   ['expires_in', exactly(3600)],
   [
-    'timeout|ttl|lifetime|delay|wait|secs?|duration|interval|latency|ms|(response|elapsed|execution|processing|run|up|wait|total|cook|prep|reading|travel|lead|cpu)_?time',
+    'timeout|ttl|lifetime|delay|wait|secs?|duration|interval|latency|ms|(response|elapsed|execution|processing|run|up|wait|total|cook|prep|reading|travel|lead|cpu|[a-z]+ing)_?time',
     range(30, 3600),
   ],
   [
@@ -79,8 +82,13 @@ const rangeFor = byMeaning<Range>([
     TIME,
   ],
   ['count|views|likes|followers|stock|remaining', range(1, 250)],
-  ['^(is|has|can)_.*|enabled|active|flag', range(0, 1)],
+  ['enabled|active|flag', FLAG],
 ]);
+
+export function isNumberName(name: string): boolean {
+  const named = rangeFor(name);
+  return !!named && named !== TIME && !named.counts && !isIdName(name);
+}
 
 /** A minimum stays below its maximum. */
 function halved(whole: Range, name: string): Range {
@@ -103,6 +111,7 @@ export function believableRange(shape: Shape, slot: Slot, integer: boolean): Ran
   if (epochUnit || isTime) return exactly(momentOf({ slot }) / (epochUnit ?? 1000));
   if (named === LATITUDE) return exactly(Number(placeOf({ slot }).latitude), named.step);
   if (named === LONGITUDE) return exactly(Number(placeOf({ slot }).longitude), named.step);
+  if (named === FLAG) return exactly(1 - (slot.index % 2));
   if (described) return range(...described, integer ? 1 : 0.01);
 
   const listed = values.length > 1 ? Number(values[slot.index % values.length]) : Number.NaN;

@@ -1,11 +1,12 @@
 import { memoByObject } from '../../../support/memo.js';
-import type { Shape } from '../../shape.js';
+import { type Shape, shapeOf } from '../../shape.js';
 import { byLastWords, isIdName, singular, wordsOf } from '../names.js';
 import type { Context, Maker, Run, Slot } from '../run.js';
 import { about, makerNamed, name } from './by-name.js';
 import * as codes from './codes.js';
 import { hintsOf } from './described.js';
 import { date, dateTime, httpDate, inForm, momentOf } from './moments.js';
+import { isNumberName } from './numbers.js';
 import { inTurn, oneOf, spoken } from './text.js';
 import { topicNamed } from './topics.js';
 import { domain, url } from './urls.js';
@@ -102,6 +103,14 @@ function partyIn({ name: owner, schemaName = '', shape }: Slot['owner']): Maker 
   return makerNamed(Object.entries(kinds).find(([, pattern]) => pattern.test(about))?.[0] ?? 'timestamp');
 }
 
+/** Some APIs write all their numbers as text. */
+const isOfFigures = memoByObject(({ properties }: Shape): boolean => {
+  const figures = [...properties].filter(
+    ([field, member]) => shapeOf(member).types.includes('string') && isNumberName(field),
+  );
+  return figures.length >= Math.max(2, properties.size / 4);
+});
+
 function byName(context: Context): string {
   const { slot, shape } = context;
   if (/^(is|has|can|allow|use|show|enable)_/.test(wordsOf(slot.name))) return String(slot.index % 2 === 0);
@@ -116,7 +125,9 @@ function byName(context: Context): string {
   const isFigure =
     /(^|_)(stats|statistics|totals|counts|metrics)$/.test(wordsOf(slot.owner.name)) ||
     /(^|_)value$/.test(wordsOf(slot.name));
-  return (isFigure ? amount : labelled)(context);
+  if (isFigure || (slot.owner.shape && isOfFigures(slot.owner.shape))) return amount(context);
+  // An abbreviation most likely holds a code.
+  return (/(^|_)([a-z]{1,2}|[^aeiouy_]{3,5})$/.test(wordsOf(slot.name)) ? codes.code : labelled)(context);
 }
 
 /** Text that a person would expect under this format, this description or this name. */

@@ -117,11 +117,11 @@ const story = pair(
 
 const namedTopic = byLastWords<Topic>([
   [
-    'user|customer|person|people|author|owner|member|employee|contact|profile|account|recipient|sender|guest|actor|passenger|driver|patient|student|teacher|artist|holder|cardholder|buyer|seller|client|manager|player|doctor|assignee|creator|reviewer|subscriber|attendee|participant|follower|admin|agent|candidate|director|me|by|payer|payee|lead|friend|speaker|staff|committer|signer|beneficiary',
+    'user|customer|person|people|author|owner|member|employee|contact|profile|recipient|sender|guest|actor|passenger|driver|patient|student|teacher|artist|holder|cardholder|buyer|seller|client|manager|player|doctor|assignee|creator|reviewer|subscriber|attendee|participant|follower|admin|agent|candidate|director|me|by|payer|payee|lead|friend|speaker|staff|committer|signer|beneficiary',
     PERSON,
   ],
   [
-    'company|organi[sz]ation|org|vendor|merchant|supplier|brand|store|shop|business|publisher|manufacturer|partner|tenant|provider|carrier|operator|agency|employer|bank|issuer|airline|institution|advertiser|retailer',
+    'company|organi[sz]ation|org|vendor|merchant|supplier|brand|store|shop|business|publisher|manufacturer|partner|tenant|provider|carrier|operator|agency|employer|lender|insurer|bank|issuer|airline|institution|advertiser|retailer',
     { name: company },
   ],
   ['product|item|line|sku|variant|offer|listing|good', PRODUCT],
@@ -256,11 +256,16 @@ const topicByFields = memoByObject(({ properties }: Shape): Topic | undefined =>
   return /\bemail\b/.test(names) && properties.size <= 6 ? PERSON : undefined;
 });
 
-export function nounOf({ name, schemaName = '' }: Owner): string {
-  const nouns = [nounIn(name), nounIn(schemaName)].filter(
-    (noun) => !/^(data|item|result|value|record|content|body|object|element|entry|attribute|)$/.test(noun),
-  );
-  return nouns[0] ?? 'record';
+export function nounOf({ name, schemaName = '', within }: Owner): string {
+  const nouns = [name, schemaName, within?.noun ?? '']
+    .map(nounIn)
+    .filter(
+      (noun) =>
+        !/^(data|item|result|value|record|content|body|object|element|entry|attribute|property|primary|secondary|detail|v\d+|)$/.test(
+          noun,
+        ),
+    );
+  return nouns[0] ?? 'overview';
 }
 
 const ofAnything: Maker = (context) =>
