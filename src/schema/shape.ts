@@ -35,6 +35,8 @@ export interface Shape {
   maxProperties: number;
   /** The first decision that is still to be made. */
   choice?: Choice;
+  /** The annotations that have been asked for. */
+  outermost: Map<string, unknown>;
 }
 
 const IMPLIED_TYPES: [JsonType, (keyof Schema)[]][] = [
@@ -97,6 +99,7 @@ export const shapeOf: (schema: Schema) => Shape = memoByObject((schema) => {
     minProperties: Math.max(0, ...all('minProperties')),
     maxProperties: Math.min(...all('maxProperties')),
     choice: openChoice(sources),
+    outermost: new Map(),
   };
 });
 
@@ -125,8 +128,9 @@ export function itemOf({ sources }: Shape, index: number): Schema | undefined {
 }
 
 /** The outermost value of an annotation. */
-export function annotation<K extends keyof Schema>({ sources }: Shape, key: K): Schema[K] | undefined {
-  return sources.find((part) => part[key] !== undefined)?.[key];
+export function annotation<K extends keyof Schema>({ sources, outermost }: Shape, key: K): Schema[K] | undefined {
+  if (!outermost.has(key)) outermost.set(key, sources.find((part) => part[key] !== undefined)?.[key]);
+  return outermost.get(key) as Schema[K];
 }
 
 const MAX_VARIANTS = 32;

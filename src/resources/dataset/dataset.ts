@@ -18,7 +18,7 @@ export const DATASET_SIZE = 103;
 /** A list with no paging shows so many, and a page of no stated size. References stay among them. */
 export const FIRST_PAGE = 10;
 
-export type Lineage = Identity['lineage'];
+export type Lineage = Identity['under'];
 
 export interface Dataset {
   api: Api;
@@ -93,7 +93,8 @@ export function identityOf(
     key,
     keyField,
     fullest,
-    lineage: { ...under, [home.path]: key },
+    home: home.path,
+    under,
   };
 }
 
@@ -131,14 +132,22 @@ export function recordFor(dataset: Dataset, home: Resource, key: string, under: 
 
 /** Only what a record stands under decides it, and not what happens to embed it. */
 function scopeIn(dataset: Dataset, home: Resource, from: Identity | undefined): Lineage {
-  const known = scopeOf(dataset, home).filter((path) => from?.lineage[path] !== undefined);
-  return Object.fromEntries(known.map((path) => [path, from?.lineage[path] ?? '']));
+  const under: Lineage = {};
+  for (const path of scopeOf(dataset, home)) {
+    const key = keyAbove(from, path);
+    if (key !== undefined) under[path] = key;
+  }
+  return under;
 }
+
+/** The key of a record, or of the one that it stands under in that resource. */
+const keyAbove = (record: Identity | undefined, path: string): string | undefined =>
+  record?.home === path ? record.key : record?.under[path];
 
 function relationFor(dataset: Dataset, { home, keyedBy, shows, ordinal, role }: Link): Relation {
   const find: Relation['find'] = (key, from) => recordFor(dataset, home, key, scopeIn(dataset, home, from));
   const choose: Relation['choose'] = (index, from) => {
-    const inPath = role === 'namesake' ? from?.lineage[home.path] : undefined;
+    const inPath = role === 'namesake' ? keyAbove(from, home.path) : undefined;
     if (inPath !== undefined) return find(inPath, from);
 
     const under = scopeIn(dataset, home, from);
@@ -154,7 +163,7 @@ function relationFor(dataset: Dataset, { home, keyedBy, shows, ordinal, role }: 
 
 /** A record as a schema shows it. */
 export function imagine({ options }: Dataset, record: Identity, schema: Schema): Generated {
-  return generate(schema, { ...options, record, name: record.noun });
+  return generate(schema, options, record);
 }
 
 export function fieldOf({ options }: Dataset, record: Identity, name: string): unknown {

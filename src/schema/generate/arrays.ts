@@ -1,10 +1,11 @@
 import type { Schema } from '../../spec/schema.js';
 import { canonicalJson } from '../../support/json.js';
+import { memoByObject } from '../../support/memo.js';
 import { itemSchemaOf } from '../layout.js';
 import { annotation, itemOf, type Shape } from '../shape.js';
 import { both } from '../structure.js';
 import { singular } from './names.js';
-import { NONE, type Run, type Slot } from './run.js';
+import { createSlot, NONE, type Run, type Slot } from './run.js';
 
 const TRIES_FOR_A_NEW_ITEM = 30;
 
@@ -18,11 +19,13 @@ function naturalLength(run: Run, slot: Slot): number {
 }
 
 /** What the items must be for each `contains`, one entry an item. */
-function containedSchemas({ sources }: Shape): Schema[] {
-  return sources.flatMap(({ contains, minContains = 1 }) =>
+const containedSchemas = memoByObject(({ sources }: Shape): Schema[] =>
+  sources.flatMap(({ contains, minContains = 1 }) =>
     contains ? Array<Schema>(Math.min(minContains, 1000)).fill(contains) : [],
-  );
-}
+  ),
+);
+
+const firstItemOf = memoByObject((shape: Shape) => itemOf(shape, 0));
 
 export function buildArray(run: Run, shape: Shape, slot: Slot): unknown {
   const contained = containedSchemas(shape);
@@ -37,24 +40,18 @@ export function buildArray(run: Run, shape: Shape, slot: Slot): unknown {
   const seen = shape.uniqueItems ? new Set<string>() : undefined;
   const items: unknown[] = [];
   for (let index = 0, repeats = 0; items.length < length && repeats < TRIES_FOR_A_NEW_ITEM + needed * 10; index++) {
-    const [listed, demanded] = [itemOf(shape, items.length), contained[items.length - offset]];
+    const listed = tuple ? itemOf(shape, items.length) : firstItemOf(shape);
+    const demanded = contained.length > 0 ? contained[items.length - offset] : undefined;
     const schema = listed && demanded ? both(listed, demanded) : (listed ?? demanded);
     // Items that keep repeating are built at random, because examples and names have run out.
     const wasDynamic = run.dynamic;
     run.dynamic ||= repeats > 2;
     const serial = (Math.imul(slot.serial, 5) + index) | 0;
-    const place: Slot = {
-      name,
-      serial,
-      subject: serial,
-      fullest,
-      relation: slot.relation,
-      owner: slot.owner,
-      depth: slot.depth + 1,
-      budget,
-      index: tuple ? slot.index : slot.index + index,
-      isRepeat: repeats > 4 || slot.isRepeat,
-    };
+    const place = createSlot(name, slot.owner, slot.depth + 1, budget, tuple ? slot.index : slot.index + index, serial);
+    place.subject = serial;
+    place.fullest = fullest;
+    place.relation = slot.relation;
+    place.isRepeat = repeats > 4 || slot.isRepeat;
     const item = run.build(schema, place);
     run.dynamic = wasDynamic;
     if (item === NONE) break;

@@ -15,7 +15,7 @@ import { fromRelation, inSchema, memberSlot, ownerOfRecord, relatedRecord, withK
 import { guessType } from './names.js';
 import { buildNumber } from './numbers.js';
 import { buildObject } from './objects.js';
-import { type GenerateOptions, type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
+import { createSlot, type GenerateOptions, type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
 import { fromEnum, fromSamples, sampledMember, withPartialExamples } from './samples.js';
 import { buildString } from './strings.js';
 
@@ -85,7 +85,8 @@ function buildFresh(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown
   return NONE;
 }
 
-const isPlain = ({ types, choice }: Shape): boolean => !choice && !types.includes('object') && !types.includes('array');
+const isPlain = ({ types, choice }: Shape): boolean =>
+  !choice && types.every((type) => type !== 'object' && type !== 'array');
 
 /** What a record's key or its fullest schema has settled for a plain value. */
 function fromRecord(run: Run, schema: Schema, slot: Slot): unknown {
@@ -107,16 +108,11 @@ function fromWritten(run: Run, schema: Schema, shape: Shape, slot: Slot): unknow
   return value;
 }
 
-function asRecord(slot: Slot, record: Identity): Slot {
-  return {
-    ...slot,
-    record,
-    serial: record.serial,
-    index: record.index,
-    fullest: record.fullest,
-    relation: undefined,
-    subject: undefined,
-  };
+function asRecord({ name, owner, depth, budget }: Slot, record: Identity): Slot {
+  const slot = createSlot(name, owner, depth, budget, record.index, record.serial);
+  slot.record = record;
+  slot.fullest = record.fullest;
+  return slot;
 }
 
 function buildIn(run: Run, schema: Schema, shape: Shape, slot: Slot): unknown {
@@ -189,21 +185,38 @@ function startRun(options: GenerateOptions, plan: Plan, lenient: boolean): Run {
   return run;
 }
 
-function attempt(schema: Schema, options: GenerateOptions, plan: Plan, lenient: boolean): unknown {
-  const { record, offset: index = 0, name = '' } = options;
+function attempt(
+  schema: Schema,
+  options: GenerateOptions,
+  record: Identity | undefined,
+  plan: Plan,
+  lenient: boolean,
+): unknown {
+  const { offset: index = 0, name = record?.noun ?? '' } = options;
   const serial = record?.serial ?? options.serial ?? options.random.int(0, 2 ** 30);
-  const owner: Owner = { name, serial, salt: 0, index, depth: -1 };
-  const slot: Slot = { name, owner, depth: 0, budget: plan.budget * (record ? RECORD_SHARE : 1), index, serial };
+  const owner: Owner = {
+    name,
+    schemaName: undefined,
+    serial,
+    salt: 0,
+    index,
+    depth: -1,
+    shape: undefined,
+    record: undefined,
+    within: undefined,
+    topic: undefined,
+  };
+  const slot = createSlot(name, owner, 0, plan.budget * (record ? RECORD_SHARE : 1), index, serial);
   return build(startRun(options, plan, lenient), schema, record ? asRecord(slot, record) : slot);
 }
 
-/** A value that satisfies the schema, if one is found within the size budget. */
-export function generate(schema: Schema, options: GenerateOptions): Generated {
+/** A value that satisfies the schema, if one is found within the size budget. It may be a record of the mock's dataset. */
+export function generate(schema: Schema, options: GenerateOptions, record?: Identity): Generated {
   for (const plan of ATTEMPTS) {
-    const value = attempt(schema, options, plan, false);
+    const value = attempt(schema, options, record, plan, false);
     if (value !== NONE && accepts(schema, value, options.direction)) return { value, valid: true };
   }
-  const nearest = attempt(schema, options, { careful: false, budget: BUDGET / 3, maxRecursion: 2 }, true);
+  const nearest = attempt(schema, options, record, { careful: false, budget: BUDGET / 3, maxRecursion: 2 }, true);
   const value = nearest === NONE ? null : nearest;
   return { value, valid: accepts(schema, value, options.direction) };
 }

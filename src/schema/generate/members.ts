@@ -7,7 +7,7 @@ import { fromText } from '../coerce.js';
 import { annotation, type Shape, shapeOf } from '../shape.js';
 import { accepts } from '../validate.js';
 import { wordsOf } from './names.js';
-import { type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
+import { createSlot, type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
 
 const hashOf = memoByText((name) => hashText(wordsOf(name)) | 0, 5000);
 
@@ -27,6 +27,7 @@ export function ownerOfRecord(
     shape,
     record,
     within: record,
+    topic: undefined,
   };
 }
 
@@ -42,7 +43,9 @@ export function ownerOf(own: Shape, { name, serial, index, depth, fullest, recor
     index,
     depth,
     shape,
+    record: undefined,
     within: owner.within,
+    topic: undefined,
   };
 }
 
@@ -56,16 +59,10 @@ export function memberSlot(
 ): Slot {
   const fullest = owner.shape === shape ? undefined : owner.shape?.properties.get(name);
   const isKey = owner.record?.keyField === name;
-  return {
-    name,
-    owner,
-    depth: owner.depth + 1,
-    budget,
-    index,
-    serial: (owner.serial + hashOf(name)) | 0,
-    fullest,
-    relation: isKey ? undefined : run.relationOf?.(fullest && owner.shape ? owner.shape : shape, name),
-  };
+  const slot = createSlot(name, owner, owner.depth + 1, budget, index, (owner.serial + hashOf(name)) | 0);
+  slot.fullest = fullest;
+  slot.relation = isKey ? undefined : run.relationOf?.(fullest && owner.shape ? owner.shape : shape, name);
+  return slot;
 }
 
 export function inSchema({ direction }: Run, schema: Schema, value: unknown): unknown {

@@ -7,6 +7,8 @@ import { believableRange } from './believable/numbers.js';
 import { isIdName } from './names.js';
 import { NONE, type Run, type Slot } from './run.js';
 
+const NOISE = 1e-7;
+
 function fits({ low, high, multiples }: Shape, value: Bound, integer: boolean): boolean {
   return (
     (typeof value === 'bigint' || (integer ? Number.isInteger(value) : Number.isFinite(value))) &&
@@ -56,11 +58,12 @@ export function buildNumber(run: Run, shape: Shape, slot: Slot, isIntegerType: b
       : to - from <= 1 && from < to
         ? Math.min(believable.step, 0.01)
         : believable.step;
-  const [first, last] = [Math.ceil(tidy(from / step)), Math.floor(tidy(to / step))];
+  const [first, last] = [Math.ceil(from / step - NOISE), Math.floor(to / step + NOISE)];
   const counts = !run.dynamic && (isIdName(slot.name) || believable.counts);
   const pick = counts ? Math.min(first + slot.index, last) : run.random.int(first, last);
   for (const count of [pick, pick + 1, pick - 1, first, last]) {
-    const value = tidy(count * step);
+    // Dividing by 100 leaves no noise, where multiplying by 0.01 does.
+    const value = Number.isInteger(1 / step) ? count / (1 / step) + 0 : tidy(count * step);
     if (Math.abs(value) <= Number.MAX_SAFE_INTEGER && fits(shape, value, integer)) return value;
   }
   return edgeValues(shape).find((value) => fits(shape, value, integer)) ?? (run.lenient ? tidy(from) : NONE);

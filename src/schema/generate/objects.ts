@@ -11,7 +11,7 @@ import { accepts } from '../validate.js';
 import { memberSlot, ownerOf } from './members.js';
 import { singular, wordsOf } from './names.js';
 import { fromPattern } from './patterns.js';
-import { NONE, type Owner, type Run, type Slot } from './run.js';
+import { createSlot, NONE, type Owner, type Run, type Slot } from './run.js';
 import { hasExample } from './samples.js';
 
 const MAP_KEYS = ['primary', 'secondary', 'default', 'backup', 'internal', 'external'];
@@ -64,6 +64,9 @@ function tagOf(run: Run, { schema, tags = [] }: Member): unknown {
 
 function selectMembers(run: Run, shape: Shape, slot: Slot): Member[] {
   const members = SENT_MEMBERS[run.direction](shape);
+  const takesAll = !run.lean && !slot.omit && run.tuning?.optionalsProbability === undefined;
+  if (takesAll && members.length <= Math.min(slot.budget, shape.maxProperties)) return members;
+
   const requiredCount = members.filter(({ required }) => required).length;
   const chance = run.dynamic ? (run.tuning?.optionalsProbability ?? 1) : 1;
   // An empty request body is valid, and proves little.
@@ -91,25 +94,23 @@ function inventName(run: Run, shape: Shape, owner: Owner, count: number): string
   }
   const plain = MAP_KEYS[count] ?? `key${count + 1}`;
   if (!names || accepts(names, plain, run.direction)) return plain;
-  const name = run.build(names, {
-    name: 'key',
-    owner,
-    depth: 1,
-    budget: 0,
-    index: count,
-    serial: owner.serial + count,
-  });
+  const name = run.build(names, createSlot('key', owner, 1, 0, count, owner.serial + count));
   return typeof name === 'string' ? name : undefined;
 }
 
 function wantedSize(run: Run, shape: Shape, slot: Slot): number {
+  if (shape.properties.size > 0) return shape.minProperties;
   const describesValues = shape.sources.some(
     ({ patternProperties, additionalProperties: rest }) =>
       patternProperties || (rest && !rest.never && (shapeOf(rest).types.length > 0 || shapeOf(rest).choice)),
   );
-  const isMap = describesValues && shape.properties.size === 0 && run.tuning?.fillProperties !== false;
+  const isMap = describesValues && run.tuning?.fillProperties !== false;
   return Math.max(shape.minProperties, isMap && slot.budget > 2 ? Math.min(run.lean ? 1 : 2, shape.maxProperties) : 0);
 }
+
+const dependenciesOf = memoByObject(({ sources }: Shape) =>
+  sources.flatMap(({ dependentRequired = [] }) => [...dependentRequired]),
+);
 
 /** The members that count a list beside them, such as `commentsCount`. */
 const countsOf = memoByObject(({ properties }: Shape): [count: string, list: string][] => {
@@ -138,11 +139,9 @@ export function buildObject(run: Run, shape: Shape, slot: Slot): unknown {
     if (tag !== NONE) setOwn(fields, member.name, tag);
     else if (!add(member.name, member.schema, share) && member.required && !run.lenient) return NONE;
   }
-  for (const { dependentRequired } of shape.sources) {
-    for (const [trigger, names] of dependentRequired ?? []) {
-      const missing = Object.hasOwn(fields, trigger) ? names.filter((name) => !Object.hasOwn(fields, name)) : [];
-      for (const name of missing) add(name, propertyOf(shape, name), 0);
-    }
+  for (const [trigger, names] of dependenciesOf(shape)) {
+    const missing = Object.hasOwn(fields, trigger) ? names.filter((name) => !Object.hasOwn(fields, name)) : [];
+    for (const name of missing) add(name, propertyOf(shape, name), 0);
   }
   const wanted = wantedSize(run, shape, slot);
   let size = wanted > 0 ? Object.keys(fields).length : 0;

@@ -33,8 +33,10 @@ export interface Identity {
   keyField?: string;
   /** The schema that tells most of it. Any other takes its values from this one, where it can. */
   fullest?: Schema;
-  /** The keys of the record and of what it is under, by the path of their resource. */
-  lineage: Record<string, string>;
+  /** The path of its resource. */
+  home: string;
+  /** The keys of what it is under, by the path of their resource. */
+  under: Record<string, string>;
 }
 
 /** A member that names or embeds another record. */
@@ -63,7 +65,6 @@ export interface GenerateOptions {
   serial?: number;
   /** Which item of a list the value is. */
   offset?: number;
-  record?: Identity;
   relationOf?(shape: Shape, member: string): Relation | undefined;
   /** Where pictures and files are served. */
   origin?: string;
@@ -150,4 +151,29 @@ export interface Slot {
   omit?: ReadonlySet<string>;
   /** Earlier tries gave values that the list already has, so a plain one will not do. */
   isRepeat?: boolean;
+}
+
+/** Every slot has all members, because V8 copies and reads objects of one layout several times faster. */
+export function createSlot(
+  name: string,
+  owner: Owner,
+  depth: number,
+  budget: number,
+  index: number,
+  serial: number,
+): Slot {
+  return {
+    name,
+    owner,
+    depth,
+    budget,
+    index,
+    serial,
+    subject: undefined,
+    fullest: undefined,
+    record: undefined,
+    relation: undefined,
+    omit: undefined,
+    isRepeat: false,
+  };
 }

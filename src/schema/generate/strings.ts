@@ -3,7 +3,7 @@ import { stringifyJson } from '../../support/json.js';
 import { compilePattern } from '../../support/regex.js';
 import { stringFormatTest } from '../formats.js';
 import { annotation, type Shape } from '../shape.js';
-import { believableString } from './believable/strings.js';
+import { believableString, isMadeToFormat } from './believable/strings.js';
 import { slugOf } from './believable/text.js';
 import { fromPattern } from './patterns.js';
 import { NONE, type Run, type Slot } from './run.js';
@@ -92,7 +92,9 @@ export function buildString(run: Run, shape: Shape, slot: Slot): unknown {
   }
   if (slot.isRepeat && !shape.format && content === NONE)
     believable = `${run.random.int(1, 99_999).toString(36)}-${believable}`;
-  if (shape.patterns.length === 0 && fits(shape, believable)) return believable;
+  const isSure =
+    content === NONE && isMadeToFormat(shape.format) && shape.minLength <= 1 && believable.length <= shape.maxLength;
+  if (shape.patterns.length === 0 && (isSure || fits(shape, believable))) return believable;
   if (shape.minLength <= Math.min(shape.maxLength, MAX_LENGTH)) {
     for (const text of candidates(run, shape, slot, believable))
       if (text !== undefined && fits(shape, text)) return text;

@@ -1,4 +1,5 @@
 // What a text looks like, by the name of its field. The first entry that fits wins.
+import { memoByText } from '../../../support/memo.js';
 import { hashText } from '../../../support/random.js';
 import { byMeaning, wordsOf } from '../names.js';
 import type { Context, Maker } from '../run.js';
@@ -15,18 +16,20 @@ const { between, digits, hex } = codes;
 /** The text is of something else than the object that has it, such as its author. */
 const ofAnother =
   (maker: Maker, stem?: string): Maker =>
-  (context) => {
-    const { slot } = context;
-    const subject = stem === undefined ? slot.serial : slot.owner.serial + hashText(stem);
-    return maker({ ...context, slot: { ...slot, subject } });
+  ({ run, random, slot, shape }) => {
+    const other = { ...slot };
+    other.subject = stem === undefined ? slot.serial : slot.owner.serial + hashText(stem);
+    return maker({ run, random, slot: other, shape });
   };
 
 /** `customer` in `customer_name`. */
-const stemOf = ({ slot }: Context): string =>
-  wordsOf(slot.name).replace(
+const stemOf = ({ slot }: Context): string => stemIn(slot.name);
+const stemIn = memoByText((field) =>
+  wordsOf(field).replace(
     /_?((display|full|short|long|friendly|legal|common|nick|user|first|last)_?)?(name|title|label|alt|caption|e?mail(_address)?|login)$/,
     '',
-  );
+  ),
+);
 
 function isOwn(context: Context, stem: string): boolean {
   return (
@@ -60,7 +63,13 @@ export const name: Maker = naming('name');
 export const about: Maker = (context) => {
   if (isOfFailure(context)) return failure(context);
   const maker = topics.topicOf(context.slot.owner).about ?? topics.aboutAnything;
-  return ofAnother(maker)(context);
+  const isLong =
+    maker === topics.topicNamed('article')?.about && /^(body|content|text|markdown)$/.test(context.slot.name);
+  const { slot } = context;
+  const paragraphs = (isLong ? [0, 1, 2, 3] : [0]).map((step) =>
+    ofAnother(maker)({ ...context, slot: { ...slot, serial: slot.serial + step } }),
+  );
+  return paragraphs.join(' ');
 };
 
 const slug: Maker = (context) => {

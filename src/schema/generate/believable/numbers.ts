@@ -1,5 +1,6 @@
+import { memoByObject } from '../../../support/memo.js';
 import type { Shape } from '../../shape.js';
-import { byMeaning, isIdName, wordsOf } from '../names.js';
+import { byAnyWord, byMeaning, isIdName, wordsOf } from '../names.js';
 import type { Slot } from '../run.js';
 import { hintsOf } from './described.js';
 import { momentOf } from './moments.js';
@@ -17,6 +18,7 @@ export interface Range {
 const range = (min: number, max: number, step = 1, counts = false): Range => ({ min, max, step, counts });
 
 const exactly = (value: number, step = 1): Range => range(value, value, step);
+const SAYS_MONEY = /price|amount|currency|tax|order|invoice|cart|cost|line/i;
 const FLAG = range(0, 1);
 const MONEY = range(5, 250, 0.01);
 const TIME = range(1_704_067_200, 1_767_225_600);
@@ -90,9 +92,16 @@ export function isNumberName(name: string): boolean {
   return !!named && named !== TIME && !named.counts && !isIdName(name);
 }
 
+const endNamed = byAnyWord([
+  ['min|minimum', 'min'],
+  ['max|maximum', 'max'],
+]);
+
+const isOfMoney = memoByObject(({ properties }: Shape) => [...properties.keys()].some((name) => SAYS_MONEY.test(name)));
+
 /** A minimum stays below its maximum. */
 function halved(whole: Range, name: string): Range {
-  const [, end] = /(?:^|_)(min|max)(?:imum)?(?:_|$)/.exec(wordsOf(name)) ?? [];
+  const end = endNamed(name);
   const middle = Math.round((whole.min + whole.max) / 2);
   if (!end || whole.counts) return whole;
   return end === 'min' ? { ...whole, max: middle } : { ...whole, min: middle };
@@ -101,11 +110,9 @@ function halved(whole: Range, name: string): Range {
 /** The values that a person would expect of a number with this name and this description. */
 export function believableRange(shape: Shape, slot: Slot, integer: boolean): Range {
   const { epochUnit, range: described, meaning, values } = hintsOf(shape);
+  const { owner } = slot;
   const isBareTotal =
-    wordsOf(slot.name) === 'total' &&
-    ![...(slot.owner.shape?.properties.keys() ?? []), slot.owner.name].some((name) =>
-      /price|amount|currency|tax|order|invoice|cart|cost|line/i.test(name),
-    );
+    wordsOf(slot.name) === 'total' && !(owner.shape && isOfMoney(owner.shape)) && !SAYS_MONEY.test(owner.name);
   const named = rangeFor(isBareTotal ? 'count' : slot.name) ?? (meaning === undefined ? undefined : rangeFor(meaning));
   const isTime = named === TIME && !described && !hintsOf(shape).isSpan;
   if (epochUnit || isTime) return exactly(momentOf({ slot }) / (epochUnit ?? 1000));

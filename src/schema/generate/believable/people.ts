@@ -1,6 +1,6 @@
 // All fields of one object speak of one person, so that a name, a handle and an address belong together.
 import type { Faker } from '@faker-js/faker';
-import { memoByObject } from '../../../support/memo.js';
+import { memoByObject, memoByText } from '../../../support/memo.js';
 import { createRandom } from '../../../support/random.js';
 import { fakerFor } from '../faker.js';
 import type { Context, Maker } from '../run.js';
@@ -36,11 +36,15 @@ export const firstName: Maker = (context) => inTurn(namesFor(context).first, ser
 export const lastName: Maker = (context) => inTurn(namesFor(context).last, serialOf(context));
 export const fullName: Maker = (context) => `${firstName(context)} ${lastName(context)}`;
 
+const slugOfName = memoByText(slugOf);
+
 function handle(context: Context, between: string): string {
-  const { first, last } = ENGLISH;
-  const own =
-    slugOf(fullName(context)) || slugOf(`${inTurn(first, serialOf(context))} ${inTurn(last, serialOf(context))}`);
-  return own.replaceAll('-', between);
+  const own = [firstName(context), lastName(context)].map(slugOfName);
+  // A name in another script leaves nothing.
+  const parts = own.includes('')
+    ? [ENGLISH.first, ENGLISH.last].map((names) => slugOfName(inTurn(names, serialOf(context))))
+    : own;
+  return `${parts[0]}${between}${parts[1]}`;
 }
 
 export const username: Maker = (context) => handle(context, '_');

@@ -1,7 +1,7 @@
-import { memoByObject } from '../../../support/memo.js';
+import { memoByObject, memoByText } from '../../../support/memo.js';
 import { type Shape, shapeOf } from '../../shape.js';
 import { byLastWords, isIdName, singular, wordsOf } from '../names.js';
-import type { Context, Maker, Run, Slot } from '../run.js';
+import type { Context, Maker, Owner, Run, Slot } from '../run.js';
 import { about, makerNamed, name } from './by-name.js';
 import * as codes from './codes.js';
 import { hintsOf } from './described.js';
@@ -42,6 +42,8 @@ const FORMATS: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ...each('int32 int64 uint32 uint64', codes.between(1, 9999)),
 ]);
 
+export const isMadeToFormat = (format = ''): boolean => FORMATS.has(format);
+
 /** What a format or a description settles, whatever the field is called. */
 const makerDescribed = memoByObject((shape: Shape): Maker | undefined => {
   const ofFormat = FORMATS.get(shape.format ?? '');
@@ -71,6 +73,7 @@ const QUALIFIERS = ['Main', 'Default', 'General', 'Standard', 'Custom', 'Shared'
 const labelled: Maker = ({ slot }) =>
   `${inTurn(QUALIFIERS, slot.serial)} ${spoken(slot.name || 'text').replace(/.* (?=\w+ \w+$)/, '')}`;
 
+const flag: Maker = ({ slot }) => String(slot.index % 2 === 0);
 const amount = codes.between(1, 120);
 
 /** All members of some objects are of one sort, whatever each is called. */
@@ -79,20 +82,22 @@ const makerForAllIn = byLastWords<Maker>([
   ['permissions|acl', makerNamed('username') as Maker],
 ]);
 
-function makerInOwner({ name: field, owner }: Slot): Maker | undefined {
+/** How a field's name lets its owner decide. */
+const decidedByOwner = memoByText((field): ((owner: Owner) => Maker | undefined) => {
   const words = wordsOf(field);
+  if (/^(is|has|can|allow|use|show|enable)_/.test(words)) return () => flag;
   // A `value` or a `number` is what its object is called: `{ "mobile": { "number": … } }`.
   if (/^(value|val|raw|data|primary|secondary|default|small|medium|large|original|formatted|display)$/.test(words))
-    return makerNamed(owner.name);
-  if (/^(code|number)$/.test(words)) return makerNamed(`${singular(wordsOf(owner.name))}_${words}`);
-  if (/^(from|to)$/.test(words)) return partyIn(owner);
+    return (owner) => makerNamed(owner.name);
+  if (/^(code|number)$/.test(words)) return (owner) => makerNamed(`${singular(wordsOf(owner.name))}_${words}`);
+  if (/^(from|to)$/.test(words)) return partyIn;
   return /^(id|name|title|type|method|rel|description|alt|label|width|height|size|status)$|_(id|name|type)$/.test(words)
-    ? undefined
-    : makerForAllIn(owner.name);
-}
+    ? () => undefined
+    : (owner) => makerForAllIn(owner.name);
+}, 5000);
 
 /** What something goes `from` and `to`. */
-function partyIn({ name: owner, schemaName = '', shape }: Slot['owner']): Maker | undefined {
+function partyIn({ name: owner, schemaName = '', shape }: Owner): Maker | undefined {
   const about = `${owner} ${schemaName} ${[...(shape?.properties.keys() ?? [])].join(' ')}`;
   const kinds = {
     phone: /sms|call|fax|phone/i,
@@ -113,11 +118,12 @@ const isOfFigures = memoByObject(({ properties }: Shape): boolean => {
 
 function byName(context: Context): string {
   const { slot, shape } = context;
-  if (/^(is|has|can|allow|use|show|enable)_/.test(wordsOf(slot.name))) return String(slot.index % 2 === 0);
-
   const { meaning } = hintsOf(shape);
   const maker =
-    makerInOwner(slot) ?? makerNamed(slot.name) ?? makerNamed(shape.format ?? '') ?? (meaning && makerNamed(meaning));
+    decidedByOwner(slot.name)(slot.owner) ??
+    makerNamed(slot.name) ??
+    makerNamed(shape.format ?? '') ??
+    (meaning && makerNamed(meaning));
   if (maker) return maker(context);
 
   const topic = topicNamed(slot.name);

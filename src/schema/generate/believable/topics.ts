@@ -256,16 +256,16 @@ const topicByFields = memoByObject(({ properties }: Shape): Topic | undefined =>
   return /\bemail\b/.test(names) && properties.size <= 6 ? PERSON : undefined;
 });
 
+/** Nothing for a name such as `data`, which any object may have. */
+const tellingNounIn = memoByText((name) =>
+  nounIn(name).replace(
+    /^(data|item|result|value|record|content|body|object|element|entry|attribute|property|primary|secondary|detail|v\d+)$/,
+    '',
+  ),
+);
+
 export function nounOf({ name, schemaName = '', within }: Owner): string {
-  const nouns = [name, schemaName, within?.noun ?? '']
-    .map(nounIn)
-    .filter(
-      (noun) =>
-        !/^(data|item|result|value|record|content|body|object|element|entry|attribute|property|primary|secondary|detail|v\d+|)$/.test(
-          noun,
-        ),
-    );
-  return nouns[0] ?? 'overview';
+  return tellingNounIn(name) || tellingNounIn(schemaName) || tellingNounIn(within?.noun ?? '') || 'overview';
 }
 
 const ofAnything: Maker = (context) =>
