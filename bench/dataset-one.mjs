@@ -153,7 +153,7 @@ async function measure(mode, options, verdicts) {
       if (hasMore === false && !target) return { items, total };
       if (target) next = new URL(target, next);
       else if (token) next = withQuery(cursor, token);
-      else if (after && hasMore) next = withQuery(after, rows.at(-1).id);
+      else if (after && hasMore && rows.at(-1).id !== undefined) next = withQuery(after, rows.at(-1).id);
       else if (
         offset &&
         !next.searchParams.has(page) &&

@@ -49,7 +49,7 @@ describe('preferences', () => {
 
   test('a deprecated operation says so, and ignoreExamples builds from the schema', async () => {
     const answer = await (await mocked(spec, { ignoreExamples: true }))('/x');
-    expect([answer.headers.deprecation, answer.json.v]).toEqual(['true', expect.stringMatching(/^\w+ v$/)]);
+    expect([answer.headers.deprecation, answer.json.v]).toEqual(['true', expect.stringMatching(/^[A-Z]{3}-\d+$/)]);
   });
 });
 

@@ -31,12 +31,12 @@ test('a failure shows what, where in the message, where in the spec, and how to 
       .findIndex((line) => line.includes(text)) + 1;
   expect(code).toBe(1);
   expect(output).toContain(`FAIL  GET /orders/101 → 200  getOrder
-  body /total             expected number, got string "9"   shop.yaml:${lineOf('total: {')}
-  body /lines/0/quantity  required, but missing             shop.yaml:${lineOf('- quantity')}
+  body /total             expected number, got string "18"   shop.yaml:${lineOf('total: {')}
+  body /lines/0/quantity  required, but missing              shop.yaml:${lineOf('- quantity')}
       {
         "id": 101,
     -   "total": <number>,
-    +   "total": "9",
+    +   "total": "18",
 `);
   expect(output).toContain(`  curl -H "X-Token: $X_TOKEN" ${url}/orders/101\n`);
   expect(output).not.toContain('hunter2');

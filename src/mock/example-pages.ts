@@ -1,17 +1,22 @@
 // A written example of a list is served as its first page. Its paging links are turned to the mock, and any later page is
 // the last, so that a client that pages neither leaves the mock nor goes on for ever.
 import { splitUrl } from '../http/message.js';
+import { textOf } from '../http/pairs.js';
 import type { Question } from '../resources/dataset/body.js';
-import { listPlanOf, sentFor } from '../resources/lists/controls.js';
-import { urlsFor, withPageFacts } from '../resources/lists/facts.js';
+import { type Input, listPlanOf, sentFor } from '../resources/lists/controls.js';
+import { urlsFor } from '../resources/lists/fact-names.js';
+import { withPageFacts } from '../resources/lists/facts.js';
 import { pageOf } from '../resources/lists/page.js';
+import { slotsOf } from '../resources/slots.js';
 import { isBesidePayload, isEnvelopeName } from '../resources/words.js';
 import { wordsOf } from '../schema/generate/names.js';
+import { annotation, shapeOf } from '../schema/shape.js';
 import { accepts } from '../schema/validate.js';
 import { commonSchema } from '../spec/common-schema.js';
 import type { Operation } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
-import { isRecord, own, withMember } from '../support/values.js';
+import { OWN_ORIGIN } from '../support/own-origin.js';
+import { type Fields, isRecord, own, withMember } from '../support/values.js';
 
 export interface Written {
   body: unknown;
@@ -59,6 +64,13 @@ function withLinks(value: unknown, listPath: string[], turned: Turning, relation
   return Array.isArray(value) ? members.map(([, member]) => member) : Object.fromEntries(members);
 }
 
+/** Some APIs have a cursor that stands for the start. */
+function isPastStart(inputs: Fields, cursor: Input | undefined): boolean {
+  const sent = sentFor(inputs, cursor);
+  if (!cursor || sent === undefined) return false;
+  return ![annotation(shapeOf(cursor.schema), 'default') ?? '', 0, -1, '*'].map(textOf).includes(textOf(sent));
+}
+
 /** `isChosen` says that the request named this very example, which is then its page. */
 export function asPage(
   operation: Operation,
@@ -74,13 +86,20 @@ export function asPage(
   const turned: Turning = (link, relation) => {
     if (!OUTSIDE.test(link) && !/^[/?]/.test(link)) return link;
     const pairs = [...new URLSearchParams(splitUrl(link.replace(/#.*/, '')).query)];
+    // The `next` of a chapter is another chapter, and no page.
+    if (pairs.length === 0 && slotsOf(operation).at(-1)?.isLast)
+      return link.replace(/^(https?:)?\/\/[^/]*/i, OWN_ORIGIN);
     const isNext = relation.includes('next');
     const query = pairs.length === 0 && isNext ? [['__page', '2'] as const] : pairs;
     isNextPage ||= isNext && query.every(([name, value]) => asked.get(name) === value);
     return OUTSIDE.test(link) ? (urlsFor(url)(Object.fromEntries(query))[0] ?? link) : link;
   };
   const link = written.link?.replace(LINK_ENTRY, (entry, target: string, parameters: string) =>
-    PAGE_NAME.test(relationIn(parameters)) ? `<${turned(target, relationIn(parameters))}>${parameters}` : entry,
+    relationIn(parameters)
+      .split(' ')
+      .some((name) => PAGE_NAME.test(name))
+      ? `<${turned(target, relationIn(parameters))}>${parameters}`
+      : entry,
   );
   const body = listPath?.length ? withLinks(written.body, listPath, turned) : written.body;
   if (isChosen) return { body, link };
@@ -90,7 +109,7 @@ export function asPage(
   const rows = (Array.isArray(items) ? items : []).map((item) => ({ id: '', fields: {}, item }));
   const page = pageOf(plan, inputs, rows, { usualSize: Math.max(rows.length, 1), maxItems: Infinity });
   const isPastItems =
-    isNextPage || sentFor(inputs, plan.controls.cursor) !== undefined || page.offset >= Math.max(rows.length, 1);
+    isNextPage || isPastStart(inputs, plan.controls.cursor) || page.offset >= Math.max(rows.length, 1);
   if (!isPastItems && page.offset === 0) return { body, link };
 
   const others = [...(link ?? '').matchAll(LINK_ENTRY)].filter(

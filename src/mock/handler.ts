@@ -65,7 +65,14 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
   };
   const finish = ({ api, prefix }: Mount, sandbox: Sandbox, request: HttpRequest, answered: StagedAnswer): Reply => {
     const { findings, seed, reading } = answered;
-    const reply = withOwnUrls(request, withSessionCookie(api, request, reading, answered.reply), !!options.tls);
+    const isStated = !!answered.staged || options.model !== undefined;
+    const withCookie = withSessionCookie(
+      api,
+      request,
+      { reading, reply: answered.reply, isStated },
+      { isTls: !!options.tls, isStateful: !!stage.fake?.isStateful },
+    );
+    const reply = withOwnUrls(request, withCookie, !!options.tls);
     const [{ operation }, note] = [reading, noteOf(answered)];
     const checked = { request, response: reply, time: Date.now(), duration: 0, api, reading, findings };
     const entry = sandbox.journal.add(checked, prefix, note, answered.staged);

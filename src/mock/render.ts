@@ -9,10 +9,8 @@ import { charsetOf } from '../http/media-type.js';
 import { type HeaderFields, type HttpResponse, headerOf, NO_BODY } from '../http/message.js';
 import { writeResponseHeader } from '../http/parameters.js';
 import { parseTemplate } from '../http/path-template.js';
-import { imaginedFields } from '../resources/crud/stored-data.js';
 import { type Imagined, imaginedBody } from '../resources/dataset/body.js';
 import { type Dataset, openDataset } from '../resources/dataset/dataset.js';
-import { type Embedding, expansionsIn, namesRecords, withEmbedded } from '../resources/dataset/embed.js';
 import { sceneOf } from '../resources/dataset/scenes.js';
 import { pageHeaders } from '../resources/lists/facts.js';
 import type { Page } from '../resources/lists/page.js';
@@ -21,7 +19,6 @@ import type { GenerateOptions } from '../schema/generate/run.js';
 import { hasSample } from '../schema/generate/samples.js';
 import { propertiesOf } from '../schema/layout.js';
 import { isBinary, itemOf, shapeOf } from '../schema/shape.js';
-import { accepts } from '../schema/validate.js';
 import { CORS_HEADERS } from '../server/cors.js';
 import { mediaOfType, mediumOf } from '../server/media/media.js';
 import { challengeFor } from '../server/refusals.js';
@@ -33,12 +30,13 @@ import { stringifyJson } from '../support/json.js';
 import { getOrCreate, memoByObject } from '../support/memo.js';
 import { OWN_ORIGIN } from '../support/own-origin.js';
 import { createRandom, hashText } from '../support/random.js';
-import { setOwn } from '../support/values.js';
+import { own, setOwn } from '../support/values.js';
 import type { Selection } from './choose.js';
 import { dataOptionsOf, questionOf } from './data.js';
 import { type Complaint, complaintsOf, withComplaints } from './error-body.js';
 import { asPage } from './example-pages.js';
 import { fitToRequest } from './fit.js';
+import { withConsequences } from './follow.js';
 import type { MockOptions } from './options.js';
 
 /** One request that is being answered. */
@@ -212,9 +210,9 @@ function renderStatic(occasion: Occasion, selection: Selection): Rendered {
   const schema =
     representation && isSuccess(status) ? bodySchema(representation.media, representation.type) : undefined;
   const isWritten = !!chooseExample(occasion, selection) && !options.stateful;
-  const isPagedByBody = !isWritten && schema && reading.body && sceneOf(api)(operation)(schema).plan;
-  const question =
-    isWritten || !isSuccess(status) ? '' : `${url} ${isPagedByBody ? stringifyJson(reading.body?.value) : ''}`;
+  const scene = !isWritten && schema && reading.body ? sceneOf(api)(operation)(schema) : undefined;
+  const asked = scene?.plan ? reading.body?.value : own(reading.body?.value, scene?.keyParameter ?? '');
+  const question = isWritten || !isSuccess(status) ? '' : `${url} ${asked === undefined ? '' : stringifyJson(asked)}`;
   if (question.length > MAX_QUESTION_LENGTH) return renderAfresh(occasion, selection);
 
   const cache = staticAnswers(response);
@@ -247,27 +245,14 @@ function fitted(occasion: Occasion, status: number, schema: Schema, base: unknow
   if (!isSuccess(status)) return base;
 
   const scene = sceneOf(api)(operation)(schema);
-  const { view, plan } = scene;
   const value = fitToRequest(scene, schema, base, reading);
-  const expand =
-    reading.query.length > 0 || reading.body
-      ? expansionsIn(questionOf(reading, url).inputs, plan && view.path.at(-1))
-      : [];
-  if (expand.length === 0 && (value === base || !namesRecords(api, view.record))) return value;
-
-  const dataset = datasetFor(occasion);
-  const lookUp: Embedding['lookUp'] = (home, key, isThere) =>
-    isThere ? undefined : imaginedFields(dataset, home, key);
-  const prefix = [...view.path, ...(view.wrapper === undefined ? [] : [view.wrapper])]
-    .map((name) => `${name}.`)
-    .join('');
-  const embedded = withEmbedded(
-    { api, lookUp, expand: expand.map((path) => prefix + path) },
-    schema,
-    value,
-    reading.body?.value,
-  );
-  return embedded === value || accepts(schema, embedded, 'response') ? embedded : value;
+  return withConsequences(scene, schema, value, {
+    api,
+    dataset: () => datasetFor(occasion),
+    inputs: reading.query.length > 0 || reading.body ? questionOf(reading, url).inputs : {},
+    body: reading.body?.value,
+    isFitted: value !== base,
+  });
 }
 
 /** The status, headers and body for a selection. */

@@ -7,7 +7,7 @@ import { type Schema, targetOf } from '../spec/schema.js';
 import { memoByObject } from '../support/memo.js';
 import { minBy, unique } from '../support/values.js';
 import { scopeOf } from './candidates.js';
-import { has, type Resource } from './graph.js';
+import { graphOf, has, type Resource } from './graph.js';
 import { type Kind, kindsOf } from './kinds.js';
 import { kindsNamedBy } from './references.js';
 import { recordView } from './views.js';
@@ -63,11 +63,22 @@ function maySharePurpose(first: Kind, second: Kind): boolean {
   return ones.length === 0 || others.length === 0 || ones.some((one) => others.some((other) => isShortFor(one, other)));
 }
 
+/** A list such as `/articles/feed` or `/orders/archived`. */
+export function isSelectionOf(list: Resource, home: Resource): boolean {
+  const isBelow =
+    list.path.replace(/\/[^/]+$/, '') === home.path && list.roles.every(({ action }) => action === 'list');
+  const [{ record }, { record: whole, idField = '' }] = [recordView(list), recordView(home)];
+  return isBelow && !!record && propertiesOf(record).has(idField) && areAlike(record, whole);
+}
+
 function findHome(api: Api, resource: Resource): Resource {
   const { of, bySchema, byNoun } = kindsOf(api);
   const kind = of.get(resource);
   const isSelfContained = has(resource, 'create') && has(resource, 'read');
-  if (!kind || resource.isStated || isSelfContained) return resource;
+  if (resource.isStated || isSelfContained) return resource;
+  const above = graphOf(api).byPath.get(resource.path.replace(/\/[^/]+$/, ''));
+  if (above && canBeHome(above) && isSelectionOf(resource, above) && !kind?.schemas.length) return homeOf(api, above);
+  if (!kind) return resource;
 
   const { record, idField } = recordView(resource);
   const ofSchema = kind.schemas.flatMap((schema) => bySchema.get(schema) ?? []);

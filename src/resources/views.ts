@@ -97,12 +97,19 @@ function recordPath(schema: Schema, resource: Resource, isRecordItself: (schema:
   return path;
 }
 
+/** Relay's edges hold a record beside its cursor. */
+function nodeOf(edge: Schema): Member | undefined {
+  const node = propertiesOf(edge).has('cursor') && propertiesOf(edge).get('node');
+  return node ? ['node', node] : undefined;
+}
+
 function viewAt(schema: Schema | undefined, path: string[], resource: Resource, isOfOne = false): View {
   const end = path.reduce<Schema | undefined>((next, name) => next && propertiesOf(next).get(name), schema);
   // A read may answer with a record or with a list, as one of a file or a folder does.
   const list = end && isList(end) && !(isOfOne && typesOf(end).includes('object')) ? end : undefined;
   const item = list ? inside(list) : end;
-  const wrapper = list && item && !idFieldOf(item, resource) ? envelopeMember(item, resource) : undefined;
+  const wrapper =
+    list && item && !idFieldOf(item, resource) ? (nodeOf(item) ?? envelopeMember(item, resource)) : undefined;
   const isWrapped = wrapper && !isList(wrapper[1]);
   const record = isWrapped ? wrapper[1] : item;
   return {

@@ -32,6 +32,9 @@ export const isMakingVerb = containing(`
   create new add register signup sign_up send submit compose upload import publish clone copy duplicate fork forks
   generate migrate`);
 
+/** Under a record, these make another thing and leave the record as it is. */
+export const isCopyingVerb = containing('copy clone duplicate forks? invite');
+
 /** A POST that ends in one of these only reads. */
 export const isReadingVerb = endingIn(`
   search filter query find list lookup count paginate history validate check preview render calculate estimate`);
@@ -65,6 +68,8 @@ export const TOKEN_FIELDS = `
   apitoken apikey key idtoken sessionid sessionkey`
   .trim()
   .split(/\s+/);
+
+export const isTokenField: Test = (name) => TOKEN_FIELDS.includes(squeezed(name));
 
 const LOGGING_OUT = 'logout log_out logoff log_off signout sign_out';
 const STOPPING = 'shutdown shut_down poweroff reboot restart halt quit';
@@ -144,6 +149,9 @@ export const isCallerPath = matching(
 export const isUserRole = endingIn(`
   user username login owner author assignee reviewer member collaborator creator follower manager admin recipient`);
 
+/** Of those, the one whose record it is. */
+export const isOwnerRole = exactly('owner author creator created_by');
+
 const RPC_VERB = '(?:create|add|list|get|info|update|edit|delete|remove)';
 const RPC_VERBS = new RegExp(`^${RPC_VERB}_|_${RPC_VERB}$`);
 
@@ -182,6 +190,8 @@ export const isVersionField = endingIn('sha version etag revision rev');
 export const isLoginField = endingIn('email username login password');
 export const isSecretField = endingIn('password passwd passphrase secret token key dsn credentials?');
 export const isAddressField = containing('urls? uris? endpoint host headers?');
+/** Records of any kind have it. */
+export const isCommonField = exactly('id uuid status state type object (?:created|updated)(?:_at)?');
 export const isUsedOnce = containing('idempotency nonce request_id');
 
 export const isEnvelopeName = exactly(`

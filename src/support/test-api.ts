@@ -20,6 +20,8 @@ export interface SavedRecord {
   /** The ids of what it is under, by the path of their collection. */
   parents?: Record<string, string>;
   record: Record<string, unknown>;
+  /** The members that no client stated and that may show another record, which they then follow. */
+  madeUp?: string[];
 }
 
 /** All that a stateful mock or a model holds, as JSON. */

@@ -105,7 +105,7 @@ test("the HTML report shows the diff side by side and the coverage, loads nothin
   expect([await page.textContent('h1'), await expected.textContent(), await actual.textContent()]).toEqual([
     'The contract is broken',
     '  "total": <number>,',
-    '  "total": "9",',
+    '  "total": "18",',
   ]);
   expect((await expected.boundingBox()).y).toBe((await actual.boundingBox()).y);
   expect(await page.textContent('main')).toContain(hostile);

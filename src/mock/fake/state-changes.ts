@@ -4,9 +4,9 @@ import { TrothError } from '../../support/errors.js';
 import { checkVersion } from '../../support/format-version.js';
 import { stringifyJson, tryParseJson } from '../../support/json.js';
 import type { SavedRecord } from '../../support/test-api.js';
-import { deepEqual, type Fields, isRecord, own } from '../../support/values.js';
+import { deepEqual, isRecord, own } from '../../support/values.js';
 import { type Mount, mountFor } from '../mounts.js';
-import { type FakeState, savedRecordOf, storeOf } from './state.js';
+import { contentOf, type FakeState, savedRecordOf, storeOf } from './state.js';
 
 /** A record that has no `record` was removed. */
 interface Batch {
@@ -31,7 +31,7 @@ export function takeChanges(state: FakeState, model: unknown): string {
     for (const [path, { lastId, rows, changed = rows }] of store) {
       const recordOf = (row: Row): Partial<SavedRecord> => ({
         ...savedRecordOf(row),
-        ...(!rows.has(row) && { record: undefined }),
+        ...(!rows.has(row) && { record: undefined, madeUp: undefined }),
       });
       if (changed.size > 0) changes[prefix + path] = { lastId, records: [...changed].map(recordOf) };
     }
@@ -82,11 +82,11 @@ export function applyChanges(
       const prefix = mountFor(mounts, path)?.prefix ?? '';
       const table = tableOf(storeOf(state, prefix), path.slice(prefix.length));
       table.lastId = lastId;
-      for (const { id = '', parents = {}, record } of records) {
+      for (const { id = '', parents = {}, record, madeUp } of records) {
         const known = table.byId.get(id)?.find((row) => deepEqual(row.parents, parents));
-        if (known && record) known.fields = record as Fields;
+        if (known && record) Object.assign(known, contentOf(record, madeUp));
         else if (known) dropRow(table, known);
-        else if (record) addRow(table, { id, parents, fields: record as Fields });
+        else if (record) addRow(table, { id, parents, ...contentOf(record, madeUp) });
       }
     }
   }

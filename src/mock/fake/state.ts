@@ -37,8 +37,32 @@ export function refuseLossy(value: unknown, pointer = ''): void {
   for (const [key, member] of Object.entries(value)) refuseLossy(member, joinPointer(pointer, key));
 }
 
-export function savedRecordOf({ id, parents, fields }: Row): SavedRecord {
-  return { id, parents: Object.keys(parents).length > 0 ? parents : undefined, record: fields };
+/** An object may be an embedded record, and `customerName` beside `customerId` a part of one. */
+function mayShowAnother(name: string, fields: Fields): boolean {
+  const value = fields[name];
+  if (typeof value !== 'string') return isRecord(Array.isArray(value) ? value[0] : value);
+  const [, stem, gap] = /^(.+?)(?:(_)[a-z]+|[A-Z][a-z]+)$/.exec(name) ?? [];
+  const key = stem === undefined ? name : `${stem}${gap ? '_id' : 'Id'}`;
+  return key !== name && Object.hasOwn(fields, key);
+}
+
+export function savedRecordOf({ id, parents, fields, given = {} }: Row): SavedRecord {
+  const madeUp =
+    given === fields
+      ? []
+      : Object.keys(fields).filter((name) => !Object.hasOwn(given, name) && mayShowAnother(name, fields));
+  return {
+    id,
+    parents: Object.keys(parents).length > 0 ? parents : undefined,
+    record: fields,
+    madeUp: madeUp.length > 0 ? madeUp : undefined,
+  };
+}
+
+/** All of a saved record counts as stated, unless it says otherwise. */
+export function contentOf(fields: Fields, madeUp: unknown): Pick<Row, 'fields' | 'given'> {
+  if (!Array.isArray(madeUp)) return { fields, given: fields };
+  return { fields, given: Object.fromEntries(Object.entries(fields).filter(([name]) => !madeUp.includes(name))) };
 }
 
 /**
@@ -85,7 +109,7 @@ function restoreTables(mounts: Mount[], stores: FakeState['stores'], collections
     for (const row of records) {
       const [id, parents = {}, fields] = ['id', 'parents', 'record'].map((key) => own(row, key));
       if (typeof id !== 'string' || !isRecord(parents) || !isRecord(fields)) throw broken;
-      addRow(table, { id, parents: parents as Record<string, string>, fields });
+      addRow(table, { id, parents: parents as Record<string, string>, ...contentOf(fields, own(row, 'madeUp')) });
     }
   }
 }

@@ -16,7 +16,9 @@ export interface Endpoint {
 /** After it come the issuer's path and an endpoint's name. */
 export const OAUTH_PREFIX = '/__troth/oauth';
 
-const WELL_KNOWN = /\/\.well-known\/(openid-configuration|oauth-authorization-server).*$/;
+const ANY_ORIGIN = 'http://mock';
+/** OpenID Connect puts the issuer's path before it, and RFC 8414 after it. */
+const WELL_KNOWN = /\/\.well-known\/(openid-configuration|oauth-authorization-server)[^/]*/;
 const URL_FIELDS: [field: string, name: EndpointName][] = [
   ['authorizationUrl', 'authorize'],
   ['tokenUrl', 'token'],
@@ -37,10 +39,17 @@ export const scopesOf = (api: Api): string[] =>
 /** By path. It is empty for a spec with no such scheme. */
 export const endpointsOf: (api: Api) => Map<string, Endpoint> = memoByObject((api) => {
   const flows = flowsOf(api);
+  // A relative URL starts from a server's.
+  const servers = unique(['/', ...api.operations.flatMap((operation) => operation.servers)]);
+  const bases = servers
+    .filter((url) => URL.canParse(url, ANY_ORIGIN))
+    .map((url) => new URL(url.replace(/\/?$/, '/'), ANY_ORIGIN).href);
   const stated = flows.flatMap((flow) =>
     URL_FIELDS.flatMap(([field, name]) => {
       const url = textAt(flow, field);
-      return url && URL.canParse(url, 'http://mock') ? [{ path: new URL(url, 'http://mock').pathname, name }] : [];
+      return bases.flatMap((base) =>
+        url && URL.canParse(url, base) ? [{ path: new URL(url, base).pathname, name }] : [],
+      );
     }),
   );
   const issuerPath = stated.find(({ path }) => WELL_KNOWN.test(path))?.path.replace(WELL_KNOWN, '') ?? '';

@@ -129,6 +129,9 @@ async function authorize(call: Call): Promise<Reply> {
   if (!/^(S256|plain)$/.test(method))
     return back({ error: 'invalid_request', error_description: 'code_challenge_method must be S256 or plain.' });
 
+  if (types.includes('id_token') && !inputs.get('scope')?.split(' ').includes('openid'))
+    return back({ error: 'invalid_scope', error_description: 'An id_token needs the scope openid.' });
+
   const grant = grantFor(call, inputs.get('login_hint'));
   const nonce = inputs.get('nonce') ?? undefined;
   if (types.includes('code')) return back({ code: await sign('code', { grant, target, challenge, method, nonce }) });

@@ -1,6 +1,5 @@
 // Hands a request to the OAuth server, if it is for that.
 import { type HttpRequest, headerOf, splitUrl } from '../../http/message.js';
-import { textOf } from '../../http/pairs.js';
 import { findRoutes } from '../../http/router.js';
 import type { Reply } from '../../server/exchange.js';
 import type { Api } from '../../spec/model.js';
@@ -10,14 +9,14 @@ import { type Mount, mountFor } from '../mounts.js';
 import type { MockOptions } from '../options.js';
 import { originOf } from '../own-urls.js';
 import { type Endpoint, endpointsOf, OAUTH_PREFIX, ownEndpointAt } from './endpoints.js';
-import { FLOWS, objectionTo } from './flows.js';
+import { FLOWS } from './flows.js';
 import { isOwnToken } from './tokens.js';
 
 function inputsOf({ url, headers, body }: HttpRequest): URLSearchParams {
   const inputs = new URLSearchParams(splitUrl(url).query);
   const json = /json/i.test(headerOf(headers, 'content-type') ?? '') ? tryParseJson(body.toString())?.value : undefined;
   const sent = isRecord(json) ? Object.entries(json) : new URLSearchParams(body.toString());
-  for (const [name, value] of sent) inputs.set(name, textOf(value));
+  for (const [name, value] of sent) if (typeof value !== 'object') inputs.set(name, String(value));
   return inputs;
 }
 
@@ -26,10 +25,9 @@ function isDocumented(api: Api, method: string, path: string): boolean {
   return 'routes' in routing && routing.routes.some(({ operation }) => !operation.path.includes('{'));
 }
 
-/** A spec's own operation on such a path answers, unless the request is a step of a flow that only the server can finish. */
-function isStepOfFlow(inputs: URLSearchParams, hosts: readonly string[]): boolean {
-  const carriesToken = ['code', 'refresh_token'].some((name) => isOwnToken(inputs.get(name)));
-  return carriesToken || (inputs.has('response_type') && !objectionTo(inputs.get('redirect_uri'), hosts));
+/** A spec's own operation on such a path answers, unless the request carries what only the OAuth server can redeem. */
+function carriesOwnToken(inputs: URLSearchParams): boolean {
+  return ['code', 'refresh_token'].some((name) => isOwnToken(inputs.get(name)));
 }
 
 function endpointFor(mounts: Mount[], path: string): (Endpoint & { mount: Mount; localPath?: string }) | undefined {
@@ -55,11 +53,7 @@ export function oauthStepFor(
 
   const { name, issuerPath, mount, localPath } = endpoint;
   const [inputs, redirectHosts] = [inputsOf(request), options.redirectHost ?? []];
-  if (
-    localPath !== undefined &&
-    isDocumented(mount.api, request.method, localPath) &&
-    !isStepOfFlow(inputs, redirectHosts)
-  )
+  if (localPath !== undefined && isDocumented(mount.api, request.method, localPath) && !carriesOwnToken(inputs))
     return undefined;
   return () =>
     FLOWS[name]({

@@ -13,7 +13,8 @@ export const LIFETIMES = { code: 300, access: 3600, id: 3600, refresh: 30 * 86_4
 export type TokenKind = keyof typeof LIFETIMES;
 export type Claims = Jose.JWTPayload;
 
-const TYPES: Record<TokenKind, string> = { code: 'code+jwt', access: 'at+jwt', id: 'JWT', refresh: 'refresh+jwt' };
+/** RFC 9068 names the type of an access token. Each kind has its own, so that none passes for another. */
+const typeOf = (kind: TokenKind): string => (kind === 'id' ? 'JWT' : `${kind === 'access' ? 'at' : kind}+jwt`);
 
 function primeFrom(seed: string): bigint {
   const bytes = createHash('shake256', { outputLength: 128 }).update(seed).digest('hex');
@@ -56,7 +57,7 @@ export function publicKeys(): { keys: JsonWebKey[] } {
 
 export function sign(kind: TokenKind, claims: Claims): Promise<string> {
   return new (jose().SignJWT)(claims)
-    .setProtectedHeader({ alg: 'RS256', kid: KEY_ID, typ: TYPES[kind] })
+    .setProtectedHeader({ alg: 'RS256', kid: KEY_ID, typ: typeOf(kind) })
     .setIssuedAt()
     .setExpirationTime(`${LIFETIMES[kind]}s`)
     .sign(keys().privateKey);
@@ -69,7 +70,8 @@ export function isOwnToken(token: string | null): boolean {
 /** Nothing for a token that is of another kind, has expired, or is not the mock's. */
 export async function read(kind: TokenKind, token: string | null | undefined): Promise<Claims | undefined> {
   try {
-    return (await jose().jwtVerify(token ?? '', keys().publicKey, { typ: TYPES[kind], algorithms: ['RS256'] })).payload;
+    return (await jose().jwtVerify(token ?? '', keys().publicKey, { typ: typeOf(kind), algorithms: ['RS256'] }))
+      .payload;
   } catch {
     return undefined;
   }

@@ -1,8 +1,8 @@
 // The user whom the OAuth server logs in: the one that the request names, else the dataset's first.
-import { usersOf } from '../../resources/crud/caller.js';
+
 import { imaginedFields } from '../../resources/crud/stored-data.js';
+import { nameFromHandle, usersOf } from '../../resources/crud/users.js';
 import { keysOf, openDataset } from '../../resources/dataset/dataset.js';
-import { capitalised } from '../../schema/generate/believable/text.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import type { Api } from '../../spec/model.js';
 import { mediaPath } from '../../support/own-origin.js';
@@ -31,15 +31,11 @@ function firstUserOf(api: Api): { key?: string; email?: string; name?: string } 
 }
 
 export function userClaims(api: Api, origin: string, hint: string | null): Claims {
-  const first = hint ? {} : firstUserOf(api);
+  const usual = firstUserOf(api);
+  const first = !hint || hint === usual.email ? usual : {};
   const given = hint || first.email || 'olivia.bennett';
   const handle = given.replace(/@.*/, '');
-  const name =
-    first.name ??
-    handle
-      .split(/[._ -]+/)
-      .map(capitalised)
-      .join(' ');
+  const name = first.name ?? nameFromHandle(handle);
   const [givenName, ...rest] = name.split(' ');
   return {
     sub: first.key ?? String(hashText(given)),

@@ -2,112 +2,131 @@
 import { textOf } from '../../http/pairs.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import { propertiesOf } from '../../schema/layout.js';
-import { typesOf, variantsOf } from '../../schema/shape.js';
-import { accepts } from '../../schema/validate.js';
+import { project } from '../../schema/project.js';
+import { shapeOf, typesOf, variantsOf } from '../../schema/shape.js';
 import { statusOf } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
-import { type Fields, isRecord, minBy, own } from '../../support/values.js';
+import { type Fields, isRecord, own } from '../../support/values.js';
+import { linksOf } from '../dataset/links.js';
 import { showsRecordOf } from '../dataset/scenes.js';
 import { effectOf } from '../effects.js';
-import { graphOf } from '../graph.js';
+import { graphOf, isSafeMethod } from '../graph.js';
 import { lastWordOf, slotsOf } from '../slots.js';
-import { recordView, responseView, successOf } from '../views.js';
-import { isDeletingVerb, isPlural, isStatusField, outcomesOf, squeezed, withoutFiller } from '../words.js';
+import { recordView, responseView, successOf, type View } from '../views.js';
+import { isActionNoun, isChangingVerb, isCopyingVerb, isDeletingVerb, isPlural, isStatusField } from '../words.js';
 import { storedAs } from './places.js';
 import { findRow, keysKeptBy } from './rows.js';
-import { timeValue, touched } from './server-fields.js';
-import { removeRow, updateRow } from './store.js';
-import { type CrudResponse, inputsOf, shownIn, statedIn, type Turn } from './turn.js';
+import { fitting, statedPart, touched } from './server-fields.js';
+import { type Row, removeRow, updateRow } from './store.js';
+import { type CrudResponse, shownIn, statedIn, type Turn } from './turn.js';
+import { effectsOf } from './verbs.js';
 
-/** Whether a word is the state that a verb leads to: `cancelled` for `cancel`. */
-function followsFrom(verb: string, word: string): boolean {
-  const stem = squeezed(verb).replace(/[ey]$/, '');
-  return stem.length > 2 && new RegExp(`^${stem}(e|y|[a-z]?ed|ied)?$`).test(squeezed(word));
+/** A request on a stored record, whose path goes on with a word. */
+interface Action {
+  turn: Turn;
+  row: Row;
+  record: Schema;
+  word: string;
+  /** The record's member that the word names, as in `/orders/7/status`. */
+  field?: string;
+  view?: View;
+  /** What the answer shows. */
+  shows: 'record' | 'field' | 'other' | 'nothing';
 }
 
-function statusAfter(verb: string, schema: Schema): unknown {
-  const values = variantsOf(schema).flatMap((shape) => shape.enum ?? []);
-  const named = values.filter((value) => followsFrom(verb, textOf(value)));
-  const outcomes = outcomesOf(verb);
-  const listed = outcomes.map((outcome) => values.find((value) => squeezed(textOf(value)) === squeezed(outcome)));
-  if (values.length === 0) return outcomes.find((outcome) => accepts(schema, outcome, 'response'));
-  return minBy(named, (value) => -textOf(value).length) ?? listed.find((value) => value !== undefined);
+function fieldNamed({ api }: Turn, record: Schema, word: string): string | undefined {
+  const links = linksOf(api)(shapeOf(record));
+  return [...propertiesOf(record)].find(
+    ([name, member]) => wordsOf(name) === word && !links.has(name) && !typesOf(member).includes('array'),
+  )?.[0];
 }
 
-/** The fields that a verb sets: the status, a flag such as `archived`, and a time such as `cancelled_at`. */
-function effectsOf(word: string, isDelete: boolean, record: Schema, fields: Fields, time: number): Fields {
-  const verb = withoutFiller(word);
-  const undone = isDelete ? verb : /^un_?(.{3,})/.exec(verb)?.[1];
-  const isAbout = (state: string): boolean =>
-    followsFrom(undone ?? verb, state) || (!undone && outcomesOf(verb)[0] === state);
-
-  const changes = [...propertiesOf(record)].map(([name, member]): [string, unknown] => {
-    const words = wordsOf(name);
-    const [, moment] = /^(.+)_(?:at|on|date|time)$/.exec(words) ?? [];
-    if (isStatusField(name) && !typesOf(member).includes('boolean'))
-      return [name, statusAfter(isDelete ? `un${verb}` : verb, member)];
-    if (moment && isAbout(moment)) return [name, undone ? null : timeValue(member, own(fields, name), time, true)];
-
-    const flag = words.replace(/^is_/, '');
-    const isOff = /^(active|enabled)$/.test(flag) && /^(inactive|disabled)$/.test(outcomesOf(verb)[0] ?? '');
-    const isOn = isAbout(flag) || squeezed(flag) === `${squeezed(undone ?? verb)}ing`;
-    return [name, isOff ? false : isOn ? !undone : undefined];
-  });
-  return fitting(record, Object.fromEntries(changes));
-}
-
-function fitting(record: Schema, fields: Fields): Fields {
-  const fits = ([name, value]: [string, unknown]): boolean => {
-    const member = propertiesOf(record).get(name);
-    return value !== undefined && !!member && accepts(member, value, 'response');
-  };
-  return Object.fromEntries(Object.entries(fields).filter(fits));
-}
-
-/** Nothing unless the path names a stored record and goes on with a word. */
-export function actionStep(given: Turn): CrudResponse | undefined {
-  const { api, store, request, parents, time } = given;
-  const { operation } = given.role;
-  const slot = slotsOf(operation).at(-1);
+function actionOf(given: Turn): Action | undefined {
+  const { api, store, request, parents, role } = given;
+  const slot = slotsOf(role.operation).at(-1);
   const above = slot && !slot.isLast ? graphOf(api).bySlot.get(slot.key) : undefined;
-  if (!slot || !above || effectOf(api, operation) === 'reads') return undefined;
+  if (!slot || !above) return undefined;
 
   const collection = storedAs(api, store, above);
   const row = findRow(collection, store.get(collection.path), textOf(own(request.params, slot.name)), parents);
   const { record } = recordView(collection);
-  const turn = { ...given, collection, role: { ...given.role, resource: collection } };
+  const turn = { ...given, collection, role: { ...role, resource: collection } };
   const response = successOf(turn.role, false);
   if (!row || !record || !response) return undefined;
 
-  const word = lastWordOf(operation);
+  const word = lastWordOf(role.operation);
+  const field = fieldNamed(turn, record, word);
   const view = responseView(turn.role)(response);
-  const showsIt = !!view?.record && !view.list && showsRecordOf(view.record, collection);
-  // `POST /orders/7/refunds` makes another thing, whose fields are not the order's.
-  if (!showsIt && (isPlural(word) || effectOf(api, operation) === 'adds')) return undefined;
+  const action = { turn, row, record, word, field, view };
+  if (!view?.record) return { ...action, shows: 'nothing' };
+  if (!view.list && showsRecordOf(view.record, collection)) return { ...action, shows: 'record' };
+  if (field !== undefined && !view.list) return { ...action, shows: 'field' };
+  return { ...action, shows: view.idField === undefined && !view.list ? 'nothing' : 'other' };
+}
 
-  if (isDeletingVerb(word) && operation.path.replace(/\/$/, '').split('/').at(-2)?.includes('{'))
+/** The body is the field's value, or holds it under its name. */
+function valueSent({ turn: { request }, row }: Action, field: string): unknown {
+  const sent = own(request.body, field) ?? own(request.query, field) ?? request.body;
+  const before = own(row.fields, field);
+  return isRecord(sent) && isRecord(before) ? { ...before, ...sent } : sent;
+}
+
+/** The `state` of an address, or the `status` of a payment, is not the record's. */
+function statusSent({ record, shows }: Action, sent: Fields): Fields {
+  const isListed = (member: Schema | undefined): boolean => !!member && variantsOf(member).some((shape) => shape.enum);
+  const isRecords = (name: string): boolean =>
+    isStatusField(name) && (Object.keys(sent).length === 1 || isListed(propertiesOf(record).get(name)));
+  return shows === 'other' ? {} : Object.fromEntries(Object.entries(sent).filter(([name]) => isRecords(name)));
+}
+
+/** What the request says of the record. Most bodies tell of something else: a refund's amount, an invitee's name. */
+function statedBy(action: Action, isNamedChange: boolean): Fields {
+  const { turn, record, word, field, shows } = action;
+  const sent = { ...turn.request.query, ...statedIn(turn)[0] };
+  const isEdit = (isNamedChange || isChangingVerb(word)) && !isActionNoun(word) && shows !== 'other';
+  const stated =
+    field !== undefined ? { ...sent, [field]: valueSent(action, field) } : isEdit ? sent : statusSent(action, sent);
+  return fitting(record, statedPart({ shown: record }, stated) as Fields);
+}
+
+/** Gives false where the request makes some other thing, such as a copy or a refund. */
+function act(action: Action): boolean {
+  const { turn, row, record, word, field, shows } = action;
+  const { api, store, collection, request, time } = turn;
+  const { operation } = turn.role;
+  const effect = effectOf(api, operation);
+  if (effect === 'reads' || isCopyingVerb(word)) return false;
+  if (shows !== 'record' && field === undefined && (isPlural(word) || effect === 'adds')) return false;
+
+  // With a body, it names what to remove from the record.
+  const isBare = Object.keys(request.body ?? {}).length === 0;
+  if (isDeletingVerb(word) && isBare && operation.path.replace(/\/$/, '').split('/').at(-2)?.includes('{')) {
     removeRow(store, collection.path, row);
-  else {
-    const isBare = !isRecord(request.body) && request.body !== undefined;
-    const field = [...propertiesOf(record).keys()].find((name) => wordsOf(name) === word);
-    const inputs = isBare && field ? { [field]: request.body } : { ...request.query, ...statedIn(turn)[0] };
-    const isOfRecord = showsIt || field !== undefined;
-    const stated = fitting(
-      record,
-      isOfRecord
-        ? inputs
-        : Object.fromEntries(Object.entries(inputsOf(request)).filter(([name]) => isStatusField(name))),
-    );
-    const changes = {
-      ...effectsOf(word, operation.method === 'DELETE', record, row.fields, time),
-      ...stated,
-      ...keysKeptBy(collection, row),
-    };
-    updateRow(row, { fields: touched(record, { ...row.fields, ...changes }, stated, time), given: row.given });
+    return true;
   }
-  return {
-    status: statusOf(response),
-    body: showsIt && view ? shownIn(turn, view, [row], false) : undefined,
-    rows: [row],
-  };
+
+  const effects = effectsOf(word, operation.method === 'DELETE', record, row.fields, time);
+  const stated = statedBy(action, Object.keys(effects).length > 0);
+  const fields = { ...row.fields, ...effects, ...stated, ...keysKeptBy(collection, row) };
+  updateRow(row, { fields: touched(record, fields, stated, time), given: { ...row.given, ...stated } });
+  return true;
+}
+
+function bodyOf({ turn, row, field = '', view, shows }: Action): unknown {
+  if (!view?.record || (shows !== 'record' && shows !== 'field')) return undefined;
+  if (shows === 'record' || propertiesOf(view.record).has(field)) return shownIn(turn, view, [row], false);
+  const value = own(row.fields, field);
+  return value === undefined || view.path.length > 0 ? undefined : project(view.record, value);
+}
+
+/** With `isOfField`, only a path that names a field of the record is served. */
+export function actionStep(turn: Turn, isOfField: boolean): CrudResponse | undefined {
+  const action = actionOf(turn);
+  if (!action || (action.field !== undefined) !== isOfField) return undefined;
+  const isRead = isSafeMethod(turn.role.operation.method);
+  if (isRead ? !isOfField : !act(action)) return undefined;
+
+  const [body, response] = [bodyOf(action), successOf(turn.role, false)];
+  if (!response || (isRead && body === undefined)) return undefined;
+  return { status: statusOf(response), body, rows: [action.row] };
 }

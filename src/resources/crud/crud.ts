@@ -8,16 +8,18 @@ import { type Api, type Operation, type Response, responseFor, statusOf } from '
 import { percentEncode } from '../../support/percent.js';
 import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, own } from '../../support/values.js';
-import { graphOf, has } from '../graph.js';
+import { graphOf, has, type Role } from '../graph.js';
 import { isId, keyText } from '../key-fields.js';
 import { planOf } from '../lists/controls.js';
 import { pageHeaders, withPageFacts } from '../lists/facts.js';
 import { isJustPastEnd, pageOf } from '../lists/page.js';
 import { conditionsOf, sorted } from '../lists/select.js';
 import { canSucceed, recordView, requestView, responseView, successOf } from '../views.js';
+import { isUnderCaller } from './caller.js';
 import { collectionsOf } from './kept.js';
 import { isUsableId } from './new-id.js';
-import { byJsonPatch, byMerge, isJsonPatch } from './patch.js';
+import { keyOf, ownedBy, ownerKeyIn } from './owners.js';
+import { byJsonPatch, byMerge, isJsonPatch, withoutIdleNulls } from './patch.js';
 import { belongsUnder, isServed, parentsAtHome } from './places.js';
 import {
   findRow,
@@ -30,7 +32,7 @@ import {
   statedId,
   without,
 } from './rows.js';
-import { touched, withServerFields } from './server-fields.js';
+import { fitting, touched, withServerFields } from './server-fields.js';
 import { knownOf } from './show.js';
 import { byCreation, type Row, removeRow, type Store, tableOf, updateRow } from './store.js';
 import { madeUpRecord } from './stored-data.js';
@@ -46,6 +48,7 @@ import {
   type Turn,
   turnFor,
 } from './turn.js';
+import { usersOf } from './users.js';
 
 function pathOf({ collection, request, role }: Turn, { id, parents }: Row): string {
   const item =
@@ -82,22 +85,31 @@ function respond(turn: Turn, rows: Row[], isCreated = false): CrudResponse {
   };
 }
 
-function replaceRow({ role, collection, time, dataset }: Turn, row: Row, stated: Fields): void {
+function replaceRow({ role, collection, time, dataset }: Turn, row: Row, sent: Fields): void {
   const shown = recordView(collection).record;
   const keys = keysKeptBy(collection, row);
   const moment = { time, count: Number(row.id) || 1, noun: collection.noun };
   const schemas = { shown, sent: requestView(role).record };
+  const stated = withoutIdleNulls(sent, schemas);
   const madeUp = madeUpRecord(dataset, collection, row.id, row.parents);
   const fields = withServerFields(schemas, { ...stated, ...keys }, moment, { earlier: row.fields, madeUp });
   updateRow(row, { fields: touched(shown, fields as Fields, stated, time), given: without(stated, keys) });
 }
 
-function insert(
-  { store, role, collection, parents, time, dataset }: Turn,
-  id: string | undefined,
-  stated: Fields,
-): Row {
-  return insertRow(collection, tableOf(store, collection.path), {
+/** The fields by which a new record names the caller, and the parents in its path. */
+function ownersOf({ api, store, collection, parents, caller }: Turn): Fields {
+  const users = usersOf(api);
+  const owners = Object.entries(parents).map(([path, id]) => {
+    const home = graphOf(api).byPath.get(path);
+    const fields = store.get(path)?.byId.get(id)?.[0]?.fields;
+    return home && fields && ownedBy(api, collection, home, { id, fields });
+  });
+  return Object.assign({}, users && caller && ownedBy(api, collection, users, caller), ...owners);
+}
+
+function insert(turn: Turn, id: string | undefined, stated: Fields): Row {
+  const { store, role, collection, parents, time, dataset } = turn;
+  const row = insertRow(collection, tableOf(store, collection.path), {
     id,
     parents: parentsAtHome(role, collection, parents),
     stated: { ...stated, ...parentKeys(role.resource, parents) },
@@ -105,6 +117,9 @@ function insert(
     time,
     madeUp: (key) => madeUpRecord(dataset, collection, key, parents),
   });
+  const decided = { ...row.given, ...keysKeptBy(collection, row) };
+  updateRow(row, { fields: { ...row.fields, ...without(ownersOf(turn), decided) }, given: row.given });
+  return row;
 }
 
 /** A client that has to choose the key hears that it is taken. An `id` that it may leave out is the server's to give. */
@@ -121,7 +136,9 @@ function refuseTaken({ role, collection }: Turn, stated: Fields, id: string): Cr
 function create(turn: Turn): CrudResponse {
   const { store, collection, request, parents } = turn;
   const inQuery = Object.entries(request.query).find(
-    ([name, value]) => isId(value) && collection.idNames.some((idName) => wordsOf(idName) === wordsOf(name)),
+    ([name, value]) =>
+      isId(value) &&
+      collection.idNames.some((idName) => [wordsOf(idName), `${wordsOf(idName)}_id`].includes(wordsOf(name))),
   )?.[1];
   const idInQuery = inQuery !== undefined && isUsableId(collection, textOf(inQuery)) ? textOf(inQuery) : undefined;
   const wishes = statedIn(turn).map((stated) => ({ stated, id: statedId(collection, stated) ?? idInQuery }));
@@ -140,7 +157,10 @@ function create(turn: Turn): CrudResponse {
   );
 }
 
-function isInPath({ api, role, collection, parents }: Turn, row: Row): boolean {
+function isInPath({ api, role, collection, parents, caller }: Turn, row: Row): boolean {
+  const users = caller && collection !== role.resource && isUnderCaller(role.operation) ? usersOf(api) : undefined;
+  const owner = users && ownerKeyIn(api, collection, users, row.fields);
+  if (users && caller && owner !== undefined) return owner === keyOf(users, caller);
   return collection === role.resource
     ? isUnder(collection, row, parents)
     : belongsUnder(api, role, collection, row, parents);
@@ -202,18 +222,29 @@ export function patchRow(
   return undefined;
 }
 
-/** A second path may name a record by another field, as `/users/by-name/{name}` does. */
+/** A second path may name a record by another field than its key, as `/users/by-name/{name}` does. */
+function otherKeyOf({ role, collection }: Turn): string | undefined {
+  const { idField } = recordView(role.resource);
+  return idField === recordView(collection).idField ? undefined : idField;
+}
+
 function rowNamed(turn: Turn, id: string): Row | undefined {
   const { store, role, collection, parents } = turn;
   const table = store.get(collection.path);
   if (collection === role.resource) return findRow(collection, table, id, parents);
 
-  const { idField } = recordView(role.resource);
-  const isByKey = idField === undefined || idField === recordView(collection).idField;
-  const rows = isByKey
-    ? table?.byId.get(id)
-    : [...(table?.rows ?? [])].filter(({ fields }) => textOf(own(fields, idField)) === id);
+  const idField = otherKeyOf(turn);
+  const rows =
+    idField === undefined
+      ? table?.byId.get(id)
+      : [...(table?.rows ?? [])].filter(({ fields }) => textOf(own(fields, idField)) === id);
   return rows?.find((row) => isInPath(turn, row));
+}
+
+function deletionMarkOf(role: Role): Fields {
+  const response = successOf(role, false);
+  const record = response && responseView(role)(response)?.record;
+  return record ? fitting(record, { deleted: true }) : {};
 }
 
 function onRecord(turn: Turn): CrudResponse | undefined {
@@ -230,11 +261,18 @@ function onRecord(turn: Turn): CrudResponse | undefined {
   const row = rowNamed(turn, id);
   if (!row) {
     const creates = action === 'replace' && (!has(collection, 'create') || isListed(operation, 201));
-    return creates ? respond(turn, [insert(turn, id, stated)], true) : notFound(role, collection.noun, id);
+    if (!creates) return notFound(role, collection.noun, id);
+    const field = otherKeyOf(turn);
+    const made =
+      field === undefined ? insert(turn, id, stated) : insert(turn, undefined, { ...stated, [field]: named });
+    return respond(turn, [made], true);
   }
 
   if (action === 'replace') replaceRow(turn, row, stated);
-  if (action === 'delete') removeRow(store, collection.path, row);
+  if (action === 'delete') {
+    removeRow(store, collection.path, row);
+    return { ...respond(turn, [{ ...row, fields: { ...row.fields, ...deletionMarkOf(role) } }]), rows: [row] };
+  }
   const refusal = action === 'update' ? patchRow(turn, row, keysKeptBy(collection, row)) : undefined;
   return refusal ?? respond(turn, [row]);
 }

@@ -52,7 +52,17 @@ function unlessSpoilt({ shown, sent }: Schemas, patched: Exclude<Patched, string
   return spoilt === undefined ? patched : `The patch would make "${spoilt}" break the spec.`;
 }
 
-export function byMerge(row: Row, stated: Fields, schemas: Schemas, keepsNull: boolean): Patched {
+/** In plain JSON, a null for what a record must have leaves that as it is. */
+export function withoutIdleNulls(sent: Fields, { shown, sent: offered }: Schemas): Fields {
+  const isIdle = (name: string): boolean => {
+    const member = shown && shapeOf(shown).required.has(name) && propertiesOf(shown).get(name);
+    return !!member && !accepts(member, null, 'response') && !!offered && propertiesOf(offered).has(name);
+  };
+  return Object.fromEntries(Object.entries(sent).filter(([name, value]) => value !== null || !isIdle(name)));
+}
+
+export function byMerge(row: Row, sent: Fields, schemas: Schemas, keepsNull: boolean): Patched {
+  const stated = keepsNull ? withoutIdleNulls(sent, schemas) : sent;
   const merged = (target: unknown): Fields => mergePatch(target, stated, schemas.shown, keepsNull);
   const patched = { fields: merged(row.fields), given: merged(row.given), stated };
   // In plain JSON an unlisted field is one that the server may ignore.

@@ -4,11 +4,13 @@ import { wordsOf } from '../../schema/generate/names.js';
 import { propertiesOf } from '../../schema/layout.js';
 import type { Api } from '../../spec/model.js';
 import { getOrCreate, memoByObject } from '../../support/memo.js';
+import type { Fields } from '../../support/values.js';
 import { graphOf, has, type Resource, type Role } from '../graph.js';
-import { areNamesakes, homeOf, isWithin } from '../homes.js';
+import { areNamesakes, homeOf, isSelectionOf, isWithin } from '../homes.js';
 import { scopeFieldsFor } from '../key-fields.js';
 import { recordView, responseView, successOf } from '../views.js';
 import { isWritable } from './kept.js';
+import { ownerKeyIn, ownerLinksOf } from './owners.js';
 import { type Parents, parentFieldsOf } from './rows.js';
 import type { Row, Store } from './store.js';
 
@@ -31,6 +33,7 @@ function canTellParents(api: Api, resource: Resource, home: Resource): boolean {
   const parents = resource.roles.flatMap((role) => role.parents).filter(([path]) => !ownParents.includes(path));
   const isNamed = (parent: Role['parents'][number]): boolean =>
     parentFieldsOf(resource).has(parent[0]) ||
+    ownerLinksOf(api, home, graphOf(api).byPath.get(parent[0])).length > 0 ||
     fields.includes(wordsOf(parentNameOf(api, parent)).replace(/_[a-z]+$/, ''));
   // What is removed from a parent, or added to it in lists, is a link to the record and not the record.
   const addsLinks = resource.roles.some((role) => role.action === 'create' && answersWithList(role));
@@ -43,7 +46,8 @@ const aliasesIn = memoByObject((api: Api) => {
   const aliases = new Map<Resource, Resource[]>();
   for (const resource of graphOf(api).byPath.values()) {
     const home = resource.roles.length > 0 ? homeOf(api, resource) : resource;
-    if (home === resource || !areNamesakes(api, resource, home) || !canTellParents(api, resource, home)) continue;
+    const isSameKind = areNamesakes(api, resource, home) || isSelectionOf(resource, home);
+    if (home === resource || !isSameKind || !canTellParents(api, resource, home)) continue;
     homes.set(resource, home);
     getOrCreate(aliases, home, () => []).push(resource);
   }
@@ -76,7 +80,11 @@ export const hasAliases = (api: Api, collection: Resource): boolean => aliasesIn
 export function belongsUnder(api: Api, role: Role, home: Resource, row: Row, parents: Parents): boolean {
   return role.parents.every((parent) => {
     const [path] = parent;
-    if (row.parents[path] !== undefined) return row.parents[path] === parents[path];
+    const ownerIn = (fields: Fields = {}): string | undefined =>
+      ownerKeyIn(api, home, graphOf(api).byPath.get(path), fields);
+    // A client may have moved it since it was made under a parent.
+    const owner = ownerIn(row.given) ?? row.parents[path] ?? ownerIn(row.fields);
+    if (owner !== undefined) return owner === parents[path];
     const named = scopeFieldsFor(row.fields, parentNameOf(api, parent));
     const isOfHome = home.roles.some((other) => other.parents.some(([own]) => own === path));
     return isOfHome || named.some(({ value }) => textOf(value) === parents[path]);

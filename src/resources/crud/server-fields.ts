@@ -30,7 +30,7 @@ const COUNT =
   /(^|_)(likes?|favou?rites?|comments?|views?|followers?|stars?|votes?|replies|reviews?|downloads?)(_count)?$/;
 /** What has not happened to a new record. */
 const LATER =
-  /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended|favou?rited|liked|following|locked|merged)(_|$)/;
+  /(^|_)(deleted|archived|cancell?ed|closed|removed|revoked|expired|failed|failure|errors?|disabled|suspended|done|completed|finished|published|paid|shipped|favou?rited|liked|following|locked|merged)(_|$)/;
 
 export const isServersTime = (name: string): boolean => [CREATED, UPDATED].some((kind) => kind.test(wordsOf(name)));
 
@@ -53,6 +53,15 @@ export function slugIn(fields: Fields): string | undefined {
 
 const firstAccepted = (schema: Schema, values: unknown[]): unknown =>
   values.find((value) => value !== undefined && accepts(schema, value, 'response'));
+
+/** Those of some fields that the record has, and that it can hold. */
+export function fitting(record: Schema, fields: Fields): Fields {
+  const fits = ([name, value]: [string, unknown]): boolean => {
+    const member = memberOf(record, name);
+    return value !== undefined && !!member && accepts(member, value, 'response');
+  };
+  return Object.fromEntries(Object.entries(fields).filter(fits));
+}
 
 /** What a client sent, without what is the server's to say, what may never be shown, and files. */
 export function statedPart({ shown, sent }: Schemas, value: unknown): unknown {

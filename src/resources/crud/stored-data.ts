@@ -9,6 +9,7 @@ import { recordView } from '../views.js';
 import { isServed } from './places.js';
 import type { Parents } from './rows.js';
 import type { Row, Store, Table } from './store.js';
+import { callerWithKey } from './users.js';
 
 /** `first` goes before the others, as the caller does among the users. */
 export function keysIn(table: Table | undefined, first?: Row): Keys {
@@ -44,7 +45,10 @@ export function storedEmbedding(dataset: Dataset, store: Store, expand: string[]
     const [row, namesake] = store.get(home.path)?.byId.get(key) ?? [];
     // Records under different parents may share a key.
     if (namesake) return undefined;
-    return row?.fields ?? (isThere ? undefined : imaginedFields(dataset, home, key));
+    return (
+      (row ?? callerWithKey(dataset.api, store, home, key))?.fields ??
+      (isThere ? undefined : imaginedFields(dataset, home, key))
+    );
   };
   return { api: dataset.api, lookUp, expand };
 }

@@ -7,12 +7,13 @@ import type { Dataset } from '../dataset/dataset.js';
 import { expansionsIn, withEmbedded } from '../dataset/embed.js';
 import { graphOf, has, type Resource, type Role } from '../graph.js';
 import { keyText } from '../key-fields.js';
+import { withoutOtherPages } from '../lists/facts.js';
 import type { ModelResponse } from '../model.js';
 import { recordView, requestView, type View } from '../views.js';
 import { collectionsOf, isWritable } from './kept.js';
 import { hasAliases, storedAs } from './places.js';
 import { findRow, type Parents } from './rows.js';
-import { statedPart } from './server-fields.js';
+import { fitting, statedPart } from './server-fields.js';
 import { showRows } from './show.js';
 import type { Row, Store } from './store.js';
 import { storedEmbedding } from './stored-data.js';
@@ -37,6 +38,8 @@ export interface Arrival {
   /** `http://127.0.0.1:4010`, for links. */
   origin: string;
   dataset: Dataset;
+  /** The current user. */
+  caller?: Row;
 }
 
 export interface Turn extends Arrival {
@@ -78,8 +81,8 @@ export function missingParent({ api, store, role, parents }: Turn): CrudResponse
     if (role.operation.path.includes(`{${name}}/{`)) continue;
     const id = parents[path] ?? '';
     const parent = collectionsOf(api).byPath.get(path);
-    if (!parent || parent === role.resource || parent.idNames.length === 0 || storedAs(api, store, parent) !== parent)
-      continue;
+    if (!parent || parent.idNames.length === 0 || storedAs(api, store, parent) !== parent) continue;
+    if (parent === role.resource && parent.roles.includes(role)) continue;
     const isKept = has(parent, 'create') || (!isWritable(parent) && !hasAliases(api, parent) && store.has(path));
     if (isKept && !findRow(parent, store.get(path), id, parents)) return notFound(role, parent.noun, id);
   }
@@ -89,7 +92,10 @@ export function missingParent({ api, store, role, parents }: Turn): CrudResponse
 /** The records that the body states. */
 export function statedIn({ role, collection, request }: Turn, shown = recordView(collection).record): Fields[] {
   const { path, wrapper, record: sent } = requestView(role);
-  const payload = path.reduce((value, name) => own(value, name) ?? value, request.body);
+  // An update that takes no body states its fields in the query.
+  const isInQuery = role.action === 'update' && !role.operation.body && shown;
+  const body = isInQuery ? fitting(shown, request.query) : request.body;
+  const payload = path.reduce((value, name) => own(value, name) ?? value, body);
   const records = toArray(payload).map((item) => (wrapper === undefined ? item : own(item, wrapper)));
   const stated = records.map((record) => statedPart({ shown, sent }, record)).filter(isRecord);
   return stated.length > 0 ? stated : [{}];
@@ -100,7 +106,7 @@ export const inputsOf = ({ query, body }: SeenRequest): Fields => (isRecord(body
 
 /** The body that shows some records, with those that they name as they are now. */
 export function shownIn(
-  { api, store, collection, request, dataset }: Turn,
+  { api, store, collection, request, dataset, origin }: Turn,
   view: View,
   rows: Row[],
   isList: boolean,
@@ -114,5 +120,8 @@ export function shownIn(
   const current = rows.map((row) =>
     hasOthers ? { ...row, fields: withEmbedded(embedding, view.record, row.fields, row.given) as Fields } : row,
   );
-  return showRows(view, current, collection, isList);
+  const body = showRows(view, current, collection, isList);
+  return isList || !view.schema || view.path.length === 0
+    ? body
+    : withoutOtherPages(view.schema, body, origin + request.url);
 }

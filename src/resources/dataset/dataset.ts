@@ -6,8 +6,9 @@ import type { Api } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
 import { memoByObject } from '../../support/memo.js';
 import { OWN_ORIGIN } from '../../support/own-origin.js';
+import { percentEncode } from '../../support/percent.js';
 import { createRandom, hashText } from '../../support/random.js';
-import { has, type Resource } from '../graph.js';
+import { has, type Resource, type Role } from '../graph.js';
 import { nounOf } from '../homes.js';
 import { recordView } from '../views.js';
 import { createKeys, type Keys } from './keys.js';
@@ -53,6 +54,16 @@ export function openDataset(
   return dataset;
 }
 
+/** Nothing where a record is not read by a path alone. */
+function pathFinderFor({ operation, idParameter, parents }: Role): Identity['pathOf'] {
+  if (!operation.path.includes(`{${idParameter}}`)) return undefined;
+  const above = new Map(parents.map(([path, name]) => [name, path]));
+  return ({ key, under }) =>
+    operation.path.replace(/\{([^{}]+)\}/g, (_, name: string) =>
+      percentEncode(name === idParameter ? key : (under[above.get(name) ?? ''] ?? '1')),
+    );
+}
+
 const factsOf = memoByObject((api: Api) =>
   memoByObject((home: Resource) => {
     const { record: fullest, idField: keyField } = recordView(home);
@@ -62,6 +73,7 @@ const factsOf = memoByObject((api: Api) =>
       fullest,
       keyField,
       firstSerial: hashText(home.path) >>> 2,
+      pathOf: named?.action === 'read' ? pathFinderFor(named) : undefined,
       scope: named?.parents.map(([path]) => path) ?? [],
       // Keys are the same under every seed, so that paging works. A key such as a slug takes the texts along.
       hasTellingKey: keyField !== undefined && !isIdName(keyField),
@@ -82,7 +94,7 @@ export function identityOf(
   index: number | undefined,
   under: Lineage,
 ): Identity {
-  const { noun, fullest, keyField, firstSerial, scope, hasTellingKey, isListed } = factsOf(api)(home);
+  const { noun, fullest, keyField, pathOf, firstSerial, scope, hasTellingKey, isListed } = factsOf(api)(home);
   const salt = scope.length > 0 ? seed ^ hashText(scope.map((path) => under[path]).join()) : seed;
   const serial = firstSerial + (index ?? hashText(key) >>> 2) + (hasTellingKey ? 0 : salt >>> 2);
   return {
@@ -95,6 +107,7 @@ export function identityOf(
     fullest,
     home: home.path,
     under,
+    pathOf,
   };
 }
 

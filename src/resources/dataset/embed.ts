@@ -46,6 +46,17 @@ const hasKeyedLinks = memoByObject((links: Map<string, Link>) =>
   [...links.values()].some(({ keyedBy }) => keyedBy !== undefined),
 );
 
+/** Whether a request may name a record that this one embeds. */
+export function embedsRecords(api: Api, record: Schema | undefined): boolean {
+  return !!record && [...linksOf(api)(shapeOf(record)).values()].some(({ canEmbed }) => canEmbed);
+}
+
+/** A client sends `category_id`, although the answer has only `category`. */
+function keyBeside(name: string, ...holders: unknown[]): unknown {
+  const keys = holders.flatMap((holder) => [own(holder, `${name}_id`), own(holder, `${name}Id`)]);
+  return keys.find((key) => key !== undefined);
+}
+
 function embedded(
   embedding: Embedding,
   link: Link,
@@ -92,16 +103,16 @@ export function withEmbedded(
       .filter((path) => path.startsWith(`${name}.`))
       .map((path) => path.slice(name.length + 1));
     const isAsked = embedding.expand.includes(name) || deeper.length > 0;
-    const named = link?.keyedBy === undefined ? undefined : own(value, link.keyedBy);
+    const named = link && (link.keyedBy === undefined ? keyBeside(name, value, given) : own(value, link.keyedBy));
 
     let next = current;
     if (link?.canEmbed && Array.isArray(current)) {
       const item = itemSchemaOf(member) ?? member;
       next = current.map((each, index) =>
-        keeping(own(stated, index), embedded(embedding, link, item, each, undefined, isAsked)),
+        keeping(link, own(stated, index), each, embedded(embedding, link, item, each, undefined, isAsked)),
       );
     } else if (link?.canEmbed && (current !== undefined || isAsked))
-      next = keeping(stated, embedded(embedding, link, member, current, named, isAsked));
+      next = keeping(link, stated, current, embedded(embedding, link, member, current, named, isAsked));
     else if (link?.shows !== undefined && isId(named) && stated === undefined)
       next = project(member, own(embedding.lookUp(link.home, textOf(named), false), link.shows)) ?? current;
 
@@ -115,6 +126,11 @@ export function withEmbedded(
   return result;
 }
 
-function keeping(stated: unknown, record: unknown): unknown {
-  return isRecord(stated) && isRecord(record) ? { ...record, ...stated } : record;
+/** What a client stated of an embedded record holds until the key names another. */
+function keeping({ home }: Link, stated: unknown, current: unknown, record: unknown): unknown {
+  if (!isRecord(stated) || !isRecord(record)) return record;
+  const { idField = 'id' } = recordView(home);
+  const isOther = textOf(own(stated, idField) ?? own(record, idField)) !== textOf(own(record, idField));
+  const kept = Object.entries(isRecord(current) ? current : {}).filter(([name]) => Object.hasOwn(stated, name));
+  return isOther ? record : { ...record, ...Object.fromEntries(kept) };
 }

@@ -1,6 +1,7 @@
 // Which members of an object name or embed a record of the dataset: `customerId`, `customer`, `customerName`, `tagIds`.
 import { descriptionOf } from '../../schema/generate/believable/described.js';
 import { isIdName, singular, wordsOf } from '../../schema/generate/names.js';
+import { ITS_URL } from '../../schema/generate/run.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
 import { annotation, type Shape, shapeOf, typesOf } from '../../schema/shape.js';
 import type { Api } from '../../spec/model.js';
@@ -70,6 +71,8 @@ function findLink(api: Api, name: string, member: Schema, ownHome: Resource | un
   const home = stem === 'parent' ? ownHome : homeNamedBy(api, stem);
   if (!home || /^(user_?name|login|email)$/.test(words)) return undefined;
   const found = { home, stem, canEmbed: false, isList };
+  if (suffix === undefined && shapeOf(item).format === 'uri')
+    return home === ownHome ? undefined : { ...found, shows: ITS_URL };
   // A number that is called as a list is, such as `comments`, counts it.
   if (suffix === undefined)
     return home !== ownHome && holdsKey(item, home) && (isList || stem === words) ? found : undefined;
@@ -80,7 +83,18 @@ function findLink(api: Api, name: string, member: Schema, ownHome: Resource | un
   return shows === idField ? found : shows === name ? undefined : { ...found, shows };
 }
 
+/** JSON:API names a record by `{ type, id }`. */
+function identifierLink(api: Api, { properties }: Shape): Link | undefined {
+  const type = properties.has('id') && properties.size === 2 ? properties.get('type') : undefined;
+  const [name, other] = (type && shapeOf(type).enum) || [];
+  const home = typeof name === 'string' && other === undefined ? homeNamedBy(api, singular(wordsOf(name))) : undefined;
+  return home && { home, stem: '', ordinal: 0, role: 'other', canEmbed: false, isList: false };
+}
+
 function findLinks(api: Api, shape: Shape): Map<string, Link> {
+  const identifier = identifierLink(api, shape);
+  if (identifier) return new Map([['id', identifier]]);
+
   const [schema] = shape.sources;
   const ownHome = schema && shape.properties.size > 0 ? homeOfSchema(api, schema) : undefined;
   const found = [...shape.properties].flatMap(([name, member]) => {

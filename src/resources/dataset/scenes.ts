@@ -2,17 +2,17 @@
 import { wordsOf } from '../../schema/generate/names.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
 import { annotation, shapeOf, typesOf } from '../../schema/shape.js';
-import type { Api, Operation } from '../../spec/model.js';
-import type { Schema } from '../../spec/schema.js';
+import type { Api, Operation, Parameter } from '../../spec/model.js';
+import { type Schema, targetOf } from '../../spec/schema.js';
 import { getOrCreate, memoByObject } from '../../support/memo.js';
 import { minBy } from '../../support/values.js';
 import { graphOf, isSafeMethod, type Resource, type Role, subjectOf } from '../graph.js';
 import { areAlike, homeOf, homeOfSchema } from '../homes.js';
 import { sourceOf } from '../kinds.js';
 import { isPaged, type ListPlan, planOf } from '../lists/controls.js';
-import { slotsOf, wordsIn } from '../slots.js';
+import { lastWordOf, slotsOf, wordsIn } from '../slots.js';
 import { recordView, responseView, successOf, type View, viewOf } from '../views.js';
-import { isBesidePayload } from '../words.js';
+import { isBesidePayload, isCommonField, isCopyingVerb, nounOfSchema } from '../words.js';
 
 export interface Scene {
   role: Role;
@@ -54,13 +54,21 @@ function homeOfList(api: Api, role: Role, { record }: View): Resource {
   return (record && homeOfSchema(api, record)) ?? home;
 }
 
-/** Of several lists in a body that is paged, the one with the richest items. */
-function likeliestListIn(schema: Schema): string[] | undefined {
-  const lists = [...propertiesOf(schema)].filter(
-    ([name, member]) => typesOf(member).includes('array') && !isBesidePayload(name),
-  );
+const MAX_LIST_DEPTH = 3;
+
+/** Of several lists in a body that is paged, the outermost with the richest items. */
+function likeliestListIn(schema: Schema, depth = 1): string[] | undefined {
+  const members = [...propertiesOf(schema)];
+  const lists = members.filter(([name, member]) => typesOf(member).includes('array') && !isBesidePayload(name));
   const [name] = minBy(lists, ([, member]) => -propertiesOf(itemSchemaOf(member) ?? member).size) ?? [];
-  return name === undefined ? undefined : [name];
+  if (name !== undefined) return [name];
+
+  // An envelope holds little else, unlike a record with a list somewhere in it.
+  for (const [holder, member] of depth < MAX_LIST_DEPTH && members.length <= 3 ? members : []) {
+    const rest = likeliestListIn(member, depth + 1);
+    if (rest) return [holder, ...rest];
+  }
+  return undefined;
 }
 
 /** Some APIs answer a read as they answer a list, with one item. */
@@ -93,6 +101,14 @@ function listScene(api: Api, operation: Operation, schema: Schema): Scene | unde
   return { role, view, plan, home: hasRecords || isPaged(plan) ? home : undefined };
 }
 
+/** `/channels.info?channel=C7` names its record as a path would. */
+function keyInQuery({ method, parameters }: Operation, record: Schema): string | undefined {
+  const noun = nounOfSchema(targetOf(record).name ?? '');
+  const isKey = ({ name, in: place }: Parameter): boolean =>
+    place === 'query' && ['id', noun, `${noun}_id`].includes(wordsOf(name));
+  return isSafeMethod(method) ? parameters.find(isKey)?.name : undefined;
+}
+
 function recordScene(api: Api, operation: Operation, schema: Schema): Scene {
   const known = graphOf(api).roles.get(operation);
   const role = known && known.action !== 'list' ? known : roleOf(api, operation, 'read');
@@ -119,18 +135,25 @@ function recordScene(api: Api, operation: Operation, schema: Schema): Scene {
   const ofAbove = above && homeOf(api, above);
   const ofSchema = homeOfSchema(api, record);
   const isAbove =
-    ofAbove && !role.resource.isKeyed && (ofSchema ? ofSchema === ofAbove : showsRecordOf(record, ofAbove));
+    ofAbove &&
+    (!role.resource.isKeyed || (!known && role.resource === above)) &&
+    !isCopyingVerb(lastWordOf(operation)) &&
+    (ofSchema ? ofSchema === ofAbove : showsRecordOf(record, ofAbove));
   if (isAbove) return { role, view, home: ofAbove, keyParameter: slot?.name };
 
   const ofPath = homeOf(api, role.resource);
-  return { role, view, home: ofSchema ?? (ofPath.isKeyed && showsRecordOf(record, ofPath) ? ofPath : undefined) };
+  const home = ofSchema ?? (ofPath.isKeyed && showsRecordOf(record, ofPath) ? ofPath : undefined);
+  return { role, view, home, keyParameter: home && keyInQuery(operation, record) };
 }
 
 /** Whether a schema shows a resource's record, or a part of one with its key. */
 export function showsRecordOf(schema: Schema, home: Resource): boolean {
   const { record, idField } = recordView(home);
   const hasKey = [...propertiesOf(schema).keys()].some((name) => wordsOf(name) === wordsOf(idField ?? ''));
-  return hasKey && areAlike(schema, record);
+  // A payment and an order share an `id` and a `status`, and little else.
+  const telling = [...propertiesOf(schema).keys()].filter((name) => !isCommonField(name));
+  const isShared = telling.length === 0 || telling.some((name) => record && propertiesOf(record).has(name));
+  return hasKey && isShared && areAlike(schema, record);
 }
 
 export const sceneOf: (api: Api) => (operation: Operation) => (schema: Schema) => Scene = memoByObject((api) =>

@@ -13,6 +13,8 @@ import { recordView } from '../views.js';
 
 const CONTROLS = {
   size: /^(page_|paging_|pagination_)?(limit|per_?page|page_?(size|limit|length|len)|size|count|top|take|first|rows|num|max(_?(results?|items|count|records|keys|page_size))?|(items|results|records|hits|count)_per_page|(num|number_of)_results)$/,
+  /** The size of a page that is counted from the end. */
+  lastSize: /^last$/,
   number: /^(paging_|pagination_)?(page|page_?(number|num|no|index|nr)|current_page)$/,
   offset: /^(page_|paging_|pagination_)?(offset|skip(_count)?|start|start_?(at|index|position|row|record)|from)$/,
   cursor:
@@ -22,12 +24,16 @@ const CONTROLS = {
   order: /^(order|direction|sort_(order|dir|direction))$/,
   search: /^(q|search|query|keywords?|term|search_?(term|text|query|string))$/,
 };
+/** An object that only groups parameters, each of which is sent under its own name. */
+const GROUP = /^(pageable|page_request|query|params|parameters|request)$/;
 export type Control = keyof typeof CONTROLS;
 
 /** A query parameter or a field of the body, or a member of one that is an object, such as `page[size]`. */
 export interface Input {
   name: string;
   member?: string;
+  /** How a query spells it. */
+  spelling: string;
   words: string;
   schema: Schema;
   description: string;
@@ -45,20 +51,24 @@ function inputsOf({ parameters, body }: Operation): Input[] {
     name,
     schema,
     at: schema.at,
+    style: undefined,
   }));
   const inQuery = parameters.filter((parameter) => parameter.in === 'query');
 
-  return [...inQuery, ...inBody].flatMap(({ name, schema, at }): Input[] => {
+  return [...inQuery, ...inBody].flatMap(({ name, schema, at, style }): Input[] => {
     const members = [...propertiesOf(schema)];
     const description = String(own(at.value, 'description') ?? descriptionOf(shapeOf(schema)));
-    if (members.length === 0) return [{ name, words: wordsOf(name), schema, description }];
-    return members.map(([member, inner]) => ({
+    const whole = { name, spelling: name, words: wordsOf(name), schema, description };
+    const isGroup = GROUP.test(whole.words);
+    const parts = members.map(([member, inner]) => ({
       name,
       member,
-      words: wordsOf(`${name} ${member}`),
+      spelling: isGroup && style === 'form' ? member : `${name}[${member}]`,
+      words: wordsOf(isGroup ? member : `${name} ${member}`),
       schema: inner,
       description,
     }));
+    return members.length === 0 || isNumber(whole) ? [whole, ...parts] : parts;
   });
 }
 
@@ -83,6 +93,7 @@ function isControl(control: Control, input: Input): boolean {
   if (!CONTROLS[control].test(words)) return false;
 
   if (/^(start|from|after|before)$/.test(words) && isTime(input)) return false;
+  if (words === 'last') return isNumber(input) && !/\b(days?|hours?|minutes?|seconds?)\b/i.test(description);
   if (words === 'from') return isNumber(input) && /offset|index|pagina|skip/i.test(description);
   return !(isPosition && saysCursor(input));
 }
@@ -96,6 +107,11 @@ export function listPlanOf(operation: Operation, record: Schema | undefined): Li
   const controls: ListPlan['controls'] = {};
   for (const control of Object.keys(CONTROLS) as Control[])
     controls[control] = free.find((input) => isControl(control, input));
+  // Alone, `start` is as often the start of a route or of a range.
+  const { offset, size, cursor } = controls;
+  if (offset?.words === 'start' && !size && !/offset|index|pag(e|in)|skip|result|record|item/i.test(offset.description))
+    controls.offset = undefined;
+  if (!size || !cursor) controls.lastSize = undefined;
   const taken = Object.values({ ...controls, search: undefined });
   return { controls, filters: inputs.filter((input) => !taken.includes(input)) };
 }
@@ -109,13 +125,12 @@ export function isPaged({ controls: { size, number, offset, cursor, before } }: 
 }
 
 export function sentFor(query: Fields, input: Input | undefined): unknown {
-  const sent =
-    input && (input.member === undefined ? own(query, input.name) : own(own(query, input.name), input.member));
+  const whole = input && own(query, input.name);
+  // Where `page` may be a number or an object, it is also sent as `page[number]`.
+  const sent = input?.member === undefined ? (own(whole, 'number') ?? whole) : own(whole, input.member);
   return sent === '' || sent === null ? undefined : sent;
 }
 
 export function sentOrDefault(query: Fields, input: Input | undefined): unknown {
   return sentFor(query, input) ?? (input && annotation(shapeOf(input.schema), 'default')) ?? undefined;
 }
-
-export const spelling = ({ name, member }: Input): string => (member === undefined ? name : `${name}[${member}]`);

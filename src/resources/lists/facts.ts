@@ -1,117 +1,19 @@
 // Makes what an envelope and its headers say of a page true: counts, cursors and links.
-import { splitUrl } from '../../http/message.js';
 import { textOf } from '../../http/pairs.js';
 import { fromText } from '../../schema/coerce.js';
-import { descriptionOf } from '../../schema/generate/believable/described.js';
-import { singular, wordsOf } from '../../schema/generate/names.js';
+import { wordsOf } from '../../schema/generate/names.js';
 import { layoutOf, propertiesOf } from '../../schema/layout.js';
-import { shapeOf, typesOf } from '../../schema/shape.js';
+import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Response } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
 import { type Fields, isRecord, own, setOwn } from '../../support/values.js';
+import { isTotal, type Surroundings, urlsFor, valuesFor } from './fact-names.js';
 import { type Page, wholePage } from './page.js';
-
-/** The values that a fact may take, the best first. With none, there is no such page. */
-type Fact = (page: Page, urlOf: (query?: Fields) => string[]) => unknown[];
 
 const MAX_DEPTH = 3;
 const LEADS_ON =
   /^(links|pagination|paging|page_info|(odata_)?(next|prev|previous)_(page|link|token|cursor|marker)\w*|continuation_token)$/;
-const TOTAL =
-  /^(total|total_?(count|size|hits|number|num|result|(item|result|record|element|entrie|row|matche|object|resource|document)s(_count)?)|(item|result|record)s?_total(_count)?|(num|nb)_(found|hits|results)|odata_count)$/;
-const hasNext = ({ offset, rows, total }: Page): boolean => offset + rows.length < total;
-const present = (value: unknown): unknown[] => (value === undefined ? [] : [value]);
-const numberIn = (query: Fields | undefined): unknown[] =>
-  Object.values(query ?? {}).filter((value) => typeof value === 'number');
-
-const FACTS: [RegExp, Fact][] = [
-  [
-    /^(total_?pages?(_count)?|pages?_?count|pages|last_page|(num|nb|max)_pages|number_of_pages)$/,
-    ({ total, size }) => [Math.ceil(total / (size || 1)), 1],
-  ],
-  [TOTAL, ({ total }) => [total]],
-  [/^(page|page_?(number|num|no|index)|current_page|number)$/, ({ number }) => [number]],
-  [/^(limit|per_?page|page_?size|size|max_results|items_per_page)$/, ({ size }) => [size]],
-  [/^(offset|skip|start|start_(at|index))$/, ({ offset }) => [offset]],
-  [/^(number_of_elements|returned)$/, ({ rows }) => [rows.length]],
-  [/^empty$/, ({ rows }) => [rows.length === 0]],
-  [/^(has_?more\w*|more|more_(items|results)\w*|is_truncated|truncated)$/, ({ hasMore }) => [hasMore]],
-  [/^has_next(_page)?$/, (page) => [hasNext(page)]],
-  [/^(has_prev(ious)?(_page)?)$/, ({ offset }) => [offset > 0]],
-  [/^(is_last(_page)?)$/, (page) => [!hasNext(page)]],
-  [
-    /^(next_?(page_?)?(cursor|token|marker|key)|cursor|end_cursor|after|continuation(_token)?|page_token|marker)$/,
-    ({ cursor }) => present(cursor),
-  ],
-  [/^(next_page|next_offset)$/, ({ next }, urlOf) => [...numberIn(next), ...urlOf(next)]],
-  [/^(prev|previous)_(page|offset)$/, ({ previous }, urlOf) => [...numberIn(previous), ...urlOf(previous)]],
-  [
-    /^(odata_)?next(_page)?(_(url|link|uri|href))?$/,
-    ({ next, cursor }, urlOf) => [...urlOf(next), ...numberIn(next), ...present(next && cursor)],
-  ],
-  [
-    /^(prev|previous)(_page)?(_(url|link|uri|href))?$/,
-    ({ previous }, urlOf) => [...urlOf(previous), ...numberIn(previous)],
-  ],
-  [/^first(_page)?(_(url|link|uri|href))?$/, ({ first }, urlOf) => urlOf(first)],
-  [/^last(_(page_)?(url|link|uri|href))?$/, ({ last }, urlOf) => urlOf(last)],
-  [/^self$/, (_, urlOf) => urlOf({})],
-  [
-    /^((prev|previous|before)(_page)?(_(cursor|token))?|start_cursor)$/,
-    ({ previousCursor }) => present(previousCursor),
-  ],
-];
-
-export function urlsFor(url: string): (query?: Fields) => string[] {
-  return (query) => {
-    if (!query || !url) return [];
-    const { path, query: asked } = splitUrl(url);
-    const search = new URLSearchParams(asked);
-    for (const [name, value] of Object.entries(query)) {
-      if (value === undefined) search.delete(name);
-      else search.set(name, textOf(value));
-    }
-    return [search.size > 0 ? `${path}?${search}` : path];
-  };
-}
-
-/** What an object that holds facts knows besides. */
-interface Surroundings {
-  url: string;
-  /** Then a bare count is that of the page. */
-  hasTotal: boolean;
-  listName?: string;
-}
-
-const isCount = (words: string, listName = ''): boolean => {
-  const [, counted] = /^(?:num_|number_of_)?(.*?)(?:_?count)?$/.exec(words) ?? [];
-  return (
-    counted !== words && ['', 'item', 'result', 'record', singular(wordsOf(listName))].includes(singular(counted ?? ''))
-  );
-};
-
-function valuesFor(
-  name: string,
-  schema: Schema,
-  page: Page,
-  { url, hasTotal, listName }: Surroundings,
-): unknown[] | undefined {
-  const words = wordsOf(name);
-  const { cursorName, cursor } = page;
-  if (/^(first|last)$/.test(words) && shapeOf(schema).types.includes('boolean'))
-    return [words === 'first' ? page.offset === 0 : !hasNext(page)];
-  if (listName && [`total_${wordsOf(listName)}`, `${wordsOf(listName)}_total`].includes(words)) return [page.total];
-  if (isCount(words, listName)) return [hasTotal ? page.rows.length : page.total];
-
-  const isCursor = cursorName !== undefined && [cursorName, `next_${cursorName}`].includes(words);
-  const isLink =
-    /ur[il]/.test(shapeOf(schema).format ?? '') || /\b(url|uri|link)\b/i.test(descriptionOf(shapeOf(schema)));
-  const isBareNext =
-    words === 'next' && cursorName !== undefined && /\b(cursor|token)\b/i.test(descriptionOf(shapeOf(schema)));
-  if ((isCursor || isBareNext) && !isLink && !typesOf(schema).includes('object')) return present(cursor);
-  return FACTS.find(([pattern]) => pattern.test(words))?.[1](page, urlsFor(url));
-}
 
 function fitting(schema: Schema, values: unknown[]): unknown {
   const linkMember = ['href', 'url', 'uri', 'link'].find((name) => propertiesOf(schema).has(name));
@@ -139,12 +41,40 @@ function blankFor(name: string, schema: Schema, isRequired: boolean, page: Page,
   return blank === undefined && isRequired ? fitting(schema, link) : blank;
 }
 
-/** A list of `{ rel, href }`. */
-function linksByRelation(schema: Schema, [sample]: unknown[], page: Page, url: string): unknown[] | undefined {
-  if (!isRecord(sample) || !('rel' in sample && 'href' in sample)) return undefined;
-  const pages = Object.entries({ self: {}, next: page.next, prev: page.previous });
-  const links = pages.flatMap(([rel, query]) => urlsFor(url)(query).map((href) => ({ ...sample, rel, href })));
+/** A list of `{ rel, href }`, or of Laravel's `{ label, url, active }`. */
+function linksInList(schema: Schema, [sample]: unknown[], page: Page, url: string): unknown[] | undefined {
+  const isLabelled = isRecord(sample) && 'label' in sample && 'url' in sample && 'active' in sample;
+  if (!isRecord(sample) || !(isLabelled || ('rel' in sample && 'href' in sample))) return undefined;
+
+  const pages = [
+    ['prev', 'Previous', page.previous],
+    ['self', String(page.number), {}],
+    ['next', 'Next', page.next],
+  ] as const;
+  const links = pages.flatMap(([rel, label, query]) =>
+    urlsFor(url)(query).map((href) => ({
+      ...sample,
+      ...(isLabelled ? { label, url: href, active: rel === 'self' } : { rel, href }),
+    })),
+  );
   return accepts(schema, links, 'response') ? links : undefined;
+}
+
+/** HAL's map of links, whose names the schema leaves open. */
+function linksByName(schema: Schema, page: Page, url: string): Fields | undefined {
+  const { next, previous: prev, first, last } = page;
+  const urls = Object.entries({ self: {}, next, prev, first, last }).flatMap(([name, query]) =>
+    urlsFor(url)(query).map((href) => [name, href] as const),
+  );
+  const forms = [urls.map(([name, href]) => [name, { href }]), urls].map((entries) => Object.fromEntries(entries));
+  return urls.length > 0 ? forms.find((links) => accepts(schema, links, 'response')) : undefined;
+}
+
+/** Each of Relay's edges has a cursor of its own. */
+function withCursors(list: unknown, { cursorOf }: Page): unknown {
+  if (!Array.isArray(list) || !cursorOf || typeof own(list[0], 'cursor') !== 'string' || !own(list[0], 'node'))
+    return list;
+  return list.map((edge, index) => ({ ...edge, cursor: cursorOf(index) }));
 }
 
 /** `listPath` leads to the list, which is left alone. */
@@ -156,22 +86,27 @@ export function withPageFacts(
   url: string,
   depth = 0,
 ): unknown {
-  if (Array.isArray(envelope)) return (depth > 0 && linksByRelation(schema, envelope, page, url)) || envelope;
+  if (Array.isArray(envelope)) return (depth > 0 && linksInList(schema, envelope, page, url)) || envelope;
   if (!isRecord(envelope) || depth > MAX_DEPTH) return envelope;
   const members = propertiesOf(schema);
   const surroundings = {
     url,
-    hasTotal: [...members.keys()].some((name) => TOTAL.test(wordsOf(name))),
+    hasTotal: [...members.keys()].some(isTotal),
     listName: listPath.at(-1),
   };
   const result = { ...envelope };
 
   for (const [name, member] of members) {
     const isOnPath = name === listPath[0];
-    if (isOnPath && listPath.length === 1) continue;
+    if (isOnPath && listPath.length === 1) {
+      if (name === 'edges' && Object.hasOwn(envelope, name)) result.edges = withCursors(envelope.edges, page);
+      continue;
+    }
     const isRequired = shapeOf(schema).required.has(name);
     const fact = isOnPath ? undefined : factFor(name, member, page, surroundings);
-    const value = fact?.length === 0 ? blankFor(name, member, isRequired, page, url) : fact?.[0];
+    const isLinkMap = wordsOf(name) === 'links' && isRecord(envelope[name]) && propertiesOf(member).size === 0;
+    const told = isLinkMap ? linksByName(member, page, url) : fact?.[0];
+    const value = fact?.length === 0 ? blankFor(name, member, isRequired, page, url) : told;
 
     if (value !== undefined) setOwn<unknown>(result, name, value);
     else if (fact && !isRequired) delete result[name];
@@ -189,9 +124,11 @@ export function withPageFacts(
 export function withoutOtherPages(schema: Schema, body: unknown, url: string): unknown {
   if (!isRecord(body)) return body;
   const told = withPageFacts(schema, body, [], wholePage([]), url) as Fields;
-  const names = Object.keys(body).filter((name) => LEADS_ON.test(wordsOf(name)) && told[name] !== body[name]);
-  if (names.length === 0) return body;
-  const entries = Object.entries(body).map(([name, value]) => [name, names.includes(name) ? told[name] : value]);
+  const entries = Object.entries(body).map(([name, value]): [string, unknown] => {
+    const meta = /^_?meta(data)?$/.test(name) && propertiesOf(schema).get(name);
+    return [name, LEADS_ON.test(wordsOf(name)) ? told[name] : meta ? withoutOtherPages(meta, value, url) : value];
+  });
+  if (entries.every(([name, value]) => value === body[name])) return body;
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 

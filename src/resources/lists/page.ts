@@ -4,7 +4,7 @@ import { fromText } from '../../schema/coerce.js';
 import { annotation, shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import { type Fields, own } from '../../support/values.js';
-import { type Input, isPaged, type ListPlan, sentFor, sentOrDefault, spelling } from './controls.js';
+import { type Input, isPaged, type ListPlan, sentFor, sentOrDefault } from './controls.js';
 import type { Listed } from './select.js';
 
 /** The part of a list that a request asks for. */
@@ -13,8 +13,10 @@ export interface Page<Row = unknown> {
   total: number;
   offset: number;
   size: number;
-  /** In the numbering of the operation's own parameter. */
+  /** These two count as the operation's own parameters do, from 0 or from 1. */
   number: number;
+  start: number;
+  isSorted?: boolean;
   /** Whether there is more in the direction in which the client pages. */
   hasMore: boolean;
   /** The query parameters that ask for other pages. `undefined` takes one out. */
@@ -27,6 +29,8 @@ export interface Page<Row = unknown> {
   /** What a client sends back to get the next page and the previous one. */
   cursor?: string;
   previousCursor?: string;
+  /** The cursor of the row at this place on the page. */
+  cursorOf?(index: number): string;
   /** What the operation calls its cursor, in words. */
   cursorName?: string;
 }
@@ -90,11 +94,17 @@ function firstNumberOf(input: Input | undefined): number {
   return isFromZero ? 0 : 1;
 }
 
+function firstOffsetOf(input: Input | undefined): number {
+  const shape = input && shapeOf(input.schema);
+  const lowest = shape && (annotation(shape, 'default') ?? shape.low?.value);
+  return Number(lowest === undefined ? /\b(1|one)[- ]based/i.test(input?.description ?? '') : Number(lowest) === 1);
+}
+
 /** A list that takes a size and no position still needs links to its other pages. */
 function numberInput(plan: ListPlan): Input | undefined {
   const { size, number, offset, cursor } = plan.controls;
   if (number || offset || cursor || !size) return number;
-  return { name: '__page', words: 'page', schema: { at: size.schema.at }, description: '' };
+  return { name: '__page', spelling: '__page', words: 'page', schema: { at: size.schema.at }, description: '' };
 }
 
 export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: Row[], limits: Limits): Page<Row> {
@@ -103,7 +113,9 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
   const firstNumber = firstNumberOf(numbering);
   const askedNumber = countOf(sentFor(query, numbering));
 
-  const askedSize = sentFor(query, sizeInput) === 0 ? 0 : countOf(sentOrDefault(query, sizeInput)) || undefined;
+  const lastSize = countOf(sentFor(query, plan.controls.lastSize));
+  const askedSize =
+    lastSize ?? (sentFor(query, sizeInput) === 0 ? 0 : countOf(sentOrDefault(query, sizeInput)) || undefined);
   const usualSize = askedNumber === undefined ? limits.usualSize : Math.min(limits.usualSize, NUMBERED_PAGE_SIZE);
   const size = Math.min(askedSize ?? usualSize, limits.maxItems);
 
@@ -111,15 +123,14 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
     const cursor = sentFor(query, input);
     return input && cursor !== undefined ? placeOf(input, textOf(cursor), rows, limits) : undefined;
   });
-  const isBackward = !!before && !after;
+  const isBackward = (!!before || lastSize !== undefined) && !after;
   let offset = countOf(sentOrDefault(query, offsetInput)) ?? 0;
-  // Some offsets count from 1.
-  const firstOffset = offsetInput && shapeOf(offsetInput.schema).low?.value === 1 ? 1 : 0;
+  const firstOffset = firstOffsetOf(offsetInput);
   offset = Math.max(0, offset - firstOffset);
   if (askedNumber !== undefined && !(offset > 0 && askedNumber <= firstNumber))
     offset = Math.max(0, askedNumber - firstNumber) * size;
   if (after) offset = after[0] + after[1];
-  if (isBackward) offset = Math.max(0, before[0] - size);
+  if (isBackward) offset = Math.max(0, (before?.[0] ?? rows.length) - size);
 
   const shown = rows.slice(offset, Math.min(offset + size, before?.[0] ?? Infinity));
   const end = offset + shown.length;
@@ -132,14 +143,14 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
     start > 0 ? cursorAt(cursorInput, rows[start - 1], start) : undefined;
   const queryFor = (start: number): Fields | undefined => {
     if (isByCursor)
-      return { [spelling(cursorInput)]: cursorTo(start), ...(beforeInput && { [spelling(beforeInput)]: undefined }) };
-    if (isByNumber) return { [spelling(numbering)]: firstNumber + Math.ceil(start / (size || 1)), ...sizeKept };
-    return offsetInput && { [spelling(offsetInput)]: start + firstOffset };
+      return { [cursorInput.spelling]: cursorTo(start), ...(beforeInput && { [beforeInput.spelling]: undefined }) };
+    if (isByNumber) return { [numbering.spelling]: firstNumber + Math.ceil(start / (size || 1)), ...sizeKept };
+    return offsetInput && { [offsetInput.spelling]: start + firstOffset };
   };
   // A page that was not asked for by number may have another size than one that is.
   const sizeKept =
     sizeInput && askedSize === undefined && Number.isFinite(size) && size > NUMBERED_PAGE_SIZE
-      ? { [spelling(sizeInput)]: size }
+      ? { [sizeInput.spelling]: size }
       : {};
   const previousStart = Math.max(0, offset - size);
   const lastStart = Number.isFinite(size) && size > 0 ? Math.max(0, Math.ceil(rows.length / size) - 1) * size : 0;
@@ -151,6 +162,8 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
     offset,
     size: Number.isFinite(size) ? size : Math.max(shown.length, 1),
     number,
+    start: offset + firstOffset,
+    isSorted: sentFor(query, plan.controls.sort) !== undefined,
     hasMore: isBackward ? offset > 0 : hasNext,
     next: hasNext ? queryFor(end) : undefined,
     previous: offset > 0 ? queryFor(previousStart) : undefined,
@@ -159,6 +172,7 @@ export function pageOf<Row extends Listed>(plan: ListPlan, query: Fields, rows: 
     beyond: isPaged(plan) ? queryFor(rows.length) : undefined,
     cursor: hasNext ? cursorTo(end) : undefined,
     previousCursor: offset > 0 ? (backCursor ?? cursorTo(previousStart) ?? '~0') : undefined,
+    cursorOf: (index) => cursorAt(cursorInput, shown[index], offset + index + 1),
     cursorName: cursorInput?.words,
   };
 }
@@ -170,5 +184,5 @@ export function isJustPastEnd({ rows, offset, total, size }: Page): boolean {
 
 /** A list that is all there is. */
 export function wholePage<Row>(rows: Row[]): Page<Row> {
-  return { rows, total: rows.length, offset: 0, size: Math.max(rows.length, 1), number: 1, hasMore: false };
+  return { rows, total: rows.length, offset: 0, size: Math.max(rows.length, 1), number: 1, start: 0, hasMore: false };
 }

@@ -27,6 +27,8 @@ interface SortKey {
 }
 
 const SEARCH_DEPTH = 2;
+/** Of a search or a sort order. Reading a longer one takes quadratic time. */
+const MAX_LENGTH = 500;
 
 /** The value of the field that has one of these names; in a box, because a record may lack it. */
 function fieldNamed(fields: Fields, words: string[]): { value: unknown } | undefined {
@@ -63,7 +65,7 @@ function contains(value: unknown, term: string, depth = 0): boolean {
 
 /** Each word must occur in some text. `name:"Ada"` looks in one field, and is ignored if there is no such field. */
 function searchFor(text: string): Condition {
-  const terms = [...text.matchAll(/(?:(\w+)[:~])?(?:"([^"]*)"|'([^']*)'|(\S+))/g)]
+  const terms = [...text.slice(0, MAX_LENGTH).matchAll(/(?:(\w+)[:~])?(?:"([^"]*)"|'([^']*)'|(\S+))/g)]
     .filter(([whole]) => whole !== 'AND')
     .map(([, field, double, single, plain = '']) => ({
       field,
@@ -88,7 +90,7 @@ export function conditionsOf(plan: ListPlan, query: Fields, record: Schema | und
 const signOf = (direction: unknown): number => (/^(desc|-$)/i.test(String(direction)) ? -1 : 1);
 
 export function sortKeysOf({ controls }: ListPlan, query: Fields): SortKey[] {
-  const text = toArray(sentFor(query, controls.sort)).join();
+  const text = toArray(sentFor(query, controls.sort)).join().slice(0, MAX_LENGTH);
   return [...text.matchAll(/([-+ ]?)([\w.]+?)(?:[ :,_.](asc|desc))?(?:,|$)/gi)].map(([, minus, name = '', suffix]) => ({
     reads: [wordsOf(name), `${wordsOf(name)}_at`],
     sign: signOf(minus === '-' ? minus : (suffix ?? sentFor(query, controls.order))),

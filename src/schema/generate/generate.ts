@@ -8,6 +8,7 @@ import { resolved } from '../structure.js';
 import { accepts } from '../validate.js';
 import { buildArray } from './arrays.js';
 import { believableBoolean } from './believable/booleans.js';
+import { isYetToCome } from './believable/moments.js';
 import { buildChoice } from './branches.js';
 import { fromErrorStatus } from './errors.js';
 import { fromFakerExtension } from './faker.js';
@@ -104,6 +105,8 @@ function fromWritten(run: Run, schema: Schema, shape: Shape, slot: Slot): unknow
   const takesSample = !slot.relation || slot.index === 0;
   if (value === NONE && takesSample) value = fromSamples(run, schema, slot);
   if (value === NONE && slot.relation && isPlain(shape)) value = fromRelation(run, schema, slot);
+  const mayBeNull = value === NONE && run.direction === 'response' && slot.owner.record !== undefined;
+  if (mayBeNull && isYetToCome(run, slot) && accepts(schema, null, 'response')) return null;
   if (value === NONE && run.errorStatus) value = fromErrorStatus(run, schema, slot);
   return value;
 }

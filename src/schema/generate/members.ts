@@ -7,7 +7,7 @@ import { fromText } from '../coerce.js';
 import { annotation, type Shape, shapeOf } from '../shape.js';
 import { accepts } from '../validate.js';
 import { wordsOf } from './names.js';
-import { createSlot, type Identity, NONE, type Owner, type Run, type Slot } from './run.js';
+import { createSlot, type Identity, ITS_URL, NONE, type Owner, type Run, type Slot } from './run.js';
 
 const hashOf = memoByText((name) => hashText(wordsOf(name)) | 0, 5000);
 
@@ -83,6 +83,7 @@ export function fromRelation(run: Run, schema: Schema, slot: Slot): unknown {
   const record = relatedRecord(run, slot);
   if (!record) return accepts(schema, null, run.direction) ? null : NONE;
   const shown = slot.relation?.shows;
+  if (shown === ITS_URL) return record.pathOf ? inSchema(run, schema, run.origin + record.pathOf(record)) : NONE;
   const value =
     shown === undefined
       ? fromText(schema, record.key, run.direction)

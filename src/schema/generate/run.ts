@@ -37,7 +37,12 @@ export interface Identity {
   home: string;
   /** The keys of what it is under, by the path of their resource. */
   under: Record<string, string>;
+  /** Where the mock serves a record of this resource, if it does. */
+  pathOf?(record: Identity): string;
 }
+
+/** In place of a field's name: a member holds the URL of the record that it names. */
+export const ITS_URL = '@url';
 
 /** A member that names or embeds another record. */
 export interface Relation {

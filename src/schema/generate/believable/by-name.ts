@@ -87,6 +87,8 @@ const hasSibling = ({ slot }: Context, pattern: RegExp): boolean =>
 const base64: Maker = (context) => Buffer.from(codes.token(context)).toString('base64');
 const status = oneOf('active|pending|completed');
 const state: Maker = (context) => (hasSibling(context, /city|zip|postal|country/i) ? region : status)(context);
+const comparison = oneOf('eq|gt|lt');
+const channel = oneOf('web|api|mobile');
 const cloudRegion = oneOf('us-east-1|eu-west-1|ap-southeast-2');
 const failure = oneOf('The request timed out.|The value is not valid.|The service was not available.');
 const isOfFailure = ({ slot }: Context): boolean =>
@@ -301,7 +303,14 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['sentiment', oneOf('positive|neutral|negative')],
   ['rel|relation|relationship', oneOf('self|parent|related')],
   ['grade', oneOf('A|B|C')],
-  ['op|operator|comparison', oneOf('eq|gt|lt')],
+  ['op|comparison', comparison],
+  [
+    'operator',
+    (context) =>
+      (hasSibling(context, /^(values?|field|key|operands?|property|attribute)$/i)
+        ? comparison
+        : ofAnother(topics.company))(context),
+  ],
   ['material', oneOf('Cotton|Steel|Oak')],
   ['specialty|speciality|discipline|skill', oneOf('Cardiology|Accounting|Photography')],
   ['feature|capability|addon', oneOf('export|sharing|analytics')],
@@ -313,7 +322,8 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['role', oneOf('admin|editor|viewer')],
   ['scope|permission|privilege', oneOf('read|write|admin')],
   ['action|trigger|operation|event|event_type|activity|command', oneOf('create|update|delete')],
-  ['source|channel|origin|medium', oneOf('web|api|mobile')],
+  ['origin', (context) => (hasSibling(context, /^destination$/i) ? ofAnother(city) : channel)(context)],
+  ['source|channel|medium', channel],
   ['direction', oneOf('inbound|outbound')],
   ['sort|sort_by|order_by|field|column|attribute|property|parameter|param|metric', oneOf('name|created_at|status')],
   ['frequency|timeframe|period|recurrence|cycle|granularity', oneOf('daily|weekly|monthly')],

@@ -1,6 +1,7 @@
 // The dates of one object are steps of one story, so that they are in order. They never depend on the clock.
-import { byAnyWord } from '../names.js';
-import type { Context, Maker } from '../run.js';
+import { memoByText } from '../../../support/memo.js';
+import { byAnyWord, wordsOf } from '../names.js';
+import type { Context, Maker, Run, Slot } from '../run.js';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -21,6 +22,24 @@ const stepOf = byAnyWord<Step>([
   ['start[a-z]*|begin[a-z]*|from|since|depart[a-z]*|check_?in|scheduled?|ship[a-z]*|effective|min', 'start'],
   ['creat[a-z]*|regist[a-z]*|added|joined|opened|insert[a-z]*|first|placed', 'creation'],
 ]);
+
+const MISHAP = /^(delet|remov|cancel|archiv|revok|fail|suspend|reject|refund|disabl|void)[a-z]*ed_(at|on|date|time)$/;
+const OUTCOME =
+  /^(completed|finished|closed|merged|resolved|published|paid|shipped|delivered|approved)_(at|on|date|time)$/;
+const EARLY_STATUS = /^(draft|new|open|pending|queued|created|todo|running|in_?progress|processing|unpaid|false)$/i;
+const eventNamed = memoByText((name) => MISHAP.exec(wordsOf(name)) ?? OUTCOME.exec(wordsOf(name)) ?? false, 5000);
+
+/** Whether a time such as `cancelled_at` is of something that has not happened, as the status beside it tells. */
+export function isYetToCome(run: Run, { name, owner }: Slot): boolean {
+  const [words, event = ''] = eventNamed(name) || [];
+  if (!words) return false;
+  const isMishap = MISHAP.test(words);
+  const field = ['status', 'state', ...(isMishap ? [] : [event, 'done'])].find((next) =>
+    owner.shape?.properties.has(next),
+  );
+  const status = field === undefined ? '' : String(run.member(owner, field));
+  return isMishap ? !status.toLowerCase().startsWith(event) : EARLY_STATUS.test(status);
+}
 
 /** In milliseconds. An end is hours after its start, unless only the days show. */
 export function momentOf({ slot }: Pick<Context, 'slot'>, isWholeDay = false): number {

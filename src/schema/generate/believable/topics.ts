@@ -236,7 +236,7 @@ const namedTopic = byLastWords<Topic>([
 ]);
 
 const AFFIXES =
-  /^(?:get|create|update|new|simple|full|minimal|public|base|list)_|(?:_(?:dto|model|response|request|result|out|in|output|input|read|summary|details?|data|info|object|entity|schema|resource|list|attributes|properties|view|v?\d+))+$/g;
+  /^(?:get|create|update|new|simple|full|minimal|public|base|list)_|(?:_(?:dto|model|response|request|result|out|in|output|input|read|public|summary|details?|data|info|object|entity|schema|resource|list|attributes|properties|view|v?\d+))+$/g;
 
 /** `UserResponse` as `user`. */
 const nounIn = memoByText((name) => singular(wordsOf(name).replace(AFFIXES, '')));

@@ -1,7 +1,8 @@
 import { mediaPath } from '../../../support/own-origin.js';
 import { percentEncode } from '../../../support/percent.js';
+import { annotation } from '../../shape.js';
 import { byAnyWord, wordsOf } from '../names.js';
-import type { Maker } from '../run.js';
+import type { Context, Identity, Maker } from '../run.js';
 import { hintsOf } from './described.js';
 import { slugOf } from './text.js';
 import { company, nounOf, topicNamed, topicOf } from './topics.js';
@@ -21,12 +22,23 @@ const mediumNamed = byAnyWord<Medium | 'none'>([
 
 const SIZE_OR_LINK = /^(url|uri|href|src|link|source|small|medium|large|original|default|full|\d+x\d+)(_url)?$/;
 
+/** A `url` that a client may set is that of something else, such as a webhook's target. */
+function recordAddressedBy({ slot: { name, owner }, shape }: Context): Identity | undefined {
+  if (/^(self|href|self_(url|link)|api_url)$/.test(wordsOf(name)) || (name === 'url' && annotation(shape, 'readOnly')))
+    return (
+      owner.record ?? (/^_?(links|self)$/.test(owner.name) && /self/.test(name + owner.name) ? owner.within : undefined)
+    );
+  return undefined;
+}
+
 /** A picture or a file, where the mock can serve one. Else a page. */
 export const url: Maker = (context) => {
   const { run, slot, shape } = context;
   const isOfOwner = SIZE_OR_LINK.test(wordsOf(slot.name));
   const named = mediumNamed(slot.name) ?? (isOfOwner ? mediumNamed(nounOf(slot.owner)) : undefined);
   const medium = named ?? (hintsOf(shape).isPicture ? 'photo' : 'none');
+  const record = medium === 'none' && run.origin ? recordAddressedBy(context) : undefined;
+  if (record?.pathOf) return run.origin + record.pathOf(record);
   if (medium === 'none') return `https://example.com${path(context)}`;
 
   const isPortrait =
