@@ -45,12 +45,13 @@ function* members(value, depth = 0) {
   }
 }
 
-/** The name of a body's longest list. */
+/** The name of a body's longest list, of records if it has one. */
 function listNameIn(body) {
   const lists = [...members(body)].filter(
     ([name, value]) => Array.isArray(value) && !/link|error|warning|include|facet|sort|message/i.test(name),
   );
-  return lists.sort(([, a], [, b]) => b.length - a.length)[0]?.[0];
+  const ofRecords = lists.filter(([, list]) => list.every(isObject));
+  return (ofRecords.length > 0 ? ofRecords : lists).sort(([, a], [, b]) => b.length - a.length)[0]?.[0];
 }
 
 const itemsIn = (body, listName = listNameIn(body)) =>
@@ -85,6 +86,18 @@ function difference(a, b, at = '') {
     .filter((key) => key in b)
     .map((key) => difference(a[key], b[key], `${at}/${key}`))
     .find(Boolean);
+}
+
+/** Even `ignoreExamples` serves the example of a body that has no schema, and one that its schema has of the whole body. */
+function isAnsweredByExample(key) {
+  const [, media] =
+    Object.entries(follow(paths[key].get.responses?.[200])?.content ?? {}).find(([type]) => /json|\*/.test(type)) ?? [];
+  const schema = follow(media?.schema);
+  const lists = Object.values(schema?.properties ?? {})
+    .map(follow)
+    .filter((member) => member?.items && follow(member.items)?.properties);
+  const isEnvelope = schema?.items || lists.length > 0 || Object.keys(schema?.properties ?? {}).length <= 3;
+  return !schema || (isEnvelope && [schema, ...lists].some((next) => next.example !== undefined));
 }
 
 async function measure(mode, options, verdicts) {
@@ -194,7 +207,8 @@ async function measure(mode, options, verdicts) {
       const [detail] = layers.filter(isObject).sort((a, b) => shared(b) - shared(a));
       fault ??= ok ? detail && difference(item, detail) : 'not found';
     }
-    note('list equals detail', pair.item, fault);
+    const isWritten = !options.records && [pair.base, pair.item].some(isAnsweredByExample);
+    note(isWritten ? 'list equals detail, where either is a written example' : 'list equals detail', pair.item, fault);
 
     for (const name of Object.keys(items[0])) {
       const target = pairs.find(

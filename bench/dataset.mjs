@@ -3,7 +3,13 @@ import { corpus, modules, runOnEach, share } from './real-specs.mjs';
 
 const outcomes = await runOnEach('dataset-one.mjs', corpus());
 for (const mode of ['plain', 'stateful', 'with examples']) {
-  for (const measure of ['list equals detail', 'references resolve', 'paging ends', 'the total is true']) {
+  for (const measure of [
+    'list equals detail',
+    'list equals detail, where either is a written example',
+    'references resolve',
+    'paging ends',
+    'the total is true',
+  ]) {
     const all = outcomes.flatMap(({ verdicts = [] }) =>
       verdicts.filter((next) => next.mode === mode && next.measure === measure),
     );

@@ -212,6 +212,14 @@ describe('the OAuth server', () => {
     expect((await jwtVerify(access_token, keys)).payload.sub).toBe('job');
   });
 
+  test('refuses a body that is nested too deeply, and serves a relative URL under the path of the server', async () => {
+    const scheme = { type: 'oauth2', flows: { clientCredentials: { tokenUrl: 'token', scopes: {} } } };
+    const call = await mocked({ ...withScheme(scheme), servers: [{ url: '/api/v1' }] });
+    const body = `${'{"a":'.repeat(20_000)}1${'}'.repeat(20_000)}`;
+    expect((await call('/token', { headers: { 'content-type': 'application/json' }, body })).status).toBe(400);
+    expect((await call('/api/v1/token', form({ grant_type: 'client_credentials' }))).json.token_type).toBe('Bearer');
+  });
+
   test('leaves a documented token operation to the spec, and is absent without such a scheme', async () => {
     const post = { responses: { 200: json(undefined, { example: { access_token: 'written' } }) } };
     const call = await mocked(withScheme({ type: 'oauth2', flows }, { '/oauth/token': { post } }));

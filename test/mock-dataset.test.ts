@@ -193,6 +193,36 @@ const STYLES = {
     object({ _embedded: object({ x: array(item) }), _links: object({ next: object({ href: string }) }, []) }),
     ({ json }) => json._links.next?.href,
   ],
+  last_id: [
+    { limit, after: string },
+    object({ data: array(item), last_id: string, has_more: boolean }),
+    ({ json }) => json.has_more && `/x?limit=25&after=${json.last_id}`,
+  ],
+  'a token beside since_id': [
+    { limit, since_id: string, next_token: string },
+    object({ data: array(item), meta: object({ next_token: string }, []) }),
+    ({ json }) => json.meta.next_token && `/x?limit=25&next_token=${json.meta.next_token}`,
+  ],
+  "the cursors of Relay's edges": [
+    { limit, after: string },
+    object({ edges: array(object({ cursor: string, node: item })), pageInfo: object({ hasNextPage: boolean }) }),
+    ({ json }) => json.pageInfo.hasNextPage && `/x?limit=25&after=${json.edges.at(-1).cursor}`,
+  ],
+  'an offset from 1': [
+    { limit, startIndex: { ...integer, default: 1 } },
+    object({ items: array(item), startIndex: integer, total: integer }),
+    ({ json }) => json.startIndex + 25 <= json.total && `/x?limit=25&startIndex=${json.startIndex + 25}`,
+  ],
+  "Spring's pageable": [
+    { pageable: object({ page: { ...integer, minimum: 0 }, size: integer }, []) },
+    object({ content: array(item), number: integer, size: integer, last: boolean }),
+    ({ json }) => !json.last && `/x?size=${json.size}&page=${json.number + 1}`,
+  ],
+  'an open map of links': [
+    { limit, page },
+    object({ items: array(item), _links: { type: 'object', additionalProperties: object({ href: string }) } }),
+    ({ json }) => json._links.next?.href,
+  ],
   Link: [{ limit, page }, array(item), ({ headers }) => /<([^>]+)>; rel="next"/.exec(headers.link)?.[1]],
 };
 
@@ -203,7 +233,7 @@ describe.each([{}, { dynamic: true }, { records: 103 }])('paging under %j', (opt
     spec.paths['/x'].get.responses[200].headers = { Link: { schema: string } };
     const call = await mocked(spec, options);
     const seen = [];
-    for (let [url, pages] = ['/x?limit=25', 0]; url && pages < 10; pages++) {
+    for (let [url, pages] = ['/x?limit=25', 0]; url && pages < 12; pages++) {
       const answer = await call(url.replace(call.url, ''));
       seen.push(...(answer.text.match(/"id":"[^"]*"/g) ?? []));
       url = nextAfter(answer, seen);
@@ -224,6 +254,69 @@ describe.each([{}, { dynamic: true }, { records: 103 }])('paging under %j', (opt
     expect((await call(`/x?limit=2&ending_before=${data[1].id}`)).json).toEqual({
       data: data.slice(0, 1),
       has_more: false,
+    });
+  });
+});
+
+describe('a generated record', () => {
+  const Post = ref('Post');
+  const uri = { ...string, format: 'uri' };
+  const parameters = [inPath('id')];
+  const writing = (sent) => ({
+    post: { requestBody: sent && json(sent), responses: { 200: json(object({ data: Post })) } },
+  });
+  const spec = openapi(
+    {
+      '/posts': { ...get(array(Post)), ...writing(object({ title: string, category_id: integer })) },
+      '/posts/{id}': { parameters, ...get(object({ found: Post, took: integer, cached: boolean })) },
+      '/posts/{id}:cancel': { parameters, ...writing() },
+      '/posts.info': get(Post, { post: integer }),
+      '/categories/{id}': { parameters, ...get(ref('Category')) },
+      '/blogs/{id}': { parameters, ...get(object({ id: integer, name: string })) },
+    },
+    {
+      components: {
+        schemas: {
+          Category: object({ id: integer, name: string }),
+          Post: object({
+            id: integer,
+            self: uri,
+            blog: uri,
+            title: string,
+            slug: string,
+            category: ref('Category'),
+            status: { enum: ['draft', 'cancelled', 'published'] },
+            cancelled_at: { ...time, nullable: true },
+          }),
+        },
+      },
+    },
+  );
+
+  test('links to itself and to others on the mock, and has a time only for what has happened', async () => {
+    const call = await mocked(spec);
+    const { json: posts } = await call('/posts');
+    const follow = async (url) => (await call(url.replace(call.url, ''))).json;
+    expect([(await follow(posts[4].self)).found, (await call('/posts.info?post=5')).json]).toEqual([
+      posts[4],
+      posts[4],
+    ]);
+    expect(await follow(posts[4].blog)).toHaveProperty('name');
+    expect(posts.map(({ cancelled_at }) => cancelled_at !== null)).toEqual(
+      posts.map(({ status }) => status === 'cancelled'),
+    );
+  });
+
+  test('follows the title, the keys and the action of a request', async () => {
+    const call = await mocked(spec);
+    expect((await call('/posts', { body: { title: 'Hi there', category_id: 3 } })).json.data).toMatchObject({
+      slug: 'hi-there',
+      category: (await call('/categories/3')).json,
+    });
+    expect((await call('/posts/4:cancel', { method: 'POST' })).json.data).toEqual({
+      ...(await call('/posts/4')).json.found,
+      status: 'cancelled',
+      cancelled_at: expect.any(String),
     });
   });
 });
@@ -256,6 +349,20 @@ describe('a written example', () => {
       expect((await call('/x?page=2')).json).toEqual({ results: [], count: 1, next: null });
     },
   );
+
+  test('stays as it is for a cursor that means the start, and a link to another record keeps its path', async () => {
+    const chapter = { id: 2, tags: ['a'], next: 'https://api.example.com/chapters/3' };
+    const call = await mocked(
+      openapi({
+        '/x': get(undefined, { cursor: { ...string, default: '-1' } }, { example: [1, 2] }),
+        '/chapters/{id}': { parameters: [inPath('id')], ...get(undefined, {}, { example: chapter }) },
+      }),
+    );
+    expect([(await call('/x?cursor=-1')).json, (await call('/chapters/2')).json.next]).toEqual([
+      [1, 2],
+      `${call.url}/chapters/3`,
+    ]);
+  });
 
   test('of a Link header leads to the mock, under its prefix', async () => {
     const headers = {

@@ -16,7 +16,7 @@ import { commonSchema } from '../spec/common-schema.js';
 import type { Operation } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
 import { OWN_ORIGIN } from '../support/own-origin.js';
-import { type Fields, isRecord, own, withMember } from '../support/values.js';
+import { deepEqual, type Fields, isRecord, own, withMember } from '../support/values.js';
 
 export interface Written {
   body: unknown;
@@ -140,5 +140,8 @@ export function asPage(
     ),
   ];
   const isBroken = !schema || !accepts(schema, body, 'response');
-  return { body: endings.find((value) => isBroken || accepts(schema, value, 'response')) ?? body, link: lastLink };
+  const valid = endings.find((value) => isBroken || accepts(schema, value, 'response')) ?? body;
+  // Where nothing else tells the end, an empty page does, even if the schema says that a list is never empty.
+  const isEndless = deepEqual(valid, body) && lastLink === link && page.offset <= page.size;
+  return { body: isEndless ? endings[0] : valid, link: lastLink };
 }

@@ -139,7 +139,30 @@ export function viewOf({ resource, action, envelope }: Role, schema: Schema): Vi
   const path =
     envelope ??
     (action === 'list' && !isFreeForm ? listPath(schema, resource) : recordPath(schema, resource, () => false));
-  return path && viewAt(schema, path, resource, action !== 'list');
+  const view = path && viewAt(schema, path, resource, action !== 'list');
+  const isHidden = view && view.idField === undefined && action === 'read' && !envelope;
+  const deeper = isHidden && pathToListed(schema, resource);
+  return deeper ? viewAt(schema, deeper, resource, true) : view;
+}
+
+/** Where a read wraps the very record that the list shows, in an envelope that has no usual name. */
+function pathToListed(schema: Schema, resource: Resource): string[] | undefined {
+  const role = resource.roles.find(({ action }) => action === 'list');
+  const response = role && successOf(role, false);
+  const listed = response && responseView(role)(response);
+  if (!listed?.record || listed.idField === undefined) return undefined;
+
+  const fieldsOf = (next: Schema): string => [...propertiesOf(inside(next) ?? next).keys()].sort().join();
+  const wanted = fieldsOf(listed.record);
+  let places: [path: string[], schema: Schema][] = [[[], schema]];
+  for (let depth = 0; depth < MAX_DEPTH - 1; depth++) {
+    places = places.flatMap(([path, next]) =>
+      [...propertiesOf(next)].map(([name, member]): (typeof places)[number] => [[...path, name], member]),
+    );
+    const [found] = places.find(([, member]) => fieldsOf(member) === wanted) ?? [];
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** The same for a response's preferred body. */
@@ -162,6 +185,13 @@ export const recordView: (resource: Resource) => View = memoByObject(({ roles })
       }),
   );
   return views.find(({ record }) => record && propertiesOf(record).size > 0) ?? { path: [] };
+});
+
+/** The field that holds a record's key. A read may leave it out, since the client knows it. */
+export const keyFieldOf: (resource: Resource) => string | undefined = memoByObject((resource: Resource) => {
+  const role = resource.roles.find(({ action }) => action === 'list');
+  const response = role && successOf(role, false);
+  return recordView(resource).idField ?? (response && responseView(role)(response)?.idField);
 });
 
 /** Where a request carries the record. */

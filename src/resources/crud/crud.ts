@@ -10,7 +10,7 @@ import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, own } from '../../support/values.js';
 import { graphOf, has, type Role } from '../graph.js';
 import { isId, keyText } from '../key-fields.js';
-import { planOf } from '../lists/controls.js';
+import { isPaged, planOf } from '../lists/controls.js';
 import { pageHeaders, withPageFacts } from '../lists/facts.js';
 import { isJustPastEnd, pageOf } from '../lists/page.js';
 import { conditionsOf, sorted } from '../lists/select.js';
@@ -291,6 +291,10 @@ export function crudStep(
 
   const turn = turnFor(api, role, store, request, arrival);
   if (!collectionsOf(api).byPath.has(turn.collection.path) || !isServed(api, store, turn.collection)) return undefined;
+  // `/stats/{language}?offset=20` looks like a read, and is a list of something else.
+  const view = role.action === 'read' ? responseView(role)(response) : undefined;
+  if (view?.list && view.idField === undefined && isPaged(planOf(role))) return undefined;
+
   const refusal = missingParent(turn);
   if (refusal) return refusal;
   if (role.action === 'create') return create(turn);

@@ -173,5 +173,7 @@ export function imaginedBody(
     ? withPageFacts(schema, value, view.path, page, question.url)
     : withoutOtherPages(schema, value, question.url);
   const told = withoutErrors(schema, unpaged);
-  return told === value || accepts(schema, told, 'response') ? { value: told, valid, page } : { value, valid };
+  return told === value || !valid || accepts(schema, told, 'response')
+    ? { value: told, valid, page }
+    : { value, valid };
 }

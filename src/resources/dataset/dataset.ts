@@ -10,7 +10,7 @@ import { percentEncode } from '../../support/percent.js';
 import { createRandom, hashText } from '../../support/random.js';
 import { has, type Resource, type Role } from '../graph.js';
 import { nounOf } from '../homes.js';
-import { recordView } from '../views.js';
+import { keyFieldOf, recordView } from '../views.js';
 import { createKeys, type Keys } from './keys.js';
 import { type Link, linksOf } from './links.js';
 
@@ -66,7 +66,7 @@ function pathFinderFor({ operation, idParameter, parents }: Role): Identity['pat
 
 const factsOf = memoByObject((api: Api) =>
   memoByObject((home: Resource) => {
-    const { record: fullest, idField: keyField } = recordView(home);
+    const [fullest, keyField] = [recordView(home).record, keyFieldOf(home)];
     const named = home.roles.find(({ action }) => action === 'read') ?? home.roles[0];
     return {
       noun: nounOf(api, home),

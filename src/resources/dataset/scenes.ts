@@ -11,7 +11,7 @@ import { areAlike, homeOf, homeOfSchema } from '../homes.js';
 import { sourceOf } from '../kinds.js';
 import { isPaged, type ListPlan, planOf } from '../lists/controls.js';
 import { lastWordOf, slotsOf, wordsIn } from '../slots.js';
-import { recordView, responseView, successOf, type View, viewOf } from '../views.js';
+import { keyFieldOf, recordView, responseView, successOf, type View, viewOf } from '../views.js';
 import { isBesidePayload, isCommonField, isCopyingVerb, nounOfSchema } from '../words.js';
 
 export interface Scene {
@@ -94,10 +94,13 @@ function listScene(api: Api, operation: Operation, schema: Schema): Scene | unde
     ? (viewOf(role, schema) ?? (likeliest && viewOf({ ...role, envelope: likeliest }, schema)))
     : undefined;
   if (known?.idParameter !== undefined && isOneInList(known, view)) return undefined;
+  // A record may have a paged list inside.
+  const asRecord = known?.action === 'read' ? viewOf(known, schema) : undefined;
+  if (asRecord?.idField !== undefined && !asRecord.list) return undefined;
   if (!view?.list || annotation(shapeOf(view.list), 'prefixItems')) return undefined;
 
   const home = homeOfList(api, role, view);
-  const hasRecords = !!view.record && propertiesOf(view.record).size > 0 && recordView(home).idField !== undefined;
+  const hasRecords = !!view.record && propertiesOf(view.record).size > 0 && keyFieldOf(home) !== undefined;
   return { role, view, plan, home: hasRecords || isPaged(plan) ? home : undefined };
 }
 

@@ -102,11 +102,16 @@ export function listPlanOf(operation: Operation, record: Schema | undefined): Li
   const inputs = inputsOf(operation);
   const fields = [...(record ? propertiesOf(record).keys() : [])].map(wordsOf);
   // `size` is a filter of shoes, and the page size of anything else.
-  const free = inputs.filter(({ words }) => !fields.includes(words) || /^(limit|page|offset|cursor)$/.test(words));
+  const free = inputs.filter(
+    ({ words }) =>
+      !fields.includes(words) || /^(limit|page|page_(number|size|token)|per_page|offset|cursor)$/.test(words),
+  );
 
   const controls: ListPlan['controls'] = {};
   for (const control of Object.keys(CONTROLS) as Control[])
     controls[control] = free.find((input) => isControl(control, input));
+  // `since_id` beside a token only narrows the list.
+  controls.cursor = free.find((input) => isControl('cursor', input) && !/^since/.test(input.words)) ?? controls.cursor;
   // Alone, `start` is as often the start of a route or of a range.
   const { offset, size, cursor } = controls;
   if (offset?.words === 'start' && !size && !/offset|index|pag(e|in)|skip|result|record|item/i.test(offset.description))

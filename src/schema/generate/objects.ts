@@ -150,8 +150,10 @@ export function buildObject(run: Run, shape: Shape, slot: Slot): unknown {
     if (name === undefined || Object.hasOwn(fields, name)) continue;
     if (add(name, propertyOf(shape, name), share / wanted, count)) size++;
   }
-  for (const [count, list] of countsOf(shape)) {
-    const [items, schema] = [fields[list], shape.properties.get(count)];
+  for (const [count, list] of countsOf(owner.record && owner.shape ? owner.shape : shape)) {
+    // A summary has the count without the list.
+    const isSummary = count in fields && !shape.properties.has(list);
+    const [items, schema] = [isSummary ? run.member(owner, list) : fields[list], shape.properties.get(count)];
     if (Array.isArray(items) && count in fields && schema && accepts(schema, items.length, run.direction))
       fields[count] = items.length;
   }
