@@ -1,6 +1,6 @@
 import { exploration } from './explore/open.js';
-import { mockFallback } from './mock/answer.js';
 import type { Mock } from './mock/controls.js';
+import { openFallback } from './mock/fallback.js';
 import { startMock } from './mock/mock.js';
 import type { SpecsByPrefix } from './mock/mounts.js';
 import { MOCK_OPTIONS, type MockOptions } from './mock/options.js';
@@ -75,6 +75,6 @@ export async function verify(
 
 /** Forwards traffic to an upstream, on a free loopback port unless one is given, and notes where it drifts from the spec. */
 export async function proxy(spec: Spec, upstream: string | URL, options: ProxyOptions = {}): Promise<DriftProxy> {
-  return (await startProxy(spec, upstream, readOptions(options, PROXY_OPTIONS, 'proxy()'), { mock: mockFallback }))
+  return (await startProxy(spec, upstream, readOptions(options, PROXY_OPTIONS, 'proxy()'), { openMock: openFallback }))
     .proxy;
 }

@@ -1,9 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 
 const ROWS = [
-  ['cli', 'index', 'hooks', 'client'],
+  ['playwright'],
+  ['cli', 'index', 'hooks', 'client', 'browser', 'vite', 'msw'],
   ['explore'],
   ['mock', 'verify', 'proxy'],
   ['contracts', 'diff', 'scenarios'],
@@ -43,4 +46,37 @@ test('only the command line prints or exits', () => {
   expect(
     files.filter((file) => layerOf(file) !== 'cli' && /console\.|process\.(stdout|stderr|exit\()/.test(sourceOf(file))),
   ).toEqual([]);
+});
+
+/** All that a file brings into a bundle for browsers. An `import type` brings nothing. */
+function bundledWith(entry) {
+  const [reached, packages] = [new Set([entry]), new Set()];
+  for (const file of reached) {
+    for (const [, target] of sourceOf(file).matchAll(/^(?:import|export) (?!type )(?:[^;']* from )?'([^']+)'/gm)) {
+      const path = posix.join(posix.dirname(file), target).replace(/\.js$/, '');
+      if (!target.startsWith('.')) packages.add(target);
+      else reached.add(files.includes(`${path}.browser.ts`) ? `${path}.browser.ts` : `${path}.ts`);
+    }
+  }
+  return { reached: [...reached], packages: [...packages] };
+}
+
+test.each([
+  ['browser.ts', 'mock/answer.ts'],
+  ['msw.ts', 'mock/web/adapter.ts'],
+  ['client.ts', 'client/transport.ts'],
+])("%s needs none of Node's modules or globals", (entry, known) => {
+  const { reached, packages } = bundledWith(entry);
+  expect(reached).toContain(known);
+  expect(packages.filter(isBuiltin)).toEqual([]);
+  expect(reached.filter((file) => /\bprocess\.\w+[.(]|\bsetImmediate\b|import\.meta/.test(sourceOf(file)))).toEqual([]);
+});
+
+test('troth/browser is under 500 kB gzipped, and holds each package that the core loads late', () => {
+  expect(gzipSync(readFileSync('dist/browser.mjs')).length).toBeLessThan(500_000);
+  const late = bundledWith('browser.ts').reached.flatMap((file) =>
+    [...sourceOf(file).matchAll(/lazyPackage<[^(]*\(\s*'([^']+)'/g)].map(([, name]) => name),
+  );
+  expect(late).toContain('ajv');
+  expect(late.filter((name) => !sourceOf('support/runtime.browser.ts').includes(`from '${name}'`))).toEqual([]);
 });

@@ -15,7 +15,7 @@ test.each(Object.entries(exports))('%s has its exports, under import and require
 
 test.each(Object.entries(flags))('%s has its flags, and its help has examples', async (command, names) => {
   const { output } = await troth([command, '--help']);
-  expect(output.match(/(?<=^ {2})(-\w, )?--[a-z-]+/gm)).toEqual(names);
+  expect(output.match(/(?<=^ {2})(-\w, )?--[a-z-]+/gm).sort()).toEqual(names.toSorted());
   expect(output).toContain(`Examples:\n  troth ${command}`);
 });
 

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { bodySchema, readBody, writeBody } from '../http/body.js';
 import { decompress } from '../http/content-encoding.js';
 import { kindOf, mediaFor, parseMediaType } from '../http/media-type.js';
@@ -10,6 +9,7 @@ import { type Api, type Media, type Operation, responseFor } from '../spec/model
 import type { Schema } from '../spec/schema.js';
 import { stringifyJson, tryParseJson } from '../support/json.js';
 import { memoByObject } from '../support/memo.js';
+import { isUtf8 } from '../support/runtime.js';
 import { deepEqual, own } from '../support/values.js';
 import type { Side } from './finding.js';
 import { maskText } from './mask-text.js';

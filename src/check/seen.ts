@@ -1,7 +1,7 @@
-import { isUtf8 } from 'node:buffer';
 import { fromHeaderText, type HeaderFields, type HttpRequest, headerOf, splitUrl } from '../http/message.js';
 import { decodeFormText, decodeLeniently, parseCookies } from '../http/pairs.js';
 import { tryParseJson } from '../support/json.js';
+import { isUtf8 } from '../support/runtime.js';
 import type { SeenRequest } from '../support/test-api.js';
 import { type Fields, own, setOwn, toArray } from '../support/values.js';
 import type { BodyReading } from './body.js';

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import {
   fromHeaderText,
   type HeaderFields,
@@ -12,6 +11,7 @@ import type { Api, Operation } from '../spec/model.js';
 import { parseJson, stringifyJson, tryParseJson } from '../support/json.js';
 import { percentEncode } from '../support/percent.js';
 import { escapeRegExp } from '../support/regex.js';
+import { isUtf8 } from '../support/runtime.js';
 import { plural, shorten } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { Checked } from './check.js';

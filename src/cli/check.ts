@@ -3,8 +3,8 @@ import { auditApi } from '../check/audit.js';
 import { FINDING_CODES } from '../check/finding.js';
 import { createLedger } from '../drift/ledger.js';
 import { recordCapture } from '../drift/record-capture.js';
-import { filesNamedBy, loadPacts } from '../pact/read.js';
-import { openTerminal, warningLine } from '../report/terminal.js';
+import { filesNamedBy, loadPacts } from '../pact/load.js';
+import { warningLine } from '../report/terminal.js';
 import { loadApi } from '../spec/load.js';
 import { formatLocation } from '../spec/place.js';
 import { checkStructure } from '../spec/structure.js';
@@ -17,6 +17,7 @@ import type { CommandSpec } from './command.js';
 import { driftSettings, failingCodes, openDriftReports } from './drift-reports.js';
 import type { Values } from './settings.js';
 import { specSettings } from './shared-settings.js';
+import { openTerminal } from './terminal.js';
 
 /** A spec with only these is valid. */
 const MERE_WARNINGS = ['spec-doubt', 'spec-format', 'spec-encoding', 'spec-pattern'];

@@ -44,13 +44,14 @@ const flagsOf = (settings: Settings): Settings =>
   Object.fromEntries(Object.entries(settings).filter(([, { isConfigOnly }]) => !isConfigOnly));
 
 function addOptions(command: Command, settings: Settings): void {
-  for (const [key, { short, value, help, repeats, hidden = false, isOn = false }] of Object.entries(
+  for (const [key, { short, value, help, group = 'Options', repeats, hidden = false, isOn = false }] of Object.entries(
     flagsOf(settings),
   )) {
     const option = new Option(`${short ? `-${short}, ` : ''}--${kebab(key)}${value ? ` <${value}>` : ''}`, help);
     if (repeats) option.argParser((next: string, earlier: string[] = []) => [...earlier, next]);
-    command.addOption(option.hideHelp(hidden || isOn));
-    if (!value) command.addOption(new Option(`--no-${kebab(key)}`, help).hideHelp(hidden || !isOn));
+    command.addOption(option.hideHelp(hidden || isOn).helpGroup(`${group}:`));
+    if (!value)
+      command.addOption(new Option(`--no-${kebab(key)}`, help).hideHelp(hidden || !isOn).helpGroup(`${group}:`));
   }
 }
 

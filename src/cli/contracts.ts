@@ -2,15 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { callWebhook, runOnChange, webhookUrl } from '../contracts/notify.js';
 import { openStore } from '../contracts/open.js';
 import type { AppVersion, Row, Store } from '../contracts/store.js';
-import { loadPacts } from '../pact/read.js';
+import { loadPacts } from '../pact/load.js';
 import { mermaid, table } from '../report/contracts.js';
-import { openTerminal } from '../report/terminal.js';
 import { TrothError } from '../support/errors.js';
 import { didYouMean, listOf, printable } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { CommandSpec } from './command.js';
 import { contractsSettings } from './contracts-settings.js';
 import { kebab, type Values } from './settings.js';
+import { openTerminal } from './terminal.js';
 
 type Given = Values<typeof contractsSettings>;
 

@@ -1,9 +1,9 @@
 import { openStore } from '../contracts/open.js';
 import { diffSpecs } from '../diff/diff.js';
+import { loadPacts } from '../pact/load.js';
 import type { Pact } from '../pact/model.js';
-import { loadPacts } from '../pact/read.js';
 import { type DiffReport, diffMarkdown, diffTerminal } from '../report/spec-diff.js';
-import { openTerminal, warningLine } from '../report/terminal.js';
+import { warningLine } from '../report/terminal.js';
 import { TrothError } from '../support/errors.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
@@ -11,6 +11,7 @@ import type { CommandSpec } from './command.js';
 import { checkOutputs, pairOutputs, writeOutput } from './outputs.js';
 import { list, text, toggle, type Values } from './settings.js';
 import { specSettings } from './shared-settings.js';
+import { openTerminal } from './terminal.js';
 
 const USAGE = 'troth diff main:openapi.yaml openapi.yaml';
 const REPORTS = new Map([

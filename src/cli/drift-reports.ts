@@ -5,7 +5,7 @@ import { type DriftReport, reportOf } from '../drift/report.js';
 import { suggestOverlay } from '../drift/suggest.js';
 import { driftHtml, driftJunit, driftMarkdown } from '../report/drift-files.js';
 import { driftSummary } from '../report/drift-text.js';
-import { openTerminal, type Terminal } from '../report/terminal.js';
+import type { Terminal } from '../report/terminal.js';
 import { readDataFile } from '../spec/data-file.js';
 import { messageOf, OptionError, TrothError } from '../support/errors.js';
 import { isSpecialFile } from '../support/files.js';
@@ -16,6 +16,7 @@ import { own } from '../support/values.js';
 import { checkOutputs, overlayText, pairOutputs, reportsLine, writeOutputs } from './outputs.js';
 import { list, type Values } from './settings.js';
 import type { specSettings } from './shared-settings.js';
+import { openTerminal } from './terminal.js';
 
 /** The overlay has none, because it is made from the ledger, and takes a while. */
 type Render = (report: DriftReport) => string;

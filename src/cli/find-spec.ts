@@ -1,7 +1,7 @@
 // Looks in a project for its spec, or for a framework that serves one.
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import type * as Glob from 'tinyglobby';
-import { lazyPackage } from '../support/memo.js';
+import { lazyPackage } from '../support/runtime.js';
 
 export interface Framework {
   name: string;

@@ -5,7 +5,7 @@ import { startMock } from '../mock/mock.js';
 import type { Mount, SpecsByPrefix } from '../mock/mounts.js';
 import type { MockEvent, MockOptions } from '../mock/options.js';
 import { FAULT_SEED } from '../mock/sandbox.js';
-import { openTerminal, warningLine } from '../report/terminal.js';
+import { warningLine } from '../report/terminal.js';
 import { trafficLog } from '../report/traffic-log.js';
 import { JOURNAL_SIZE } from '../server/journal.js';
 import { messageOf, TrothError } from '../support/errors.js';
@@ -14,6 +14,7 @@ import type { CommandSpec } from './command.js';
 import { beforeEarlyEnd, finish, SIGNALS } from './ending.js';
 import { mockSettings } from './mock-settings.js';
 import { DEFAULT_PORT, readyLines, shows, tlsFrom } from './shared-settings.js';
+import { openTerminal } from './terminal.js';
 
 /** A larger spec's flaws are told as requests reach them, because a sweep would hold up the first answers. */
 const SWEEP_UP_TO = 300_000;
@@ -74,8 +75,8 @@ export const mockCommand: CommandSpec<typeof mockSettings> = {
       log.print(`${colors.red('error')}  ${message.split('\n').map(printable).join('\n')}\n`);
     let mounts: Mount[] = [];
     const sweep = (): void => {
-      for (const { api, pact } of mounts)
-        if (!pact && showsWarnings && api.at.source.size <= SWEEP_UP_TO) auditApi(api, 'response');
+      for (const { api, stub } of mounts)
+        if (!stub && showsWarnings && api.at.source.size <= SWEEP_UP_TO) auditApi(api, 'response');
     };
     const onEvent = (event: MockEvent): void => {
       if (event.type === 'reloaded') {

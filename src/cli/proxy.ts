@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import type { Ledger } from '../drift/ledger.js';
-import { mockFallback } from '../mock/answer.js';
+import { openFallback } from '../mock/fallback.js';
 import type { ProxyEvent } from '../proxy/options.js';
 import { startProxy } from '../proxy/proxy.js';
 import { driftLines } from '../report/drift-text.js';
@@ -10,32 +10,57 @@ import { trafficLog } from '../report/traffic-log.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { readNamedFile } from '../support/files.js';
 import { printable } from '../support/text.js';
+import { toArray } from '../support/values.js';
 import type { CommandSpec } from './command.js';
 import { type DriftReports, driftSettings, failingCodes, openDriftReports } from './drift-reports.js';
 import { complain, SIGNALS } from './ending.js';
+import { answerSettings, recordSettings } from './mock-settings.js';
 import { checkOutputs } from './outputs.js';
-import { list, number, text, toggle } from './settings.js';
+import { grouped, list, number, type Setting, text, toggle } from './settings.js';
 import { DEFAULT_PORT, readyLines, serverSettings, shows, specSettings, tlsFrom } from './shared-settings.js';
 
 const USAGE = 'troth proxy openapi.yaml http://127.0.0.1:3000';
 /** How old the report files may be, if the proxy is killed. */
 const CHECKPOINT_MS = 1000;
 
+const fallback: Setting<number[]> = {
+  value: 'status',
+  help: 'answer from the mock where the upstream gives this status; 502 covers one that is down',
+  repeats: true,
+  schema: { type: ['integer', 'array', 'string'] },
+  parse(given) {
+    const statuses = toArray(given).join().split(/, */);
+    if (statuses.every((status) => /^[45]\d\d$/.test(status))) return statuses.map(Number);
+    throw new Error('must be statuses from 400 to 599, such as 404');
+  },
+};
+
 const settings = {
-  failOnDrift: toggle('exit 1 if a drift is an error'),
-  ...driftSettings,
-  har: text('file', 'record the traffic in this file'),
-  resume: toggle('go on from the capture and the JSON report of an earlier run'),
-  rewrite: toggle('change Location and cookies, so that a browser stays behind the proxy'),
-  watch: toggle('do not reload the spec when it changes', { isOn: true }),
-  errors: toggle('refuse what breaks the spec, in place of passing it on'),
-  validateRequest: toggle('check only the credentials of requests', { isOn: true }),
-  check: toggle('only forward', { isOn: true }),
-  mock: list('operation', 'answer this operation from the mock'),
-  upstreamProxy: text('url', 'reach the upstream through this HTTP proxy'),
-  ca: text('file', 'trust this PEM certificate authority for the upstream'),
-  timeout: number('ms', 'how long the upstream may be silent (default: 30000)', [1, 86_400_000]),
-  maxBody: number('bytes', 'check no body that is larger (default: 8388608)', [1, 64 * 1024 * 1024]),
+  ...grouped('Checking', {
+    errors: toggle('refuse what breaks the spec, in place of passing it on'),
+    validateRequest: toggle('check only the credentials of requests', { isOn: true }),
+    check: toggle('only forward', { isOn: true }),
+    maxBody: number('bytes', 'check no body that is larger (default: 8388608)', [1, 64 * 1024 * 1024]),
+    watch: toggle('do not reload the spec when it changes', { isOn: true }),
+  }),
+  ...grouped('Gates and reports', {
+    failOnDrift: toggle('exit 1 if a drift is an error'),
+    ...driftSettings,
+    har: text('file', 'record the traffic in this file'),
+    resume: toggle('go on from the capture and the JSON report of an earlier run'),
+  }),
+  ...grouped('Upstream', {
+    rewrite: toggle('change Location and cookies, so that a browser stays behind the proxy'),
+    upstreamProxy: text('url', 'reach the upstream through this HTTP proxy'),
+    ca: text('file', 'trust this PEM certificate authority for the upstream'),
+    timeout: number('ms', 'how long the upstream may be silent (default: 30000)', [1, 86_400_000]),
+  }),
+  ...grouped('Answers from the mock', {
+    mock: list('operation', 'answer this operation from the mock'),
+    fallback,
+    ...answerSettings,
+    ...recordSettings,
+  }),
   ...serverSettings,
   ...specSettings,
 };
@@ -98,7 +123,12 @@ export const proxyCommand: CommandSpec<typeof settings> = {
   name: 'proxy',
   usage: '<spec> <upstream> [options] [-- command]',
   description: 'Forward traffic to a provider, and report where it drifts from the spec.',
-  examples: [USAGE, `${USAGE} --har capture.har -r html -r overlay`, `${USAGE} --fail-on-drift -- npm run e2e`],
+  examples: [
+    USAGE,
+    `${USAGE} --har capture.har -r html -r overlay`,
+    `${USAGE} --fail-on-drift -- npm run e2e`,
+    `${USAGE} --fallback 404 --stateful`,
+  ],
   settings,
   async run({ positionals, command, values, specs, url, configFile }) {
     const given = positionals.slice(0, positionals.length - command.length);
@@ -113,7 +143,17 @@ export const proxyCommand: CommandSpec<typeof settings> = {
     if (values.check === false && (isGate || values.reporter))
       throw new TrothError('usage', '--fail-on-drift, --fail-on and --reporter need checking. Leave out --no-check.');
 
-    const inputs = [spec, configFile, values.ca, values.tlsKey, values.tlsCert, ...(values.overlay ?? [])];
+    const inputs = [
+      spec,
+      configFile,
+      values.ca,
+      values.tlsKey,
+      values.tlsCert,
+      values.data,
+      values.overrides,
+      values.model,
+      ...(values.overlay ?? []),
+    ];
     if (values.har !== undefined) checkOutputs([{ path: values.har }], inputs);
     const reports = openDriftReports(values, [...inputs, values.har]);
     const { terminal } = reports;
@@ -143,7 +183,7 @@ export const proxyCommand: CommandSpec<typeof settings> = {
           (drift.severity === 'error' ? showsErrors : showsWarnings) && log.print(driftLines(drift, colors, false)),
       },
       {
-        mock: mockFallback,
+        openMock: openFallback,
         emit,
         failOn,
         onFiles: reports.spare,

@@ -1,6 +1,6 @@
 import { serveProxy } from '../proxy/proxy.js';
 import { driftLines } from '../report/drift-text.js';
-import { openTerminal, PLAIN, warningLine } from '../report/terminal.js';
+import { PLAIN, warningLine } from '../report/terminal.js';
 import { startScenarios } from '../scenarios/server.js';
 import type { Watcher } from '../scenarios/sessions.js';
 import { loadApi } from '../spec/load.js';
@@ -11,6 +11,7 @@ import type { CommandSpec } from './command.js';
 import { finish, SIGNALS } from './ending.js';
 import { number, text } from './settings.js';
 import { serverSettings, shows, specSettings } from './shared-settings.js';
+import { openTerminal } from './terminal.js';
 
 const DEFAULT_PORT = 4020;
 

@@ -8,6 +8,8 @@ export interface Setting<T = unknown> {
   /** What the value is called in the help. A switch has none. */
   value?: string;
   help: string;
+  /** The heading under which the help lists it. */
+  group?: string;
   repeats?: boolean;
   /** Left out of the help: it exists for a tool that Troth replaces. */
   hidden?: boolean;
@@ -34,6 +36,10 @@ const TEXT = { type: ['string', 'number'] };
 
 export const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 export const camel = (name: string): string => name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+
+export function grouped<S extends Settings>(group: string, settings: S): S {
+  return Object.fromEntries(Object.entries(settings).map(([key, setting]) => [key, { ...setting, group }])) as S;
+}
 
 function asText(given: unknown): string {
   if (typeof given === 'string' || typeof given === 'number') return String(given);

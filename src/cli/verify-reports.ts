@@ -1,11 +1,11 @@
 import { REPORTS, type Report } from '../report/reporters.js';
 import type { VerifyEvent, VerifyResult } from '../report/result.js';
-import { openTerminal } from '../report/terminal.js';
 import { verifyTerminal } from '../report/verify-terminal.js';
 import { TrothError } from '../support/errors.js';
 import { isSpecialFile } from '../support/files.js';
 import { checkOutputs, overlayText, pairOutputs, reportsLine, writeOutputs } from './outputs.js';
 import type { Values } from './settings.js';
+import { openTerminal } from './terminal.js';
 import type { settings } from './verify-settings.js';
 
 const ON_SCREEN = ['terminal', 'cli', 'dot', 'nyan'];

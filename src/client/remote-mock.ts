@@ -1,4 +1,5 @@
 import { type CallOf, chainFor, type Override } from '../support/override-chain.js';
+import { randomName } from '../support/random.js';
 import {
   type Call,
   type Data,
@@ -44,8 +45,6 @@ export interface RemoteMock<Paths, Ids> {
 }
 
 const WAIT_MS = 2000;
-/** `crypto.randomUUID` is missing on pages that are not served securely. */
-const randomName = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
 
 export function remoteMock(url: string, options: ConnectOptions): RemoteMock<unknown, unknown> {
   const headers: Record<string, string> = options.sandbox ? { [SANDBOX_HEADER]: options.sandbox } : {};

@@ -6,7 +6,7 @@ import { readJsonSource } from '../spec/json-source.js';
 import { detectCharset } from '../support/charset.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import { readNamedText, unreadable } from '../support/files.js';
-import { lazyPackage } from '../support/memo.js';
+import { lazyPackage } from '../support/runtime.js';
 import { own } from '../support/values.js';
 import { HAR_CREATOR } from './har-write.js';
 

@@ -1,10 +1,9 @@
-import { isUtf8 } from 'node:buffer';
-import { STATUS_CODES } from 'node:http';
 import type { Checked } from '../check/check.js';
 import { maskExchange, scrubBody, showMessage } from '../check/shown.js';
 import { decompress } from '../http/content-encoding.js';
 import { type HttpRequest, type HttpResponse, headerOf, NO_BODY, splitUrl } from '../http/message.js';
 import { decodeFormText, parseQuery } from '../http/pairs.js';
+import { isUtf8, statusText } from '../support/runtime.js';
 import type { Fields } from '../support/values.js';
 import { VERSION } from '../support/version.js';
 
@@ -58,7 +57,7 @@ export function harEntry(checked: Checked, origin: string): string {
     },
     response: {
       status: received.status,
-      statusText: STATUS_CODES[received.status] ?? '',
+      statusText: statusText(received.status) ?? '',
       ...responseHead,
       content: { size: received.body.length, ...content },
       redirectURL: received.headers.location ?? '',

@@ -1,4 +1,5 @@
 import { loadModel, refuseUnknownSteps } from '../resources/model.js';
+import { importDefault } from '../spec/data-file.js';
 import type { Api } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { isLoopback } from '../support/loopback.js';
@@ -37,7 +38,7 @@ function idleFlags(options: VerifyOptions): string[] {
 }
 
 async function readSetup(apis: Api[], options: VerifyOptions, seed: string, command?: string): Promise<Setup> {
-  const model = options.model ? await loadModel(options.model) : undefined;
+  const model = options.model ? await loadModel(options.model, importDefault) : undefined;
   if (model) refuseUnknownSteps(model, apis);
   if (options.replay !== undefined && options.seed === undefined)
     throw new TrothError(

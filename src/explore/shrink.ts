@@ -1,5 +1,5 @@
 import type * as FastCheck from 'fast-check';
-import { lazyPackage } from '../support/memo.js';
+import { lazyPackage } from '../support/runtime.js';
 import { areCompatible, type Change, lineageOf } from './change.js';
 import { drawnAs } from './combine.js';
 import { type Run, stopOf, type Template } from './run.js';

@@ -1,9 +1,9 @@
-import { isUtf8 } from 'node:buffer';
 import type { Media } from '../spec/model.js';
 import type { Schema } from '../spec/schema.js';
 import { isKnownCharset } from '../support/charset.js';
 import { isStackOverflow } from '../support/errors.js';
 import { isNestedTooDeeply, MAX_NESTING } from '../support/nesting.js';
+import { isUtf8 } from '../support/runtime.js';
 import { formCodec } from './codecs/form.js';
 import { multipartCodec } from './codecs/multipart.js';
 import { binaryCodec, jsonCodec, textCodec, yamlCodec } from './codecs/plain.js';

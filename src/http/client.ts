@@ -1,8 +1,8 @@
 import http from 'node:http';
 import type * as Https from 'node:https';
 import { codeOf, messageOf } from '../support/errors.js';
-import { lazyPackage } from '../support/memo.js';
 import { type OutboundProxy, startRequest, throughPhrase } from '../support/outbound-proxy.js';
+import { lazyPackage } from '../support/runtime.js';
 import { MAX_BODY_BYTES, MAX_BODY_PHRASE } from './content-encoding.js';
 import { kindOf } from './media-type.js';
 import { type HttpRequest, type HttpResponse, MAX_HEAD_BYTES } from './message.js';

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import { percentEncode } from '../support/percent.js';
+import { isUtf8 } from '../support/runtime.js';
 
 /** Names are in lower case. */
 export type HeaderFields = Record<string, string | string[] | undefined>;
@@ -8,6 +8,8 @@ export interface HttpRequest {
   method: string;
   /** The path and the query, as they stand on the wire. */
   url: string;
+  /** What the client put before `url`, where that is not a server's own origin: `http://localhost:5173/api`. */
+  base?: string;
   headers: HeaderFields;
   body: Buffer;
   /** Why there was a body that is not here. */

@@ -5,12 +5,10 @@ import type { Reply } from '../server/exchange.js';
 import { problem, violationsHeader } from '../server/problem.js';
 import { refuseRoute, violationsProblem } from '../server/refusals.js';
 import type { Api, Operation } from '../spec/model.js';
-import { causeOf } from '../support/errors.js';
 import { freshSeed } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import { acceptOf, chooseResponse, type Selection } from './choose.js';
 import type { MockOptions } from './options.js';
-import { withOwnUrls } from './own-urls.js';
 import { type Preferences, readPreferences } from './preferences.js';
 import { refuse } from './refuse.js';
 import { render } from './render.js';
@@ -88,15 +86,4 @@ export function answer(
   if (status === 206 && body.length > 0 && !headers['content-range'])
     moreHeaders.push('content-range', `bytes 0-${body.length - 1}/${body.length}`);
   return { reply: { status, headers, body, chunks, moreHeaders }, reading, findings, seed, isDocumented: true };
-}
-
-/** The mock as the proxy uses it. */
-export function mockFallback(api: Api, request: HttpRequest, isTls: boolean): Reply {
-  try {
-    return request.omitted
-      ? problem('PAYLOAD_TOO_LARGE', 'To mock it, raise --max-body.')
-      : withOwnUrls(request, answer(api, request, {}).reply, isTls);
-  } catch (error) {
-    return problem('UNKNOWN', `Troth could not answer: ${causeOf(error)}`);
-  }
 }

@@ -2,37 +2,13 @@ import { maskUrl } from '../check/masked.js';
 import type { RequestReading } from '../check/request.js';
 import { checkResponse } from '../check/response.js';
 import type { Client } from '../http/client.js';
-import { exampleValue } from '../http/examples.js';
 import { type ExpressionSource, expand } from '../http/expressions.js';
 import type { HttpRequest, HttpResponse } from '../http/message.js';
-import { concreteType } from '../http/negotiate.js';
-import { type RequestValues, writeRequest } from '../http/write-request.js';
+import { writeRequest } from '../http/write-request.js';
 import type { Served } from '../report/traffic-log.js';
-import { generate } from '../schema/generate/generate.js';
 import { type Api, changedOperation, type Operation } from '../spec/model.js';
-import type { Schema } from '../spec/schema.js';
 import { isLoopback } from '../support/loopback.js';
-import { createRandom } from '../support/random.js';
-
-function callbackValues({ parameters, body }: Operation): RequestValues {
-  const sample = (schema: Schema, name?: string): unknown =>
-    generate(schema, { direction: 'response', random: createRandom(schema.at.pointer), name }).value;
-  const sent = parameters.filter((parameter) => parameter.required && parameter.in !== 'path');
-  const values: RequestValues = {
-    parameters: new Map(sent.map((next) => [next, next.examples[0]?.value ?? sample(next.schema, next.name)])),
-  };
-  const [media] = body?.content ?? [];
-  if (!media) return values;
-  const [type, [example]] = [concreteType(media), media.examples];
-  return {
-    ...values,
-    body: {
-      media,
-      type,
-      value: example ? exampleValue(example, media, type) : media.schema ? sample(media.schema) : {},
-    },
-  };
-}
+import { sampleValues } from './sample-request.js';
 
 /** What an exchange offers to a callback's URL. */
 export function sourceOf(
@@ -65,7 +41,10 @@ export async function sendCallback(
       note: `not sent: callbacks go to loopback only, unless --callback-host ${url.hostname} is given`,
     };
   }
-  const written = writeRequest(changedOperation(callback, { path: '' }), callbackValues(callback));
+  const written = writeRequest(
+    changedOperation(callback, { path: '' }),
+    sampleValues(callback, callback.body?.content[0], 'response'),
+  );
   const outcome = await client.send(url, {
     ...written,
     url: url.pathname + url.search + written.url.replace(/^\?/, url.search ? '&' : '?'),

@@ -21,6 +21,7 @@ import { didYouMean, listOf } from '../support/text.js';
 import { type Fields, setOwn, unique } from '../support/values.js';
 import { exampleNames } from './choose.js';
 import { type Occasion, render, withBody } from './render.js';
+import { withItems } from './sized-list.js';
 
 export interface Composed {
   reply: Reply;
@@ -75,6 +76,7 @@ function composeAs(
   const selection = { response, status, representation, example, isDemanded: example !== undefined };
   const isWhole = body !== undefined && (exact || Buffer.isBuffer(body) || !representation);
   let rendered = render(occasion, isWhole || (exact && example === undefined) ? { response, status } : selection);
+  if (stated.items !== undefined) rendered = withItems(occasion, selection, rendered, stated.items);
   const schema =
     representation &&
     (bodySchema(representation.media, representation.type) ?? schemaFromExamples(representation.media));
@@ -90,7 +92,13 @@ function composeAs(
     const media = { type, examples: [], encoding: new Map(), at: response.at };
     const value = isWhole || !schema ? body : complete(schema, body, asWholeList(schema, base, body));
     rendered = withBody(rendered, { ...selection, representation: representation ?? { media, type } }, value);
-  } else if (schema && example === undefined && rendered.findings.some(isError) && !exact) {
+  } else if (
+    schema &&
+    example === undefined &&
+    stated.items === undefined &&
+    rendered.findings.some(isError) &&
+    !exact
+  ) {
     // The spec's own example is broken, which is no fault of the test.
     rendered = withBody(rendered, selection, sampleOf(schema));
   }
@@ -139,6 +147,8 @@ export function compose(occasion: Occasion, accept: string, stated: StatedReply)
   if (stated.example !== undefined && !(documented && exampleNames(documented).includes(stated.example)))
     throw unknownExample(operation, status, stated.example);
   if (!documented) {
+    if (stated.items !== undefined)
+      throw new TrothError('usage', `The spec has no ${status} response, and so no list for "items".`);
     const type = typeof stated.body === 'string' ? 'text/plain; charset=utf-8' : 'application/json';
     const media = { type, examples: [], encoding: new Map(), at: operation.at };
     const written =
@@ -148,7 +158,8 @@ export function compose(occasion: Occasion, accept: string, stated: StatedReply)
       headers: withHeaders(written ? { 'content-type': type } : {}, stated.headers ?? {}, undefined),
       body: written?.body ?? NO_BODY,
     };
-    return { reply, errors: checkResponse(api, operation, reply).findings.filter(isError) };
+    // Every server can fail, whatever its spec lists.
+    return { reply, errors: status >= 500 ? [] : checkResponse(api, operation, reply).findings.filter(isError) };
   }
   let nearest: Composed | undefined;
   for (const representation of representationsFor(documented, accept, stated)) {

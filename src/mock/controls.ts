@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import type { WritePactOptions } from '../pact/file.js';
 import type { Handler } from '../server/exchange.js';
 import { TrothError } from '../support/errors.js';
-import { writeAtomically } from '../support/files.js';
 import { refuseUnknownKeys } from '../support/keys.js';
 import { type CallOf, chainFor, type MatchFor, type Override } from '../support/override-chain.js';
+import { randomName } from '../support/random.js';
 import {
   type Data,
   type OverrideData,
@@ -16,11 +15,14 @@ import type { AnyName, KnownName, OperationOf } from '../support/typed-paths.js'
 import { assertConforms, assertUsed, waitedInVain } from './assertions.js';
 import { callOf, entriesFor, waitForEntries } from './calls.js';
 import { savedState, stateText } from './fake/state.js';
-import { inProcessFetch } from './in-process.js';
+import { diskOf } from './host.js';
 import { hasEffect, readRule } from './overrides/rule.js';
 import { readTarget } from './overrides/target.js';
 import type { Sandbox } from './sandbox.js';
 import type { Stage } from './visit.js';
+import { WEB_SIDE } from './web/adapter.js';
+import type { Closing } from './web/respond.js';
+import { openWebSide } from './web/web-side.js';
 
 /** A running mock, or one sandbox of it. `Paths` and `Ids` are openapi-typescript's `paths` and `operations`. */
 export interface Mock<Paths = unknown, Ids = unknown> extends AsyncDisposable {
@@ -30,6 +32,13 @@ export interface Mock<Paths = unknown, Ids = unknown> extends AsyncDisposable {
   readonly headers: Record<string, string>;
   /** Answers in process, with no socket. A URL may be only a path. */
   readonly fetch: typeof fetch;
+  /**
+   * From now until `close`, the `fetch`, XMLHttpRequest and `node:http` calls under this URL reach this mock. In a page or
+   * under jsdom it may be a path, such as `/api`. It gives a function that ends that sooner.
+   */
+  intercept(base: string | URL): () => void;
+  /** Answers a request that was sent under `base`, as a service worker gets them. A fault rejects. */
+  respond(request: Request, base?: string | URL): Promise<Response>;
   /** Sets up an answer for an operationId, a method and a path, or `*`. The newest match wins. */
   on<Name extends AnyName<Paths, Ids>>(
     operation: KnownName<Paths, Ids, Name>,
@@ -68,7 +77,7 @@ export interface Served {
   stage: Stage;
   url: string;
   handle: Handler;
-  closed: AbortSignal;
+  closing: Closing;
 }
 
 export function resetSandbox({ sandboxes, fake }: Stage, sandbox: Sandbox): void {
@@ -90,8 +99,8 @@ function overrideIn(stage: Stage, sandbox: Sandbox, data: OverrideData): Overrid
   return chainFor(data, apply);
 }
 
-export function controlsFor(served: Served, close: () => Promise<void>, name?: string): Mock {
-  const { stage, url, handle, closed } = served;
+export function controlsFor(served: Served, release: () => Promise<void>, name?: string): Mock {
+  const { stage, url } = served;
   const { mounts, sandboxes, fake } = stage;
   const own = (): Sandbox => sandboxes.named(name);
   const headers: Record<string, string> = name ? { [SANDBOX_HEADER]: name } : {};
@@ -99,10 +108,17 @@ export function controlsFor(served: Served, close: () => Promise<void>, name?: s
     if (fake) return fake;
     throw new TrothError('usage', NO_STATE);
   };
+  const web = openWebSide(served, name);
+  const close = (): Promise<void> => {
+    web.close();
+    return release();
+  };
   const controls = {
     url,
     headers,
-    fetch: inProcessFetch(handle, url, name ? { 'troth-sandbox': name } : {}, closed),
+    fetch: web.fetch,
+    intercept: web.intercept,
+    respond: web.respond,
     on: (operation: string, match?: OverrideData['match']) => overrideIn(stage, own(), { operation, match }),
     calls: (operation = '*', match?: unknown) =>
       entriesFor(own(), readTarget(mounts, operation, match)).map((entry) => callOf(entry)),
@@ -123,17 +139,18 @@ export function controlsFor(served: Served, close: () => Promise<void>, name?: s
     reset: () => resetSandbox(stage, own()),
     save(path?: string) {
       const state = needFake().stateOf(own());
-      if (path !== undefined) writeAtomically(path, `${stateText(state)}\n`);
+      if (path !== undefined) diskOf(stage.host, path).write(path, `${stateText(state)}\n`);
       return savedState(state);
     },
     restore: (state: unknown) => needFake().restore(own(), state),
-    sandbox(other: string = randomUUID()) {
+    sandbox(other: string = randomName()) {
       if (!/^[\x21-\x7e]([\x20-\x7e]*[\x21-\x7e])?$/.test(other))
         throw new TrothError('usage', 'A sandbox is named in a header, so use printable ASCII, or leave the name out.');
       return controlsFor(served, async () => sandboxes.drop(other), other);
     },
     close,
     [Symbol.asyncDispose]: close,
+    [WEB_SIDE]: web,
   };
   return controls as Mock;
 }

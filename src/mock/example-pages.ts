@@ -31,7 +31,7 @@ const OUTSIDE = /^(https?:)?\/\//i;
 
 const relationIn = (parameters: string): string => /\brel="?([\w ]+)/i.exec(parameters)?.[1]?.toLowerCase() ?? '';
 
-function listPathIn(value: unknown, depth = 0): string[] | undefined {
+export function listPathIn(value: unknown, depth = 0): string[] | undefined {
   if (Array.isArray(value)) return [];
   if (!isRecord(value) || depth >= MAX_DEPTH) return undefined;
   const names = Object.keys(value).filter((name) => !isBesidePayload(name) && typeof value[name] === 'object');

@@ -2,41 +2,35 @@ import { isError } from '../check/finding.js';
 import { maskUrl } from '../check/masked.js';
 import { checkRequest } from '../check/request.js';
 import { createLedger, record } from '../drift/ledger.js';
-import { createClient } from '../http/client.js';
-import type { HttpRequest } from '../http/message.js';
+import { type HttpRequest, NO_BODY } from '../http/message.js';
 import { type Admin, isAdminUrl } from '../server/admin.js';
 import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import type { Handler, Reply } from '../server/exchange.js';
 import { problem } from '../server/problem.js';
-import { type Api, isSuccess } from '../spec/model.js';
-import { causeOf, messageOf } from '../support/errors.js';
+import { isSuccess } from '../spec/model.js';
+import { causeOf } from '../support/errors.js';
 import { tryParseJson } from '../support/json.js';
 import { memoByObject } from '../support/memo.js';
 import { listOf } from '../support/text.js';
 import { own } from '../support/values.js';
 import { type Answer, answer } from './answer.js';
-import { sendCallback, sourceOf } from './callbacks.js';
 import { type Mount, mountFor } from './mounts.js';
-import { oauthStepFor } from './oauth/serve.js';
 import { withOwnUrls } from './own-urls.js';
-import { stubAnswer } from './pacts/stub.js';
 import type { Sandbox } from './sandbox.js';
 import { withSessionCookie } from './session-cookie.js';
 import { delayOf, SETUP_FAILED, type StagedAnswer, stagedAnswer } from './staged-answer.js';
 import type { Stage } from './visit.js';
+import { isDocumented } from './web/address.js';
 
-const CALLBACK_TIMEOUT_MS = 10_000;
 const MAX_BREACHES = 20;
 
 /** A reloaded spec starts with no drifts. */
 export const ledgerOf = memoByObject(createLedger);
 
-function noteOf({ note, isDocumented, findings, reply }: Answer): string | undefined {
+function noteOf({ note, isDocumented: isOfSpec, findings, reply }: Answer): string | undefined {
   return (
     note ??
-    (isDocumented || findings.length > 0
-      ? undefined
-      : String(own(tryParseJson(reply.body.toString())?.value, 'detail')))
+    (isOfSpec || findings.length > 0 ? undefined : String(own(tryParseJson(reply.body.toString())?.value, 'detail')))
   );
 }
 
@@ -45,24 +39,21 @@ function withCors(request: HttpRequest, reply: Reply): Reply {
   return reply;
 }
 
+/** A person has opened the mock's URL in a browser, and the spec has nothing there. */
+function isAtFrontDoor(mounts: Mount[], { method, url, headers }: HttpRequest): boolean {
+  return (
+    url === '/' && method === 'GET' && !!headers.accept?.includes('text/html') && !isDocumented(mounts, url, method)
+  );
+}
+
+function toInspector({ base = '' }: HttpRequest): Reply {
+  return { status: 302, headers: { location: `${base}/__troth/#control`, 'cache-control': 'no-store' }, body: NO_BODY };
+}
+
 /** The whole mock as a function from request to reply. */
-export function createHandler(stage: Stage, admin: Admin): { handle: Handler; close(): void } {
-  const { mounts, options, sandboxes, emit } = stage;
-  const client = createClient({ timeout: CALLBACK_TIMEOUT_MS });
+export function createHandler(stage: Stage, admin: Admin): Handler {
+  const { mounts, options, sandboxes, emit, host } = stage;
   const isAlwaysStaged = !!(stage.fake ?? stage.file ?? options.errorRate);
-  const fireCallbacks = (api: Api, request: HttpRequest, { reading, reply }: Answer): void => {
-    const source = sourceOf(api, reading, request, reply);
-    for (const callback of reading.operation?.callbacks ?? []) {
-      sendCallback(api, callback, source, client, options.callbackHost ?? [])
-        .catch((error: unknown) => ({
-          method: callback.method,
-          url: callback.path,
-          findings: [],
-          note: messageOf(error),
-        }))
-        .then((served) => emit({ type: 'callback', ...served }));
-    }
-  };
   const finish = ({ api, prefix }: Mount, sandbox: Sandbox, request: HttpRequest, answered: StagedAnswer): Reply => {
     const { findings, seed, reading } = answered;
     const isStated = !!answered.staged || options.model !== undefined;
@@ -97,7 +88,8 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
       // The journal keeps the reply, and through this function would keep the whole request.
       reply.onSent = undefined;
       if (reply.status > 0) record(ledgerOf(api), checked);
-      if (operation?.callbacks.length && isSuccess(reply.status)) fireCallbacks(api, request, { ...answered, reply });
+      if (operation?.callbacks.length && isSuccess(reply.status))
+        host.sendCallbacks?.(api, request, { ...answered, reply });
     };
     reply.delay ??= delayOf(options.delay, sandbox.random);
     return reply;
@@ -105,8 +97,7 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
   const serveMount = (mount: Mount, whole: HttpRequest): Reply | Promise<Reply> => {
     const { api, prefix } = mount;
     const request = prefix ? { ...whole, url: whole.url.slice(prefix.length).replace(/^\/?/, '/') } : whole;
-    if (mount.pact)
-      return finish(mount, sandboxes.of(request.headers), request, stubAnswer(mount.pact, request, options));
+    if (mount.stub) return finish(mount, sandboxes.of(request.headers), request, mount.stub(request));
     const [sandbox, reading] = [sandboxes.of(request.headers), checkRequest(api, request)];
     const answered =
       reading.operation && (isAlwaysStaged || sandbox.rules.length > 0)
@@ -154,14 +145,14 @@ export function createHandler(stage: Stage, admin: Admin): { handle: Handler; cl
       return failure(request, error);
     }
   };
-  const handle: Handler = (request) => {
-    const oauthStep = oauthStepFor(mounts, options, request);
+  return (request) => {
+    const oauthStep = host.oauthStepFor?.(request);
     if (!oauthStep && isAdminUrl(request.url)) return admin.reply(request);
+    if (isAtFrontDoor(mounts, request)) return toInspector(request);
     if (options.cors !== false && isPreflight(request)) return withCors(request, preflightReply(request));
 
     const reply = oauthStep ? serveOauth(request, oauthStep) : serveSpecs(request);
     if (options.cors === false) return reply;
     return 'then' in reply ? reply.then((ready) => withCors(request, ready)) : withCors(request, reply);
   };
-  return { handle, close: client.close };
 }

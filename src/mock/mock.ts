@@ -1,20 +1,23 @@
-import { setMaxListeners } from 'node:events';
-import { createAdmin } from '../server/admin.js';
+// The mock in Node: from files to its core, and from there to a socket.
 import { serve } from '../server/exchange.js';
 import { listen } from '../server/listen.js';
 import type { Spec } from '../spec/load.js';
 import { once } from '../support/memo.js';
-import { controlsFor, type Mock } from './controls.js';
-import { openFake } from './fake/fake.js';
-import { createHandler, ledgerOf } from './handler.js';
-import { type Mount, openMounts, type SpecsByPrefix } from './mounts.js';
+import type { Mock } from './controls.js';
+import { type Core, createStage, openCore } from './core.js';
+import type { Mount, SpecsByPrefix } from './mounts.js';
+import { nodeHost } from './node-host.js';
+import { openMounts } from './open-mounts.js';
 import type { MockEvent, MockOptions } from './options.js';
 import { openOverrides } from './overrides/file.js';
-import { checkTiming, readWholeRule } from './overrides/rule.js';
+import { readWholeRule } from './overrides/rule.js';
 import { openRecorder } from './pacts/recorder.js';
-import { controlRoutes, sandboxFor } from './routes.js';
-import { createSandboxes } from './sandbox.js';
 import type { Stage } from './visit.js';
+
+/** A mock that has no socket of its own. */
+export interface OpenMock extends Core {
+  close(): Promise<void>;
+}
 
 export interface RunningMock {
   mock: Mock;
@@ -28,38 +31,42 @@ export interface RunningMock {
 
 type Closable = { close(): unknown };
 
-async function openStage(
+/** It takes over the mounts, and closes them. */
+export async function openMockOf(mounts: Mount[], options: MockOptions, emit: Stage['emit']): Promise<OpenMock> {
+  const host = nodeHost(mounts, options, emit);
+  const opened: Closable[] = [...mounts, host];
+  const release = (): Promise<unknown> => Promise.all(opened.map((part) => part.close()));
+  try {
+    const stage = createStage({ mounts, options, host, emit, recorder: openRecorder(options) });
+    if (options.overrides !== undefined) {
+      const read = (data: unknown): ReturnType<typeof readWholeRule> =>
+        readWholeRule(mounts, options, stage.nextRuleId(), data);
+      const file = await openOverrides(options.overrides, options.watch !== false, read, emit);
+      opened.push(file);
+      stage.file = file;
+    }
+    const core = await openCore(stage);
+    opened.push({ close: core.stop });
+    return { ...core, close: once(() => release().then(() => stage.fake?.close())) };
+  } catch (error) {
+    await release();
+    throw error;
+  }
+}
+
+export async function openMock(
   specs: Spec | SpecsByPrefix,
   options: MockOptions,
   emit: Stage['emit'],
-  opened: Closable[],
-): Promise<Stage> {
-  checkTiming({ delay: options.delay, rate: options.errorRate }, 'errorRate');
-  let lastRuleId = 0;
-  const stage: Stage = {
-    mounts: [],
-    options,
-    sandboxes: createSandboxes(options),
-    emit,
-    recorder: openRecorder(options),
-    nextRuleId: () => ++lastRuleId,
-  };
+): Promise<OpenMock> {
+  let opened: OpenMock | undefined;
   const onSpecEvent = (event: MockEvent): void => {
     emit(event);
     // What the old spec allowed, the new one may forbid.
-    if (event.type === 'reloaded') stage.file?.reload();
+    if (event.type === 'reloaded') opened?.stage.file?.reload?.();
   };
-  const mounts = await openMounts(specs, options, onSpecEvent);
-  opened.push(stage.sandboxes, ...mounts);
-  stage.mounts = mounts;
-  if (options.overrides !== undefined) {
-    const read = (data: unknown): ReturnType<typeof readWholeRule> =>
-      readWholeRule(mounts, options, stage.nextRuleId(), data);
-    stage.file = await openOverrides(options.overrides, options.watch !== false, read, emit);
-    opened.push(stage.file);
-  }
-  stage.fake = await openFake(mounts, options, stage.sandboxes.main, emit);
-  return stage;
+  opened = await openMockOf(await openMounts(specs, options, onSpecEvent), options, emit);
+  return opened;
 }
 
 export async function startMock(
@@ -67,36 +74,23 @@ export async function startMock(
   options: MockOptions,
   emit: Stage['emit'],
 ): Promise<RunningMock> {
-  const opened: Closable[] = [];
-  const release = (): Promise<unknown> => Promise.all(opened.map((part) => part.close()));
-  try {
-    const stage = await openStage(specs, options, emit, opened);
-    const { mounts, fake } = stage;
-    const admin = createAdmin(options, {
-      inspected: {
-        ledgers: () => mounts.map(({ api }) => ledgerOf(api)),
-        journalFor: (request, query) => sandboxFor(stage, request, query).journal,
-      },
-      controls: controlRoutes(stage),
-    });
-    const { handle, close: closeHandler } = createHandler(stage, admin);
-    const closing = new AbortController();
-    setMaxListeners(0, closing.signal);
-    opened.push({ close: closeHandler }, { close: () => closing.abort() });
-    const listener = await listen((incoming, url, outgoing) => serve(handle, incoming, url, outgoing), options);
-    opened.push(listener);
-    // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
-    Object.assign(listener.server, { httpAllowHalfOpen: true });
-    const close = once(() => release().then(() => fake?.close()));
-    return {
-      mock: controlsFor({ stage, url: listener.url, handle, closed: closing.signal }, close),
-      mounts,
-      inspector: listener.url + admin.path,
-      fakeLines: (limit) => fake?.lines(limit) ?? [],
-      saveState: () => fake?.close(),
-    };
-  } catch (error) {
-    await release();
-    throw error;
-  }
+  const { stage, admin, handle, controlsAt, stop, close } = await openMock(specs, options, emit);
+  const listener = await listen((incoming, url, outgoing) => serve(handle, incoming, url, outgoing), options).catch(
+    (error: unknown) => close().then(() => Promise.reject(error)),
+  );
+  // A client such as `nc` closes its side as soon as it has sent, and still waits for the answer.
+  Object.assign(listener.server, { httpAllowHalfOpen: true });
+
+  const closeAll = once(async () => {
+    stop();
+    await listener.close();
+    await close();
+  });
+  return {
+    mock: controlsAt(listener.url, closeAll),
+    mounts: stage.mounts,
+    inspector: listener.url + admin.path,
+    fakeLines: (limit) => stage.fake?.lines(limit) ?? [],
+    saveState: () => stage.fake?.close(),
+  };
 }

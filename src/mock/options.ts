@@ -87,6 +87,26 @@ export const MOCK_OPTIONS = [
   'onWarning',
 ] satisfies (keyof MockOptions)[];
 
+/** Those that mean the same in `troth/browser`. */
+export const BROWSER_OPTIONS = [
+  'dynamic',
+  'seed',
+  'ignoreExamples',
+  'fillProperties',
+  'errors',
+  'rejectInvalid',
+  'delay',
+  'errorRate',
+  'strict',
+  'stateful',
+  'records',
+  'sandboxTtl',
+  'maxCalls',
+  'mask',
+  'unmask',
+  'onWarning',
+] as const;
+
 export type MockEvent =
   | ({ type: 'request' | 'callback' } & Served)
   | { type: 'reloaded'; name: string; content: string }

@@ -10,13 +10,23 @@ function namesOwnOrigin(headers: HeaderFields): boolean {
 }
 
 /** The mock's origin as the client named it. A Host that is none could break out of a JSON text or a header. */
-export function originOf({ headers }: HttpRequest, isTls: boolean): string {
+export function originOf({ headers, base }: HttpRequest, isTls: boolean): string {
+  if (base !== undefined) return base;
   const host = headerOf(headers, 'host') ?? '';
   return `${isTls ? 'https' : 'http'}://${/^[\w.:[\]-]+$/.test(host) ? host : 'localhost'}`;
 }
 
+/** A `Location` that is only a path starts from the mock's root, which may not be the origin's. */
+function withLocationUnder(base: string, reply: Reply): Reply {
+  const location = headerOf(reply.headers, 'location');
+  const path = base.replace(/^\w+:\/\/[^/]*/, '');
+  if (!location || !/^\/(?!\/)/.test(location) || location.startsWith(`${path}/`)) return reply;
+  return { ...reply, headers: { ...reply.headers, location: path + location } };
+}
+
 /** Turns the links and pictures in a reply to the origin that the request came to. */
-export function withOwnUrls(request: HttpRequest, reply: Reply, isTls: boolean): Reply {
+export function withOwnUrls(request: HttpRequest, given: Reply, isTls: boolean): Reply {
+  const reply = request.base === undefined ? given : withLocationUnder(request.base, given);
   const isInBody = reply.body.includes(MARK);
   if (!isInBody && !namesOwnOrigin(reply.headers)) return reply;
 

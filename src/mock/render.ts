@@ -71,7 +71,8 @@ const resourceName = memoByObject(
   ({ path }: Operation) => parseTemplate(path).segments.findLast(({ names }) => names.length === 0)?.literals[0] ?? '',
 );
 
-const datasetFor = ({ api, options, seed }: Occasion): Dataset => openDataset(api, dataOptionsOf(api, options, seed));
+export const datasetFor = ({ api, options, seed }: Occasion): Dataset =>
+  openDataset(api, dataOptionsOf(api, options, seed));
 
 function warnIfInvalid<T extends Generated>({ api }: Occasion, schema: Schema, generated: T): T {
   if (!generated.valid)
@@ -153,7 +154,7 @@ function documentedHeaders(
   return { headers, valid };
 }
 
-function addPageHeaders(headers: HeaderFields, response: Response, page: Page, url: string): void {
+export function addPageHeaders(headers: HeaderFields, response: Response, page: Page, url: string): void {
   for (const [name, value] of Object.entries(pageHeaders(response, page, url))) {
     const header = response.headers.find((next) => next.name === name);
     if (value === undefined || !header) delete headers[name.toLowerCase()];

@@ -1,12 +1,16 @@
-import type { HttpRequest } from '../http/message.js';
+import { type HttpRequest, headerOf } from '../http/message.js';
 import { type Command, done, jsonIn, jsonReply, type Route, textReply } from '../server/commands.js';
+import type { Reply } from '../server/exchange.js';
 import { TrothError } from '../support/errors.js';
+import { OWN_ORIGIN } from '../support/own-origin.js';
+import { isUtf8 } from '../support/runtime.js';
 import { isRecord } from '../support/values.js';
 import { assertConforms, assertUsed, waitedInVain } from './assertions.js';
 import { maskedCallOf, waitForEntries } from './calls.js';
 import { NO_STATE, resetSandbox } from './controls.js';
 import { stateText } from './fake/state.js';
-import { readWholeRule } from './overrides/rule.js';
+import { checkedReply } from './overrides/checked-reply.js';
+import { type Rule, readWholeRule } from './overrides/rule.js';
 import { readTarget } from './overrides/target.js';
 import type { Sandbox } from './sandbox.js';
 import type { Stage } from './visit.js';
@@ -22,6 +26,16 @@ function wholeNumber(query: URLSearchParams, name: string, fallback: number, max
   const text = query.get(name) ?? String(fallback);
   if (/^\d+$/.test(text) && Number(text) >= fallback && Number(text) <= max) return Number(text);
   throw new TrothError('usage', `${name} must be a whole number from ${fallback} to ${max}.`);
+}
+
+/** What an override would send, apart from any request. */
+function previewOf({ mounts, options }: Stage, { target, reply }: Rule, origin: string): Reply {
+  const { mount, operation } = readTarget(mounts, target.name, undefined);
+  if (!mount || !operation || typeof reply !== 'object') return jsonReply({});
+  const reading = { operation, query: [], parameters: new Map(), findings: [] };
+  const { status, headers, body } = checkedReply({ api: mount.api, operation, reading, options }, '', reply).reply;
+  const text = isUtf8(body) ? body.toString().replaceAll(OWN_ORIGIN, origin) : undefined;
+  return jsonReply({ status, contentType: headerOf(headers, 'content-type'), body: text });
 }
 
 /** The test API as routes, for other languages and for `troth/client`. */
@@ -43,6 +57,7 @@ export function controlRoutes(stage: Stage): Record<string, Route> {
   return {
     'POST overrides'(command) {
       const rule = readWholeRule(mounts, options, stage.nextRuleId(), jsonIn(command.request.body.toString()));
+      if (command.query.get('dryRun') === 'true') return previewOf(stage, rule, command.origin);
       sandboxOf(command).rules.unshift(rule);
       return jsonReply({ id: rule.id }, 201);
     },
@@ -55,6 +70,10 @@ export function controlRoutes(stage: Stage): Record<string, Route> {
           uses: uses.get(id)?.applied ?? 0,
         })),
       );
+    },
+    'DELETE overrides'(command) {
+      sandboxOf(command).rules = [];
+      return done();
     },
     'DELETE overrides/{id}'(command) {
       if (!/^0*[1-9]\d*$/.test(command.id))
@@ -89,6 +108,12 @@ export function controlRoutes(stage: Stage): Record<string, Route> {
       if (!isRecord(state)) throw new TrothError('usage', 'The state must be an object.');
       if (fake) fake.restore(sandboxOf(command), state);
       else if (Object.keys(state).some((key) => key !== 'version')) throw new TrothError('usage', NO_STATE);
+      return done();
+    },
+    'DELETE state'(command) {
+      const sandbox = sandboxOf(command);
+      sandbox.state = undefined;
+      fake?.onChange(sandbox);
       return done();
     },
     'POST reset'(command) {

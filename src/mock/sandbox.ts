@@ -68,7 +68,9 @@ export function createSandboxes({
   const named: Sandboxes['named'] = (name) => {
     if (!name) return main;
     sweep();
-    sweeper ??= setInterval(sweep, Math.min(sandboxTtl * 1000, 60_000)).unref();
+    sweeper ??= setInterval(sweep, Math.min(sandboxTtl * 1000, 60_000));
+    // In a page a timer is a number.
+    sweeper.unref?.();
     const sandbox = byName.get(name) ?? { ...blank(), waiters: new Set() };
     byName.delete(name);
     byName.set(name, sandbox);

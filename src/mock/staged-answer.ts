@@ -67,8 +67,8 @@ async function replyOf(visit: Visit, rule: Rule, recorder: Recorder | undefined)
   const whole =
     typeof stated.body === 'function' ? readReply({ ...stated, body: await stated.body(visit.seen()) }) : stated;
   const checked = checkedReply(visit, visit.accept, whole).reply;
-  // What the spec forbids, the provider cannot be held to.
-  if (!whole.unchecked) recorder?.record(visit, rule, whole, checked);
+  // What the spec forbids or does not list, the provider cannot be held to.
+  if (!whole.unchecked && responseFor(visit.operation, checked.status)) recorder?.record(visit, rule, whole, checked);
   return checked;
 }
 

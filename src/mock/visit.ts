@@ -1,9 +1,10 @@
 import type { HttpRequest } from '../http/message.js';
 import type { SeenRequest } from '../support/test-api.js';
 import type { Fake } from './fake/fake.js';
+import type { Host } from './host.js';
 import type { Mount } from './mounts.js';
 import type { MockEvent, MockOptions } from './options.js';
-import type { OverridesFile } from './overrides/file.js';
+import type { Rule } from './overrides/rule.js';
 import type { Recorder } from './pacts/recorder.js';
 import type { Occasion } from './render.js';
 import type { Sandbox, Sandboxes } from './sandbox.js';
@@ -15,7 +16,9 @@ export interface Stage {
   sandboxes: Sandboxes;
   fake?: Fake;
   recorder?: Recorder;
-  file?: OverridesFile;
+  host: Host;
+  /** The overrides of every sandbox, the newest first. */
+  file?: { rules: Rule[]; reload?(): Promise<void> };
   emit(event: MockEvent): void;
   nextRuleId(): number;
 }

@@ -1,9 +1,23 @@
 import type { Drift } from '../drift/ledger.js';
 import type { Served } from '../report/traffic-log.js';
+import type { Model } from '../resources/model.js';
 import type { AdminOptions } from '../server/admin.js';
 import type { SpecOptions } from '../spec/load.js';
+import type { Data } from '../support/test-api.js';
 
-export interface ProxyOptions extends AdminOptions, SpecOptions {
+/** For the answers that come from the mock. Each means what it does for `mock`. */
+export interface FallbackOptions {
+  dynamic?: boolean;
+  seed?: string | number;
+  ignoreExamples?: boolean;
+  stateful?: boolean;
+  data?: string | Data;
+  records?: number;
+  model?: string | Model;
+  overrides?: string;
+}
+
+export interface ProxyOptions extends AdminOptions, SpecOptions, FallbackOptions {
   /** Refuses what breaks the spec, in place of passing it on. */
   errors?: boolean;
   /** With `false`, only the credentials of a request are checked. */
@@ -14,6 +28,8 @@ export interface ProxyOptions extends AdminOptions, SpecOptions {
   cors?: boolean;
   /** Operations to answer from the mock: operationIds, or `GET /orders`. */
   mock?: readonly string[];
+  /** The statuses of the upstream, besides 501, at which the mock answers in its place. 502 covers an upstream that is down. */
+  fallback?: number | readonly number[];
   /** The URL of an HTTP proxy on the way to the upstream. */
   upstreamProxy?: string;
   /** A private CA of the upstream, as PEM. */
@@ -40,6 +56,15 @@ export const PROXY_OPTIONS = Object.keys({
   check: 1,
   cors: 1,
   mock: 1,
+  fallback: 1,
+  dynamic: 1,
+  seed: 1,
+  ignoreExamples: 1,
+  stateful: 1,
+  data: 1,
+  records: 1,
+  model: 1,
+  overrides: 1,
   upstreamProxy: 1,
   ca: 1,
   timeout: 1,

@@ -6,22 +6,24 @@ import { createLedger, type Drift, type Ledger } from '../drift/ledger.js';
 import { recordCapture } from '../drift/record-capture.js';
 import { type DriftReport, reportOf } from '../drift/report.js';
 import { suggestOverlay } from '../drift/suggest.js';
-import { type HttpRequest, NO_BODY } from '../http/message.js';
+import { NO_BODY } from '../http/message.js';
 import { refuseSwapped } from '../http/target.js';
 import { createAdmin, isAdminUrl } from '../server/admin.js';
 import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
-import { type Reply, sendSoon } from '../server/exchange.js';
+import { sendSoon } from '../server/exchange.js';
+import { createGuard } from '../server/guard.js';
 import { createJournal } from '../server/journal.js';
 import { listen, type RequestListener } from '../server/listen.js';
 import { followSpec } from '../spec/follow.js';
 import { loadApi, type Spec } from '../spec/load.js';
-import { type Api, labelOf, type Operation } from '../spec/model.js';
+import type { Api } from '../spec/model.js';
 import { TrothError } from '../support/errors.js';
 import { isSameFile, isSpecialFile } from '../support/files.js';
 import { once } from '../support/memo.js';
-import { didYouMean, plural } from '../support/text.js';
+import { plural } from '../support/text.js';
 import { type Capture, openCapture } from './capture.js';
 import { watchInFlight } from './in-flight.js';
+import { fallbackStatuses, mockOptionsOf, type OpenStandIn, operationsNamed } from './mocking.js';
 import { createMonitor } from './monitor.js';
 import type { ProxyEvent, ProxyOptions } from './options.js';
 import { type Relay, relay } from './relay.js';
@@ -43,7 +45,7 @@ export interface DriftProxy extends AsyncDisposable {
 
 /** What the entry points add: the mock, which is another engine, and a listener for the log. */
 export interface Wiring {
-  mock?(api: Api, request: HttpRequest, isTls: boolean): Reply;
+  openMock?: OpenStandIn;
   emit?(event: ProxyEvent): void;
   /** The upstream sees the client's Host, so that the URLs which it writes lead through the proxy. */
   keepsHost?: boolean;
@@ -55,20 +57,6 @@ export interface Wiring {
   onClose?(): void;
   /** Hears of the spec's files, before anything is written. */
   onFiles?(paths: string[]): void;
-}
-
-function operationsNamed({ operations }: Api, names: readonly string[]): Set<Operation> {
-  const namesOf = (operation: Operation): string[] => [labelOf(operation), ...(operation.id ? [operation.id] : [])];
-  const known = names.length > 0 ? operations.flatMap(namesOf) : [];
-  const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined)
-    throw new TrothError(
-      'usage',
-      `--mock "${unknown}" is no operation.${didYouMean(unknown, known) || ' Give an operationId, or a method and a path.'}`,
-    );
-  return new Set(
-    operations.filter((operation) => names.length > 0 && namesOf(operation).some((name) => names.includes(name))),
-  );
 }
 
 export interface RunningProxy {
@@ -125,7 +113,7 @@ export async function serveProxy(
   api: Api,
   target: string | URL,
   options: ProxyOptions,
-  { mock, emit, keepsHost, failOn = [], earlier, onClose }: Wiring,
+  { openMock, emit, keepsHost, failOn = [], earlier, onClose }: Wiring,
 ): Promise<RunningProxy> {
   const upstream = openUpstream(target, options, keepsHost);
   const ledger: Ledger = { ...createLedger(api), failOn };
@@ -137,19 +125,26 @@ export async function serveProxy(
   if (har !== undefined) ledger.captured = resume && hasCapture ? recordCapture(ledger, har, counted).count : 0;
 
   const journal = createJournal();
-  const admin = createAdmin(options, { inspected: { ledgers: () => [ledger], journalFor: () => journal } });
+  const admin = createAdmin(options, createGuard(options), {
+    inspected: { ledgers: () => [ledger], journalFor: () => journal },
+  });
   let capture: Capture | undefined;
   const add = (checked: Checked): void => {
     if (capture) ledger.captured = capture.add(checked);
   };
   const monitor = createMonitor({ ledger, journal, emit, capture: add }, options);
+  const [mocked, fallback] = [operationsNamed(api, options.mock ?? []), fallbackStatuses(options)];
+  const mock = await openMock?.(api, mockOptionsOf(options), (message, isTrouble) =>
+    emit?.({ type: isTrouble ? 'trouble' : 'reloaded', message }),
+  );
   const context: Relay = {
     api,
     upstream,
     monitor,
     options,
-    mocked: operationsNamed(api, options.mock ?? []),
-    mock: mock && ((request) => mock(ledger.api, request, !!options.tls)),
+    mocked,
+    fallback,
+    mock: mock?.answer,
   };
   const inFlight = watchInFlight();
   const onRequest: RequestListener = (incoming, url, outgoing) => {
@@ -159,7 +154,10 @@ export async function serveProxy(
       sendSoon(outgoing, { ...preflightReply(head), moreHeaders: corsHeaders(head, { headers: {} }) });
     else relay(context, incoming, url, inFlight.add(outgoing));
   };
-  const listener = await listen(onRequest, options);
+  const listener = await listen(onRequest, options).catch(async (error: unknown) => {
+    await mock?.close();
+    throw error;
+  });
   const endUpgrades = passUpgrades(listener.server, (incoming, outgoing, onSwitch) =>
     relay(context, incoming, incoming.url ?? '/', outgoing, onSwitch),
   );
@@ -171,6 +169,7 @@ export async function serveProxy(
     // What was cut off is recorded in the next turn.
     await setImmediate();
     capture?.close();
+    await mock?.close();
   });
   try {
     if (
@@ -210,6 +209,7 @@ export async function serveProxy(
     replace(next) {
       Object.assign(context, { mocked: operationsNamed(next, options.mock ?? []), api: next });
       rebase(ledger, next);
+      mock?.replace(next);
     },
   };
 }

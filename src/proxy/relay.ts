@@ -23,8 +23,10 @@ export interface Relay {
   options: ProxyOptions;
   /** The operations that the mock answers. */
   mocked: ReadonlySet<Operation>;
-  /** Without it, a 501 is passed on like any other answer. */
-  mock?(request: HttpRequest): Reply;
+  /** The statuses of the upstream at which it does. */
+  fallback: ReadonlySet<number>;
+  /** Without it, those are passed on like any other answer. */
+  mock?(request: HttpRequest): Reply | Promise<Reply>;
 }
 
 const NOTHING: Tap = { chunks: [], isOver: false, isEnded: true };
@@ -66,24 +68,29 @@ export function relay(
   };
   const whenEnded = (action: () => void): unknown => (copy.isEnded ? action() : incoming.resume().once('end', action));
   const mock = (note: string): unknown =>
-    whenEnded(() => context.mock && answer(context.mock(passage.request()), note));
+    whenEnded(async () => context.mock && answer(await context.mock(passage.request()), note));
+  const fallsBackAt = (status = 0): boolean =>
+    context.fallback.has(status) && !!context.mock && operationsFor(context, passage.request()).length > 0;
 
   const onResponse = (response: IncomingMessage, request: ClientRequest): void => {
     isAnswered = true;
-    if (response.statusCode !== 501 || !context.mock || operationsFor(context, passage.request()).length === 0) {
+    if (!fallsBackAt(response.statusCode)) {
       relayResponse(passage, response, monitor, options);
       return;
     }
     incoming.unpipe(request);
     request.destroy();
-    mock('mocked, because the upstream answered 501');
+    mock(`mocked, because the upstream answered ${response.statusCode}`);
   };
   const forward = (): void => {
     const sent = [...endToEnd(incoming), ...framingOf(incoming), ...offer];
     const request = upstream.open(method, url, rewriter?.request(sent) ?? sent, headers.host);
     const fail = (reply: Reply, why: string): void => {
       incoming.unpipe(request).resume();
-      if (!isAnswered && !hasGone) answer(reply, why);
+      const isOwed = !isAnswered && !hasGone;
+      isAnswered = true;
+      if (isOwed && fallsBackAt(reply.status)) mock('mocked, because the upstream gave no answer');
+      else if (isOwed) answer(reply, why);
       request.destroy();
     };
     request.on('response', (response) => onResponse(response, request));

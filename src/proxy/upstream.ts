@@ -6,8 +6,8 @@ import type * as ProxyAgent from 'https-proxy-agent';
 import { MAX_HEAD_BYTES } from '../http/message.js';
 import { targetUrl } from '../http/target.js';
 import { codeOf, messageOf } from '../support/errors.js';
-import { lazyPackage } from '../support/memo.js';
 import { basicOf } from '../support/outbound-proxy.js';
+import { lazyPackage } from '../support/runtime.js';
 import type { ProxyOptions } from './options.js';
 
 export interface Upstream {

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import { MASK } from '../check/secrets.js';
+import { isUtf8 } from '../support/runtime.js';
 import { printable } from '../support/text.js';
 
 const MAX_BODY_BYTES = 16 * 1024;

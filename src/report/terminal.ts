@@ -17,14 +17,6 @@ export interface Terminal {
 export const PLAIN: Colors = picocolors.createColors(false);
 const MAX_FINDINGS = 20;
 
-export function openTerminal(stream: NodeJS.WriteStream, color?: boolean): Terminal {
-  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  const isInteractive = stream.isTTY === true && TERM !== 'dumb';
-  const isForced = FORCE_COLOR !== undefined && FORCE_COLOR !== '0';
-  const colors = picocolors.createColors(color !== false && !NO_COLOR && (isInteractive || isForced));
-  return { write: (text) => stream.write(text), colors, isInteractive };
-}
-
 /** One aligned line for each finding: where in the message, what, and where in the spec. */
 export function findingLines(findings: readonly Finding[], colors: Colors, withSide = false): string[] {
   const rows = findings.slice(0, MAX_FINDINGS).map((finding) => ({

@@ -1,12 +1,9 @@
-import { types } from 'node:util';
-
 import { findOperation, unknownOperation } from '../http/find-operation.js';
-import { importDefault } from '../spec/data-file.js';
 import type { Api, Operation } from '../spec/model.js';
 import { messageOf, TrothError } from '../support/errors.js';
 import type { SeenRequest } from '../support/test-api.js';
 import { didYouMean } from '../support/text.js';
-import { type Fields, isRecord, own } from '../support/values.js';
+import { type Fields, isPromise, isRecord, own } from '../support/values.js';
 
 export interface ModelResponse {
   /** The operation's usual status unless given. */
@@ -48,8 +45,12 @@ export interface Model<State = unknown> {
 const RESULT_KEYS = ['state', 'response'];
 const RESPONSE_KEYS = ['status', 'headers', 'body'];
 
-export async function loadModel(given: string | object): Promise<Model> {
-  const model = typeof given === 'string' ? await importDefault(given, '--model') : given;
+/** `importFile` is called if the model is given by its path. */
+export async function loadModel(
+  given: string | object,
+  importFile: (path: string, option: string) => Promise<unknown>,
+): Promise<Model> {
+  const model = typeof given === 'string' ? await importFile(given, '--model') : given;
   const where = typeof given === 'string' ? given : 'The model';
   const operations = own(model, 'operations');
   if (!isRecord(model) || !isRecord(operations) || !Object.hasOwn(model, 'initial'))
@@ -106,7 +107,7 @@ export function runStep(
 ): ModelResult<unknown> | undefined {
   const result = step(state, request, records);
   if (result === undefined) return undefined;
-  if (types.isPromise(result)) {
+  if (isPromise(result)) {
     Promise.resolve(result).catch(() => undefined);
     throw new Error('it returned a promise, and a step must answer at once');
   }

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Jiti from 'jiti';
 import { codeOf, messageOf } from '../support/errors.js';
-import { lazyPackage } from '../support/memo.js';
+import { lazyPackage } from '../support/runtime.js';
 import { isRecord, own, toArray } from '../support/values.js';
 import { type Scenario, scenario } from './define.js';
 

@@ -3,6 +3,7 @@ import { type HttpRequest, headerOf, NO_BODY } from '../http/message.js';
 import { type AdminOptions, createAdmin, isAdminUrl } from '../server/admin.js';
 import { corsHeaders, isPreflight, preflightReply } from '../server/cors.js';
 import { type Reply, sendSoon, serve } from '../server/exchange.js';
+import { createGuard } from '../server/guard.js';
 import { listen, type RequestListener } from '../server/listen.js';
 import { problem } from '../server/problem.js';
 import { onUpgrade } from '../server/upgrades.js';
@@ -48,7 +49,9 @@ export async function startScenarios(
 ): Promise<ScenarioServer> {
   const runner = await openRunner(files, options);
   const [sessions, signals] = [createSessions(runner, options), new WeakMap<HttpRequest, AbortSignal>()];
-  const admin = createAdmin(options, { controls: scenarioRoutes(runner, sessions, (request) => signals.get(request)) });
+  const admin = createAdmin(options, createGuard(options), {
+    controls: scenarioRoutes(runner, sessions, (request) => signals.get(request)),
+  });
   const onRequest: RequestListener = (incoming, url, outgoing) => {
     const head = { method: incoming.method ?? 'GET', url, headers: incoming.headers, body: NO_BODY };
     if (isAdminUrl(url)) {

@@ -1,7 +1,8 @@
 import type * as AjvPackage from 'ajv';
 import type { Source } from '../spec/place.js';
-import { getOrCreate, lazyPackage, memoByObject } from '../support/memo.js';
+import { getOrCreate, memoByObject } from '../support/memo.js';
 import { compilePattern } from '../support/regex.js';
+import { lazyPackage } from '../support/runtime.js';
 import type { Fields } from '../support/values.js';
 import { stringFormatTest } from './formats.js';
 

@@ -1,8 +1,8 @@
-import { domainToASCII } from 'node:url';
 import type * as AjvFormats from 'ajv-formats/dist/formats.js';
 import { isCheckedFormat } from '../spec/formats.js';
-import { lazyPackage, memoByText } from '../support/memo.js';
+import { memoByText } from '../support/memo.js';
 import { compilePattern } from '../support/regex.js';
+import { asciiDomain, lazyPackage } from '../support/runtime.js';
 import { isRecord, own } from '../support/values.js';
 
 type Test = (text: string) => boolean;
@@ -53,7 +53,7 @@ const OWN_TESTS: Record<string, Test> = {
   duration: (text) => passesStandard('duration', text.replace(/(?<=\d)[.,]\d+(?=S$)/, '')),
   'http-date': (text) => new Date(text).toUTCString() === text,
   'idn-email': (text) => passes('email', asAscii(text, 'a')),
-  'idn-hostname': (text) => passes('hostname', domainToASCII(text)),
+  'idn-hostname': (text) => passes('hostname', asciiDomain(text)),
   iri: (text) => passes('uri', asAscii(text, '%41')),
   'iri-reference': (text) => passes('uri-reference', asAscii(text, '%41')),
   regex: (text) => compilePattern(text) !== undefined,

@@ -6,7 +6,7 @@ import { own, unique } from '../support/values.js';
 import { type Command, jsonReply, type Route } from './commands.js';
 import { corsHeaders, isPreflight, preflightReply } from './cors.js';
 import type { Reply } from './exchange.js';
-import { type AdminOptions, createGuard } from './guard.js';
+import type { AdminOptions, Guard } from './guard.js';
 import { type Inspected, inspectorRoutes } from './inspector/routes.js';
 import { mediaReply } from './media/media.js';
 import { ownDocument } from './own-api/document.js';
@@ -27,6 +27,8 @@ export interface AdminParts {
   inspected?: Inspected;
   /** What tests call, from a browser too, by method and name: `DELETE overrides/{id}`. */
   controls?: Record<string, Route>;
+  /** What only the inspector's own page calls. */
+  panel?: Record<string, Route>;
 }
 
 export const isAdminUrl = (url: string): boolean => url.startsWith('/__troth') && /^\/__troth([/?]|$)/.test(url);
@@ -42,20 +44,26 @@ async function run(route: Route, command: Command): Promise<Reply> {
 }
 
 /** Troth's own routes, behind their guard. */
-export function createAdmin(options: AdminOptions, { inspected, controls = {} }: AdminParts): Admin {
-  const { token, isFromElsewhere, hasToken } = createGuard(options);
+export function createAdmin(
+  options: AdminOptions,
+  guard: Guard,
+  { inspected, controls = {}, panel }: AdminParts,
+): Admin {
+  const { token, isFromElsewhere, hasToken } = guard;
   const routes: Record<string, Route> = {
     'GET health': () => jsonReply({ status: 'ok' }),
     'GET openapi.json': () => jsonReply(ownDocument(Object.keys(routes), token !== undefined)),
-    ...(inspected && inspectorRoutes(inspected)),
+    ...(inspected && inspectorRoutes(inspected, !!panel)),
     ...controls,
+    ...panel,
   };
   const dispatch = (request: HttpRequest, name: string, id: string, query: URLSearchParams): Reply | Promise<Reply> => {
     // Health tells nothing of the traffic, and a container's probe has no token.
     if (name !== 'health' && !hasToken(request, query))
       return problem('UNAUTHORIZED', 'Add ?token= with the token that Troth printed at its start.');
     const route = routes[`${request.method.replace('HEAD', 'GET')} ${name}`];
-    const origin = `${options.tls ? 'https' : 'http'}://${headerOf(request.headers, 'host') ?? options.host}`;
+    const origin =
+      request.base ?? `${options.tls ? 'https' : 'http'}://${headerOf(request.headers, 'host') ?? options.host}`;
     if (route) return run(route, { request, query, id, origin });
     const keys = Object.keys(routes);
     const allowed = keys

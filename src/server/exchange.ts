@@ -3,6 +3,7 @@ import { MAX_BODY_PHRASE } from '../http/content-encoding.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import { causeOf, messageOf } from '../support/errors.js';
 import { later, sendFaulty, type WireFault } from './faults.js';
+import { chunkPause } from './pieces.js';
 import { problem } from './problem.js';
 import { readRequestBody } from './request-body.js';
 
@@ -22,8 +23,6 @@ export interface Reply extends HttpResponse {
 export type Handler = (request: HttpRequest) => Reply | Promise<Reply>;
 
 const SMALL_BODY_BYTES = 8192;
-const CHUNK_INTERVAL_MS = 100;
-const MAX_STREAM_MS = 800;
 
 function flatHeaders(headers: HeaderFields, more: string[] = []): OutgoingHttpHeader[] {
   const flat: OutgoingHttpHeader[] = [];
@@ -39,9 +38,7 @@ function stream(response: ServerResponse, chunks: string[], index: number): void
   if (index >= chunks.length - 1) response.end(chunks[index]);
   else {
     response.write(Buffer.from(chunks[index] ?? ''));
-    later(response, Math.min(CHUNK_INTERVAL_MS, MAX_STREAM_MS / chunks.length), () =>
-      stream(response, chunks, index + 1),
-    );
+    later(response, chunkPause(chunks), () => stream(response, chunks, index + 1));
   }
 }
 

@@ -1,14 +1,12 @@
 import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import type { Fault } from '../support/test-api.js';
+import { piecesOf } from './pieces.js';
 
 export interface WireFault {
   kind: Fault;
   /** Of a trickle, in milliseconds. */
   duration?: number;
 }
-
-const TRICKLE_MS = 1000;
-const TRICKLE_PIECES = 20;
 
 /** Runs an action after a while, unless the client has gone by then. */
 export function later(response: ServerResponse, ms: number, action: () => void): void {
@@ -19,18 +17,6 @@ export function later(response: ServerResponse, ms: number, action: () => void):
   }, ms);
   response.once('close', cancel);
 }
-
-/** The pieces of a trickled body, and the pause before each. */
-export function trickleOf(body: Buffer, { duration = TRICKLE_MS }: WireFault): { pieces: Buffer[]; pause: number } {
-  const count = Math.max(1, Math.min(TRICKLE_PIECES, body.length));
-  const edge = (index: number): number => Math.floor((index * body.length) / count);
-  return {
-    pieces: Array.from({ length: count }, (_, index) => body.subarray(edge(index), edge(index + 1))),
-    pause: duration / count,
-  };
-}
-
-export const truncated = (body: Buffer): Buffer => body.subarray(0, body.length >> 1);
 
 function reset({ socket }: ServerResponse): void {
   // A TLS socket has no way to send a bare RST.
@@ -57,9 +43,9 @@ export function sendFaulty(
   } else if (fault.kind === 'truncate') {
     // With no body to cut short, the head is.
     if (!body?.length || response.req.method === 'HEAD') socket?.end(`HTTP/1.1 ${status} `, () => socket.destroy());
-    else writeHead().write(truncated(body), () => socket?.destroySoon());
+    else writeHead().write(Buffer.concat(piecesOf({ body, fault }).pieces), () => socket?.destroySoon());
   } else {
-    const { pieces, pause } = trickleOf(body ?? Buffer.alloc(0), fault);
+    const { pieces, pause } = piecesOf({ body: body ?? Buffer.alloc(0), fault });
     const next = (): void => {
       const piece = pieces.shift();
       if (pieces.length === 0) response.end(piece);

@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 import type Fastify from 'fastify';
 import { MAX_HEAD_BYTES } from '../http/message.js';
 import { codeOf, messageOf, TrothError } from '../support/errors.js';
-import { lazyPackage } from '../support/memo.js';
+import { lazyPackage } from '../support/runtime.js';
 
 export interface ListenOptions {
   /** 127.0.0.1 unless given. */

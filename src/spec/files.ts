@@ -4,6 +4,7 @@ import { messageOf, TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
 import { isRecord } from '../support/values.js';
 import { download, type SpecAccess } from './download.js';
+import { fileOf } from './file-of.js';
 import type { Source } from './place.js';
 import { decodeFile, displayName, parseSource, readFileBytes } from './read-source.js';
 import type { Warn } from './warnings.js';
@@ -126,12 +127,6 @@ export async function openFiles(input: SpecInput, options: FileOptions): Promise
 
 function objectSource(root: unknown): Source {
   return { url: pathToFileURL(resolve('(spec)')).href, name: '(spec)', root, size: 0, lineOf: () => undefined };
-}
-
-/** The file that a reference names, or nothing when it is no URL. */
-export function fileOf(reference: string, base: string): URL | undefined {
-  const path = (reference.split('#')[0] ?? '').replaceAll('\\', '/');
-  return URL.canParse(path, base) ? new URL(path, base) : undefined;
 }
 
 function outsideReferences(source: Source): { url: URL; isDocument: boolean }[] {

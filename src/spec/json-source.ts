@@ -1,8 +1,9 @@
 import type * as Jsonc from 'jsonc-parser';
 import { messageOf } from '../support/errors.js';
 import { parseJson, tryParseJson } from '../support/json.js';
-import { getOrCreate, lazyPackage } from '../support/memo.js';
+import { getOrCreate } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
+import { lazyPackage } from '../support/runtime.js';
 import { positionsIn, unreadableAt } from './lines.js';
 import type { Source } from './place.js';
 

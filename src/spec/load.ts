@@ -2,17 +2,13 @@ import type { OpenAPI } from 'openapi-types';
 import { TrothError } from '../support/errors.js';
 import { isRecord, own, toArray } from '../support/values.js';
 import type { SpecAccess } from './download.js';
-import { openFiles, type SpecFiles } from './files.js';
+import { openFiles } from './files.js';
 import type { Api } from './model.js';
 import { applyOverlays } from './overlay.js';
-import { child, formatLocation, locate, type Place, rootOf, type Source, textAt } from './place.js';
-import { readOperations } from './read-operations.js';
-import { readSecuritySchemes } from './read-security.js';
+import { child, rootOf, type Source } from './place.js';
+import { readApi } from './read-api.js';
 import { displayName } from './read-source.js';
-import { readUnused } from './read-unused.js';
-import { follow, type Reader } from './reader.js';
-import { readOpenBases } from './servers.js';
-import { type SpecWarning, type Warn, warnOnce } from './warnings.js';
+import { type SpecWarning, warnOnce } from './warnings.js';
 
 /** A path, a URL, or the document itself. */
 export type Spec = string | URL | OpenAPI.Document | object;
@@ -41,6 +37,8 @@ interface LoadOptions extends SpecOptions {
   /** Refuses a document that is no pact. */
   isPactWanted?: boolean;
   access?: SpecAccess;
+  /** Hears of all the files, once they are read. */
+  onSources?(sources: Source[]): void;
 }
 
 const isPact = ({ root }: Source): boolean =>
@@ -96,57 +94,11 @@ export async function loadDocument(spec: Spec, options: LoadOptions = {}): Promi
   });
   for (const source of [files.entry, ...files.sources()])
     source.masking = standsFor?.masking ?? { mask: options.mask, unmask: options.unmask };
+  options.onSources?.(files.sources());
   return isPact(files.entry) ? files.entry : readApi(files, warn, format);
 }
 
 function isBlueprint(text: string, { pathname }: URL): boolean {
   if (/^\s*[{[]/.test(text) || /^["']?(openapi|swagger|paths)["']? *:/m.test(text)) return false;
   return /\.apib$/i.test(pathname) || /^FORMAT: *1A|^[+*-] Response \d{3}/m.test(text);
-}
-
-function readApi(files: SpecFiles, warn: Warn, format?: Api['format']): Api {
-  const at = rootOf(files.entry);
-  const reader: Reader = { files, warn, version: versionOf(at, warn), schemas: new Map() };
-  if (!isRecord(own(at.value, 'info'))) warn('spec-structure', at, 'the document has no info');
-  const securitySchemes = readSecuritySchemes(reader);
-  const operations = readOperations(reader, securitySchemes);
-  return {
-    title: textAt(child(at, 'info'), 'title') ?? files.entry.name,
-    format: format ?? (reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3'),
-    at,
-    operations,
-    readUnused: () => readUnused(reader, operations),
-    securitySchemes,
-    openBases: readOpenBases(at),
-    follow: (place) => follow(reader, place) ?? place,
-    warn,
-  };
-}
-
-function versionOf(root: Place, warn: Warn): Reader['version'] {
-  const key = own(root.value, 'openapi') === undefined ? 'swagger' : 'openapi';
-  const declared = textAt(root, key)?.trim();
-  const refuse = (at: Place, cause: string): TrothError => {
-    const location = locate(at);
-    return new TrothError('spec-unreadable', `${formatLocation(location)}${location.line ? ':1' : ''}: ${cause}`);
-  };
-  if (declared === undefined) {
-    if (!isRecord(own(root.value, 'paths'))) {
-      const cause = root.value === undefined ? 'the file is empty' : 'it has no "openapi", "swagger" or "paths" key';
-      throw refuse(
-        root,
-        `not an API description: ${cause}. Give an OpenAPI or Swagger document, a Postman collection, an API Blueprint or a pact.`,
-      );
-    }
-    const guess = ['definitions', 'basePath', 'produces'].some((name) => own(root.value, name)) ? '2.0' : '3.0';
-    warn('spec-structure', root, `the document names no "openapi" version; it is read as ${guess}`);
-    return guess;
-  }
-  const [, major, minor = '0'] = /^v?(\d+)(?:\.(\d+))?/.exec(declared) ?? [];
-  if (major === '2') return '2.0';
-  if (major !== '3') {
-    throw refuse(child(root, key), `version ${declared} is not supported. Use Swagger 2.0 or OpenAPI 3.0 to 3.2.`);
-  }
-  if (Number(minor) > 2) warn('spec-structure', child(root, key), `version ${declared} is read as 3.2`);
-  return minor === '0' ? '3.0' : minor === '1' ? '3.1' : '3.2';
 }

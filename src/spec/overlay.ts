@@ -1,8 +1,9 @@
 import type * as JsonPath from 'json-p3';
 import { messageOf, TrothError } from '../support/errors.js';
 import { parseJson, stringifyJson } from '../support/json.js';
-import { lazyPackage, once } from '../support/memo.js';
+import { once } from '../support/memo.js';
 import { MAX_NESTING } from '../support/nesting.js';
+import { lazyPackage } from '../support/runtime.js';
 import { type Fields, isRecord, own, setOwn, toArray } from '../support/values.js';
 import { child, elements, formatLocation, locate, type Place, rootOf, type Source, textAt } from './place.js';
 import type { Warn } from './warnings.js';

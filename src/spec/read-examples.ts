@@ -1,5 +1,5 @@
 import { isRecord, own } from '../support/values.js';
-import { fileOf } from './files.js';
+import { fileOf } from './file-of.js';
 import type { Example } from './model.js';
 import { child, elements, members, type Place } from './place.js';
 import { asDeclaredType } from './read-scalars.js';

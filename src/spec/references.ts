@@ -2,7 +2,8 @@ import { memoByObject } from '../support/memo.js';
 import { percentDecode } from '../support/percent.js';
 import { splitPointer } from '../support/pointer.js';
 import { isRecord, own } from '../support/values.js';
-import { fileOf, type SpecFiles } from './files.js';
+import { fileOf } from './file-of.js';
+import type { SpecFiles } from './files.js';
 import { child, elements, members, type Place, rootOf, type Source } from './place.js';
 
 const MAX_CHAIN = 50;

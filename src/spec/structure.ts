@@ -1,8 +1,9 @@
 import type SwaggerParser from '@apidevtools/swagger-parser';
 import type { ErrorObject } from 'ajv';
 import type { OpenAPI } from 'openapi-types';
-import { getOrCreate, lazyPackage } from '../support/memo.js';
+import { getOrCreate } from '../support/memo.js';
 import { splitPointer } from '../support/pointer.js';
+import { lazyPackage } from '../support/runtime.js';
 import { listOf } from '../support/text.js';
 import { isRecord, own } from '../support/values.js';
 import { type Api, labelOf } from './model.js';

@@ -1,9 +1,10 @@
 import type * as Yaml from 'js-yaml';
 import { messageOf } from '../support/errors.js';
 import { exactInteger, stringifyJson } from '../support/json.js';
-import { lazyPackage, once } from '../support/memo.js';
+import { once } from '../support/memo.js';
 import { MAX_NESTING } from '../support/nesting.js';
 import { splitPointer } from '../support/pointer.js';
+import { lazyPackage } from '../support/runtime.js';
 import { refuseAliasBomb } from './limits.js';
 import { positionsIn, unreadableAt } from './lines.js';
 import type { Source } from './place.js';

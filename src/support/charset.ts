@@ -1,26 +1,22 @@
-import { isUtf8 } from 'node:buffer';
-import type Iconv from 'iconv-lite';
-import { lazyPackage } from './memo.js';
-
-const iconv = lazyPackage<typeof Iconv>('iconv-lite');
+import { charsets, isUtf8 } from './runtime.js';
 
 function isUtf8Name(charset: string | undefined): charset is undefined {
   return charset === undefined || /^(utf-?8|us-ascii)$/i.test(charset);
 }
 
 export function isKnownCharset(charset: string | undefined): boolean {
-  return isUtf8Name(charset) || iconv().encodingExists(charset);
+  return isUtf8Name(charset) || charsets.has(charset);
 }
 
 /** Decodes bytes and drops a byte-order mark. An unknown charset is read as UTF-8. */
 export function decodeText(bytes: Buffer, charset?: string): string {
-  if (!isUtf8Name(charset) && iconv().encodingExists(charset)) return iconv().decode(bytes, charset);
+  if (!isUtf8Name(charset) && charsets.has(charset)) return charsets.decode(bytes, charset);
   const text = bytes.toString('utf8');
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
 }
 
 export function encodeText(text: string, charset?: string): Buffer {
-  return !isUtf8Name(charset) && iconv().encodingExists(charset) ? iconv().encode(text, charset) : Buffer.from(text);
+  return !isUtf8Name(charset) && charsets.has(charset) ? charsets.encode(text, charset) : Buffer.from(text);
 }
 
 /** The charset of a file that declares none. As in YAML 1.2, zero bytes give away UTF-16 and UTF-32. */

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type * as Tinyglobby from 'tinyglobby';
-import { lazyPackage } from './memo.js';
+import { lazyPackage } from './runtime.js';
 
 const tinyglobby = lazyPackage<typeof Tinyglobby>('tinyglobby');
 

@@ -2,7 +2,7 @@ import Module from 'node:module';
 import { dirname } from 'node:path';
 import type * as Jiti from 'jiti';
 import { readNamedText } from './files.js';
-import { lazyPackage } from './memo.js';
+import { lazyPackage } from './runtime.js';
 
 /** The parts of Node's CommonJS loader that every `require` hook relies on. */
 interface LoadableModule extends Module {

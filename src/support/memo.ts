@@ -1,21 +1,9 @@
-import { runInThisContext } from 'node:vm';
-
 export function once<T>(compute: () => T): () => T {
   let box: { value: T } | undefined;
   return () => {
     box ??= { value: compute() };
     return box.value;
   };
-}
-
-/** Node's own `require`. Jest puts in its place one that cannot load an ES module. */
-const nativeRequire = once(() =>
-  (runInThisContext('process') as NodeJS.Process).getBuiltinModule('node:module').createRequire(import.meta.url),
-);
-
-/** Loads a package on first use, so that start-up pays only for what a run needs. */
-export function lazyPackage<T>(name: string): () => T {
-  return once(() => nativeRequire()(name) as T);
 }
 
 /** Caches a result for as long as its argument lives. */

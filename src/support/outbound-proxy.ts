@@ -7,8 +7,8 @@ import { urlToHttpOptions } from 'node:url';
 import type * as ProxyAgent from 'https-proxy-agent';
 import { TrothError } from './errors.js';
 import { isLoopback } from './loopback.js';
-import { lazyPackage } from './memo.js';
 import { percentDecode } from './percent.js';
+import { lazyPackage } from './runtime.js';
 
 export interface OutboundProxy {
   url: URL;

@@ -1,7 +1,12 @@
 import type { Call, Fault, Match, OverrideData, ReplyOptions, SeenRequest, StatedReply } from './test-api.js';
-import type { OperationOf, RequestBody, ResponseBody, Stated, StatusOf } from './typed-paths.js';
+import type { OperationOf, ParametersOf, RequestBody, ResponseBody, Stated, StatusOf } from './typed-paths.js';
 
-type Asked<Operation> = SeenRequest<RequestBody<Operation>>;
+type Asked<Operation> = SeenRequest<
+  RequestBody<Operation>,
+  ParametersOf<Operation, 'path'>,
+  ParametersOf<Operation, 'query'>
+>;
+type Made<Operation> = Call<RequestBody<Operation>, ParametersOf<Operation, 'path'>, ParametersOf<Operation, 'query'>>;
 type Soon<Value> = Value | Promise<Value>;
 type ReplyFor<Operation> = {
   [Status in StatusOf<Operation>]: StatedReply<Status, Stated<ResponseBody<Operation, Status>>>;
@@ -13,7 +18,7 @@ type BodyFor<Operation, Status extends number> =
     : Stated<ResponseBody<Operation, Status>>;
 
 export type MatchFor<Paths, Ids, Name> = Match | ((request: Asked<OperationOf<Paths, Ids, Name>>) => unknown);
-export type CallOf<Paths, Ids, Name> = Call<RequestBody<OperationOf<Paths, Ids, Name>>>;
+export type CallOf<Paths, Ids, Name> = Made<OperationOf<Paths, Ids, Name>>;
 
 /** What `on` gives. Its methods may come in any order. */
 export interface Override<Operation = unknown> {

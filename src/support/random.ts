@@ -37,3 +37,6 @@ export function createRandom(seed: string | number): Random & { restart(seed: nu
 export function freshSeed(): string {
   return Math.floor(Math.random() * 36 ** 6).toString(36);
 }
+
+/** `crypto.randomUUID` is missing on pages that are not served securely. */
+export const randomName = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');

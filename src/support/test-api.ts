@@ -1,14 +1,14 @@
 // What tests see of traffic and state. These types name nothing of Node's, because `troth/client` shares them.
 
 /** A request, with each documented part read as its schema's type. */
-export interface SeenRequest<Body = unknown> {
+export interface SeenRequest<Body = unknown, Params = unknown, Query = unknown> {
   method: string;
   /** The path and the query, as they were sent. */
   url: string;
   path: string;
   /** The path parameters. */
-  params: Record<string, unknown>;
-  query: Record<string, unknown>;
+  params: Params & Record<string, unknown>;
+  query: Query & Record<string, unknown>;
   /** Names are in lower case. */
   headers: Record<string, string>;
   cookies: Record<string, string>;
@@ -38,11 +38,11 @@ export const FAULTS = ['reset', 'hang', 'truncate', 'trickle'] as const;
 export type Fault = (typeof FAULTS)[number];
 
 /** One exchange that a mock has seen. */
-export interface Call<Body = unknown> {
+export interface Call<Body = unknown, Params = unknown, Query = unknown> {
   /** `GET /orders/{orderId}`; absent when none matched. */
   operation?: string;
   operationId?: string;
-  request: SeenRequest<Body>;
+  request: SeenRequest<Body, Params, Query>;
   /** Absent when a fault left no answer. */
   response?: { status: number; headers: Record<string, string>; body: unknown };
   fault?: Fault;
@@ -70,6 +70,8 @@ export interface ReplyOptions {
   headers?: Record<string, unknown>;
   /** The name of the spec's example to send, or to lay the body over. */
   example?: string;
+  /** How many records the answer's list has: 0 for an empty screen, 100 for a full one. */
+  items?: number;
   /** Sends the body as it is, with nothing filled in. */
   exact?: boolean;
   /** Sends it even if the spec forbids it. */
@@ -103,6 +105,9 @@ export interface WaitOptions {
   /** Waits for the second call, the third… */
   count?: number;
 }
+
+/** Of the overrides file. */
+export const OVERRIDES_VERSION = 1;
 
 export const SANDBOX_HEADER = 'Troth-Sandbox';
 

@@ -1,5 +1,5 @@
 import type * as Levenshtein from 'fastest-levenshtein';
-import { lazyPackage } from './memo.js';
+import { lazyPackage } from './runtime.js';
 
 const levenshtein = lazyPackage<typeof Levenshtein>('fastest-levenshtein');
 

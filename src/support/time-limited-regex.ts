@@ -1,13 +1,10 @@
-import { createContext, Script } from 'node:vm';
-import { once } from './memo.js';
 import { safeLengthFor } from './pattern-cost.js';
+import { runWithin } from './runtime.js';
 
 const MATCH_LIMIT_MS = 250;
 /** What is left for a match once the pattern has used up that time on other texts of the same message. */
 const LEAST_LIMIT_MS = 10;
 const MAX_LOST_MS = 750;
-
-const sandbox = once(() => ({ script: new Script('match()'), context: createContext({}) }));
 
 /** A pattern can backtrack for years on a text that it does not match, so a match that takes too long counts as none. */
 export class TimeLimitedRegExp extends RegExp {
@@ -29,11 +26,9 @@ export class TimeLimitedRegExp extends RegExp {
   }
 
   #matchesInTime(text: string): boolean {
-    const { script, context } = sandbox();
-    context.match = (): boolean => super.test(text);
     try {
       const timeout = Math.ceil(Math.max(LEAST_LIMIT_MS, MATCH_LIMIT_MS - this.#lostMs));
-      return script.runInContext(context, { timeout }) === true;
+      return runWithin(timeout, () => super.test(text));
     } catch {
       return false;
     }

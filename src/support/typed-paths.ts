@@ -32,9 +32,12 @@ export type OperationOf<Paths, Ids, Name> = Name extends keyof Ids
 
 type ContentOf<Message> = Message extends { content: infer Content } ? Content[keyof Content] : undefined;
 
+/** Any server may answer so, whatever its spec lists. */
+type ServerFailure = 500 | 501 | 502 | 503 | 504;
+
 export type StatusOf<Operation> = Operation extends { responses: infer Responses }
   ? keyof Responses extends number
-    ? keyof Responses
+    ? keyof Responses | ServerFailure
     : number
   : number;
 
@@ -47,11 +50,21 @@ export type ResponseBody<Operation, Status extends number> = Operation extends {
       ? ContentOf<Responses[RangeOf<Status>]>
       : Responses extends { default: infer Fallback }
         ? ContentOf<Fallback>
-        : never
+        : Status extends ServerFailure
+          ? unknown
+          : never
   : unknown;
 
 export type RequestBody<Operation> = Operation extends { responses: unknown; requestBody?: infer Body }
   ? ContentOf<NonNullable<Body>>
+  : unknown;
+
+export type ParametersOf<Operation, Place extends 'path' | 'query'> = Operation extends {
+  parameters: { [P in Place]?: infer Values };
+}
+  ? [NonNullable<Values>] extends [never]
+    ? unknown
+    : NonNullable<Values>
   : unknown;
 
 /** A Pact matcher, with its example. */

@@ -68,3 +68,9 @@ export function minBy<T>(items: Iterable<T>, cost: (item: T) => number): T | und
   }
   return best;
 }
+
+// A test runner may have several realms, and `instanceof` knows only one.
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+export const isDate = (value: unknown): value is Date => tagOf(value) === 'Date';
+export const isRegExp = (value: unknown): value is RegExp => tagOf(value) === 'RegExp';
+export const isPromise = (value: unknown): value is Promise<unknown> => tagOf(value) === 'Promise';

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { targetUrl } from '../http/target.js';
-import { filesNamedBy, readPact } from '../pact/read.js';
+import { filesNamedBy } from '../pact/load.js';
+import { readPact } from '../pact/read.js';
 import type { VerifyEvent } from '../report/result.js';
 import { loadDocument, type Spec } from '../spec/load.js';
 import type { Api } from '../spec/model.js';

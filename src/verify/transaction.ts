@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { writeBody } from '../http/body.js';
 import { exampleValue } from '../http/examples.js';
 import { isRange } from '../http/media-type.js';
@@ -14,6 +13,7 @@ import { stringifyJson } from '../support/json.js';
 import { once } from '../support/memo.js';
 import { percentEncode } from '../support/percent.js';
 import { createRandom } from '../support/random.js';
+import { isUtf8 } from '../support/runtime.js';
 import { VERSION } from '../support/version.js';
 import { setBodyField, setHeader, setParameter } from './edit.js';
 import type { ExpectedResponse, Transaction, TransactionMessage } from './hooks/types.js';

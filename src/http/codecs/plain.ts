@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { fromText } from '../../schema/coerce.js';
 import { describesBytes, isBinary, variantsOf } from '../../schema/shape.js';
 import type { Schema } from '../../spec/schema.js';
@@ -6,6 +5,7 @@ import { parseYaml, writeYaml } from '../../spec/yaml-source.js';
 import { decodeText, encodeText } from '../../support/charset.js';
 import { messageOf } from '../../support/errors.js';
 import { parseJson, stringifyJson, tryParseJson } from '../../support/json.js';
+import { isUtf8 } from '../../support/runtime.js';
 import { isRecord, own, toArray, unique } from '../../support/values.js';
 import type { BodyFormat, Codec, Decoded, Encoded } from '../decoded.js';
 import { charsetOf, isRange, kindOf, parseMediaType } from '../media-type.js';

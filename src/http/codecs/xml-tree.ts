@@ -1,8 +1,9 @@
 import type * as FastXml from 'fast-xml-parser';
 import { messageOf } from '../../support/errors.js';
 import { escapeMarkup } from '../../support/markup.js';
-import { lazyPackage, once } from '../../support/memo.js';
+import { once } from '../../support/memo.js';
 import { MAX_NESTING } from '../../support/nesting.js';
+import { lazyPackage } from '../../support/runtime.js';
 import { isRecord, toArray } from '../../support/values.js';
 
 export interface Element {

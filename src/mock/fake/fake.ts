@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { inferenceLines } from '../../resources/crud/describe.js';
 import { generateRecords } from '../../resources/crud/seed.js';
 import { copyStore } from '../../resources/crud/store.js';
@@ -10,22 +9,18 @@ import {
   refuseUnknownSteps,
   stepsOf,
 } from '../../resources/model.js';
-import { readDataFile } from '../../spec/data-file.js';
-import { readJsonSource } from '../../spec/json-source.js';
 import type { Api, Operation } from '../../spec/model.js';
 import type { Source } from '../../spec/place.js';
 import { TrothError } from '../../support/errors.js';
-import { readNamedFile } from '../../support/files.js';
 import { memoByObject } from '../../support/memo.js';
 import { listOf } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
 import { dataOptionsOf } from '../data.js';
-import type { Mount } from '../mounts.js';
-import type { MockEvent, MockOptions } from '../options.js';
+import { diskOf } from '../host.js';
 import type { Sandbox } from '../sandbox.js';
-import { createSaver } from './saver.js';
+import type { Stage } from '../visit.js';
 import { type FakeState, readState, storeOf } from './state.js';
-import { applyChanges, splitChanges } from './state-changes.js';
+import { applyChanges } from './state-changes.js';
 
 /** The state behind a mock: the inferred collections, a user's model, or both. */
 export interface Fake {
@@ -43,13 +38,6 @@ export interface Fake {
 
 const SEEDED_EPOCH = Date.UTC(2025, 0, 1);
 
-/** A file of records or of a saved state, with the lines of changes that a large one may end in. */
-function readStateFile(path: string, option: string): { source: Source; lines: string[] } {
-  // Lines of changes are Troth's own, and so UTF-8, even if a kill has cut the last in the middle of a character.
-  const { whole, lines = [] } = splitChanges(readNamedFile(path, option).toString()) ?? {};
-  return { source: whole === undefined ? readDataFile(path, option) : readJsonSource(whole, path, path), lines };
-}
-
 /** The file will be written over, so it must be one that Troth wrote. */
 function refuseForeign({ root, name }: Source): void {
   const isSaved = isRecord(root) && 'version' in root && ('collections' in root || Number(root.version) !== 1);
@@ -61,19 +49,15 @@ function refuseForeign({ root, name }: Source): void {
 }
 
 /** Nothing when the options ask for no state. */
-export async function openFake(
-  mounts: Mount[],
-  options: MockOptions,
-  main: Sandbox,
-  emit: (event: MockEvent) => void,
-): Promise<Fake | undefined> {
+export async function openFake({ mounts, options, host, emit, sandboxes: { main } }: Stage): Promise<Fake | undefined> {
   const { data, records, state: file, seed } = options;
   const needsRecords = data !== undefined || records !== undefined;
   const isStateful = options.stateful ?? (needsRecords || (file !== undefined && !options.model));
   if (!isStateful && (needsRecords || (file !== undefined && !options.model)))
     throw new TrothError('usage', '--data, --records and --state need the stateful mock. Leave out --no-stateful.');
   if (!isStateful && !options.model) return undefined;
-  const model: Model | undefined = options.model ? await loadModel(options.model) : undefined;
+  const importFile = (path: string, option: string): Promise<unknown> => diskOf(host, path).importDefault(path, option);
+  const model: Model | undefined = options.model ? await loadModel(options.model, importFile) : undefined;
   if (model)
     refuseUnknownSteps(
       model,
@@ -82,7 +66,7 @@ export async function openFake(
   const steps = memoByObject((api: Api) => model && stepsOf(model, api));
   const timeIn: Fake['timeIn'] = ({ writes }) => (seed === undefined ? Date.now() : SEEDED_EPOCH + writes * 1000);
   const read = (given: unknown, option: string): FakeState => {
-    const { source, lines = [] } = typeof given === 'string' ? readStateFile(given, option) : {};
+    const { source, lines = [] } = typeof given === 'string' ? diskOf(host, given).readState(given, option) : {};
     if (source && option === '--state') refuseForeign(source);
     const content = source ? (source.root ?? (option === '--state' ? {} : undefined)) : given;
     const state = { ...readState(mounts, content, timeIn({ writes: 0 }), source), writes: 0 };
@@ -107,13 +91,13 @@ export async function openFake(
   const saver =
     file === undefined
       ? undefined
-      : createSaver(
+      : diskOf(host, file).createSaver(
           file,
           () => stateOf(main),
           (message) => emit({ type: 'save-failed', message }),
         );
   const onChange: Fake['onChange'] = (sandbox) => void (sandbox === main && saver?.soon());
-  if (file !== undefined && existsSync(file)) main.state = withModel(read(file, '--state'));
+  if (file !== undefined && diskOf(host, file).exists(file)) main.state = withModel(read(file, '--state'));
   saver?.start();
   return {
     isStateful,

@@ -1,7 +1,8 @@
 // Signs and reads the OAuth server's codes and tokens. Each carries all that is known of it, so nothing is stored.
 import { checkPrimeSync, createHash, createPrivateKey, createPublicKey, type JsonWebKey } from 'node:crypto';
 import type * as Jose from 'jose';
-import { lazyPackage, once } from '../../support/memo.js';
+import { once } from '../../support/memo.js';
+import { lazyPackage } from '../../support/runtime.js';
 
 const jose = lazyPackage<typeof Jose>('jose');
 

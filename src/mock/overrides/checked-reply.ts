@@ -1,4 +1,3 @@
-import { validateHeaderName } from 'node:http';
 import { strayFields } from '../../check/stray-fields.js';
 import { exampleOf, isMatcher } from '../../pact/extract.js';
 import { breachLines, contractError } from '../../report/contract-error.js';
@@ -11,7 +10,9 @@ import { isRecord } from '../../support/values.js';
 import { type Composed, compose } from '../compose.js';
 import type { Occasion } from '../render.js';
 
-const REPLY_KEYS = ['status', 'body', 'headers', 'example', 'exact', 'unchecked'];
+const REPLY_KEYS = ['status', 'body', 'headers', 'example', 'items', 'exact', 'unchecked'];
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const MAX_ITEMS = 1000;
 const MAX_DEPTH = 200;
 
 /** A copy as JSON would have it, except that `undefined`, bigints and bytes stay. */
@@ -39,16 +40,19 @@ export function readReply(given: unknown): StatedReply {
   const { status, headers, body, ...rest } = refuseUnknownKeys(given, REPLY_KEYS, 'A reply');
   if (status !== undefined && !(Number.isInteger(status) && Number(status) >= 200 && Number(status) <= 599))
     throw new TrothError('usage', `The status must be a number from 200 to 599, not ${JSON.stringify(status)}.`);
+  const { items } = rest;
+  if (items !== undefined && !(Number.isInteger(items) && Number(items) >= 0 && Number(items) <= MAX_ITEMS))
+    throw new TrothError('usage', `items must be a whole number from 0 to ${MAX_ITEMS}, not ${JSON.stringify(items)}.`);
+  if (items !== undefined && (body !== undefined || rest.exact))
+    throw new TrothError(
+      'usage',
+      'items makes the body, so leave out "body" and "exact". To state the records, give a list.',
+    );
   if (headers !== undefined && !isRecord(headers))
     throw new TrothError('usage', 'The headers must be an object of names and values.');
   const plainHeaders = plain(headers);
-  for (const name of Object.keys(plainHeaders ?? {})) {
-    try {
-      validateHeaderName(name);
-    } catch {
-      throw new TrothError('usage', `"${printable(name)}" cannot be the name of a header.`);
-    }
-  }
+  const wrong = Object.keys(plainHeaders ?? {}).find((name) => !HEADER_NAME.test(name));
+  if (wrong !== undefined) throw new TrothError('usage', `"${printable(wrong)}" cannot be the name of a header.`);
   return {
     ...rest,
     status,

@@ -2,12 +2,11 @@ import { importDefault, isScript, readDataFile } from '../../spec/data-file.js';
 import { messageOf, TrothError } from '../../support/errors.js';
 import { checkVersion } from '../../support/format-version.js';
 import { refuseUnknownKeys } from '../../support/keys.js';
+import { OVERRIDES_VERSION } from '../../support/test-api.js';
 import { plural } from '../../support/text.js';
 import { createWatcher } from '../../support/watch.js';
 import type { MockEvent } from '../options.js';
 import type { Rule } from './rule.js';
-
-const VERSION = 1;
 
 export interface OverridesFile {
   /** The newest, which is the last in the file, comes first. */
@@ -22,8 +21,8 @@ async function readRules(path: string, read: (data: unknown) => Rule): Promise<R
   const whole = Array.isArray(content)
     ? { overrides: content }
     : refuseUnknownKeys(content, ['version', 'overrides'], path);
-  const [version, overrides] = [whole.version ?? VERSION, whole.overrides ?? []];
-  checkVersion(version, VERSION, path);
+  const [version, overrides] = [whole.version ?? OVERRIDES_VERSION, whole.overrides ?? []];
+  checkVersion(version, OVERRIDES_VERSION, path);
   if (!Array.isArray(overrides)) throw new TrothError('usage', `${path}: "overrides" must be a list.`);
   const rules = overrides.map((data, index) => {
     try {

@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { textOf } from '../../http/pairs.js';
 import { extract, isMatcher } from '../../pact/extract.js';
 import { matchJson } from '../../pact/match/json.js';
@@ -6,7 +5,7 @@ import { stringifyJson } from '../../support/json.js';
 import { joinPointer } from '../../support/pointer.js';
 import { isAbsent, type Match, type SeenRequest } from '../../support/test-api.js';
 import { shorten } from '../../support/text.js';
-import { deepEqual, isRecord, own, toArray } from '../../support/values.js';
+import { deepEqual, isDate, isPromise, isRecord, isRegExp, own, toArray } from '../../support/values.js';
 
 export type Matcher = Match | ((request: SeenRequest) => unknown);
 
@@ -36,9 +35,8 @@ function missesOf(part: keyof Match, pointer: string, wanted: unknown, got: unkn
     }));
   }
   if (typeof wanted === 'function') return unless(wanted(got), 'what its function accepts');
-  if (types.isRegExp(wanted))
-    return unless(got !== undefined && textOf(got).search(wanted) >= 0, `a match for ${wanted}`);
-  if (types.isDate(wanted)) return unless(Date.parse(String(got)) === wanted.getTime(), wanted.toISOString());
+  if (isRegExp(wanted)) return unless(got !== undefined && textOf(got).search(wanted) >= 0, `a match for ${wanted}`);
+  if (isDate(wanted)) return unless(Date.parse(String(got)) === wanted.getTime(), wanted.toISOString());
   if (ArrayBuffer.isView(wanted))
     return unless(ArrayBuffer.isView(got) && Buffer.compare(wanted as Buffer, got as Buffer) === 0, 'other bytes');
   if (Array.isArray(wanted)) {
@@ -64,7 +62,7 @@ function missesOf(part: keyof Match, pointer: string, wanted: unknown, got: unkn
 export function missesFor(match: Matcher, request: SeenRequest): Miss[] {
   if (typeof match === 'function') {
     const verdict = match(request);
-    if (types.isPromise(verdict)) throw new Error('a match must answer at once, and cannot be async');
+    if (isPromise(verdict)) throw new Error('a match must answer at once, and cannot be async');
     return verdict ? [] : [{ part: 'body', pointer: '', wanted: '' }];
   }
   return MATCH_PARTS.flatMap((part) =>

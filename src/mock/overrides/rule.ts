@@ -13,6 +13,8 @@ import { readTarget, type Target } from './target.js';
 /** An override that is in force. */
 export interface Rule extends Pick<OverrideData, 'times' | 'delay' | 'rate' | 'fail' | 'duration'> {
   id: number;
+  /** As it was given. */
+  data: Partial<OverrideData>;
   target: Target;
   given?: ProviderState[];
   reply?: StatedReply | ((request: SeenRequest) => unknown);
@@ -59,13 +61,17 @@ function readState(given: unknown): ProviderState {
   );
 }
 
+/** Any operation can answer so, which saves trying them all. */
+const isBareFailure = ({ status = 0, ...rest }: StatedReply): boolean =>
+  status >= 500 && Object.values(rest).every((value) => value === undefined);
+
 /** Checks an override's form, and its reply against the spec. */
 export function readRule(mounts: Mount[], options: MockOptions, id: number, given: unknown): Rule {
   const data = refuseUnknownKeys(given, KEYS, 'An override') as Partial<OverrideData>;
   const { times, delay, rate, fail, duration } = data;
   const { mount, operation, ...target } = readTarget(mounts, data.operation, data.match);
   checkTiming(data);
-  if ((mount ? [mount] : mounts).every(({ pact }) => pact))
+  if ((mount ? [mount] : mounts).every(({ stub }) => stub))
     throw new TrothError(
       'usage',
       'A pact is served as it is, and takes no overrides. Mock the spec to set up other answers.',
@@ -88,7 +94,7 @@ export function readRule(mounts: Mount[], options: MockOptions, id: number, give
     const reading = { operation, query: [], parameters: new Map(), findings: [] };
     const known = typeof reply.body === 'function' ? { ...reply, body: undefined, exact: false } : reply;
     status = checkedReply({ api: mount.api, operation, reading, options }, '', known).reply.status;
-  } else if (typeof reply === 'object' && !reply.unchecked) {
+  } else if (typeof reply === 'object' && !reply.unchecked && !isBareFailure(reply)) {
     for (const { api } of mounts)
       for (const each of api.operations)
         checkedReply(
@@ -99,6 +105,7 @@ export function readRule(mounts: Mount[], options: MockOptions, id: number, give
   }
   return {
     id,
+    data: { ...data },
     target,
     given: toArray<unknown>(data.given).map(readState),
     times,

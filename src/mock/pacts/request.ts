@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { writeBody } from '../../http/body.js';
 import { kindOf, parseMediaType } from '../../http/media-type.js';
 import { fromHeaderText, headerOf, splitUrl } from '../../http/message.js';
@@ -10,6 +9,7 @@ import { readQuery } from '../../pact/read.js';
 import { tryParseJson } from '../../support/json.js';
 import { percentEncode } from '../../support/percent.js';
 import { escapeRegExp } from '../../support/regex.js';
+import { isUtf8 } from '../../support/runtime.js';
 import type { Match } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import type { Visit } from '../visit.js';

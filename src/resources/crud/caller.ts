@@ -59,7 +59,7 @@ export function namesInCredentials({ headers }: SeenRequest): string[] {
   if (/^basic$/i.test(scheme))
     return Buffer.from(credentials, 'base64').toString().split(':').slice(0, 1).filter(Boolean);
 
-  const claims = tryParseJson(Buffer.from(credentials.split('.')[1] ?? '', 'base64url').toString())?.value;
+  const claims = tryParseJson(Buffer.from(credentials.split('.')[1] ?? '', 'base64').toString())?.value;
   const [email, handle] = [own(claims, 'email'), own(claims, 'preferred_username')];
   if (typeof email !== 'string') return [];
   // That server makes up such an address for one who logs in by name.

@@ -3,7 +3,7 @@ import { propertiesOf } from '../../schema/layout.js';
 import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Schema } from '../../spec/schema.js';
-import { lazyPackage } from '../../support/memo.js';
+import { lazyPackage } from '../../support/runtime.js';
 import { deepEqual, type Fields, isRecord, own, setOwn } from '../../support/values.js';
 import { type Schemas, statedPart } from './server-fields.js';
 import type { Row } from './store.js';

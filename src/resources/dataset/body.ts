@@ -36,6 +36,8 @@ export interface Question {
   inputs: Fields;
   /** For the links of a page. */
   url: string;
+  /** How many records a list is to have, all on one page unless the request gives a size. */
+  listSize?: number;
 }
 
 export interface Imagined extends Generated {
@@ -93,7 +95,7 @@ function imaginedList(
   const { view, plan, role } = scene;
   const { list, record, wrapper, path } = view;
   if (!plan || !list) return undefined;
-  const page = imaginedPage(dataset, scene, home, plan, question.inputs, lineageOf(scene, question));
+  const page = imaginedPage(dataset, scene, home, plan, question, lineageOf(scene, question));
 
   const item = itemSchemaOf(list) ?? { at: list.at };
   const items = page.rows.map(({ record: identity }) => {
@@ -102,7 +104,7 @@ function imaginedList(
     return wrapper === undefined ? value : around(dataset, item, record, value, identity.noun).value;
   });
   const whole = around(dataset, schema, list, items, role.resource.noun);
-  if (!whole.valid && !isJustPastEnd(page)) return undefined;
+  if (!whole.valid && !isJustPastEnd(page) && question.listSize === undefined) return undefined;
   return {
     value: withPageFacts(schema, withoutErrors(schema, whole.value), path, page, question.url),
     valid: whole.valid,
@@ -151,7 +153,7 @@ export function imaginedBody(
 ): Imagined {
   const { home, view, plan } = scene;
   const { dynamic, tuning } = dataset.options;
-  const usesExamples = !dynamic || !!tuning?.useExamplesValue;
+  const usesExamples = (!dynamic || !!tuning?.useExamplesValue) && question.listSize === undefined;
   const isListWritten =
     !!plan && !!view.list && hasSample(view.list) && sentFor(question.inputs, plan.controls.size) === undefined;
   const isExample =

@@ -5,12 +5,13 @@ import type { Identity } from '../../schema/generate/run.js';
 import { propertiesOf } from '../../schema/layout.js';
 import { shapeOf, typesOf } from '../../schema/shape.js';
 import { hashText } from '../../support/random.js';
-import { type Fields, isRecord, own, setOwn } from '../../support/values.js';
+import { isRecord, own, setOwn } from '../../support/values.js';
 import type { Resource } from '../graph.js';
 import { isPaged, type ListPlan, sentFor } from '../lists/controls.js';
 import { type Page, pageOf } from '../lists/page.js';
 import { conditionsOf, type Listed, sorted, sortKeysOf } from '../lists/select.js';
 import { recordView } from '../views.js';
+import type { Question } from './body.js';
 import {
   DATASET_SIZE,
   type Dataset,
@@ -81,7 +82,7 @@ export function imaginedPage(
   { view }: Scene,
   home: Resource,
   plan: ListPlan,
-  inputs: Fields,
+  { inputs, listSize }: Pick<Question, 'inputs' | 'listSize'>,
   under: Lineage,
 ): Page<Entry> {
   const { minItems = 0, maxItems = Infinity } = view.list ? shapeOf(view.list) : {};
@@ -89,10 +90,13 @@ export function imaginedPage(
   const tuned = dynamic
     ? Math.max(tuning?.minItems ?? 0, Math.min(FIRST_PAGE, tuning?.maxItems ?? Infinity))
     : FIRST_PAGE;
-  const usualSize = Math.min(Math.max(tuned, minItems), maxItems);
-  let entries = entriesUnder(dataset, home, isPaged(plan) ? Math.max(DATASET_SIZE, usualSize) : usualSize, under);
+  const usualSize = Math.min(listSize ?? Math.max(tuned, minItems), maxItems);
+  let entries =
+    listSize === undefined
+      ? entriesUnder(dataset, home, isPaged(plan) ? Math.max(DATASET_SIZE, usualSize) : usualSize, under)
+      : entriesOf(dataset, home, listSize, under);
 
-  for (const { reads, holds } of conditionsOf(plan, inputs, view.record, [])) {
+  for (const { reads, holds } of listSize === undefined ? conditionsOf(plan, inputs, view.record, []) : []) {
     fillFields(dataset, home, entries, reads);
     const meeting = entries.filter(({ fields }) => holds(fields));
     if (meeting.length >= Math.max(1, minItems)) entries = meeting;
@@ -106,7 +110,7 @@ export function imaginedPage(
     ...(isIdBesideKey ? ['id'] : []),
   ]);
   return pageOf(plan, inputs, sorted(plan, inputs, entries), {
-    usualSize: isPaged(plan) ? usualSize : Infinity,
+    usualSize: isPaged(plan) && usualSize > 0 ? usualSize : Infinity,
     maxItems,
   });
 }

@@ -1,5 +1,5 @@
-import { STATUS_CODES } from 'node:http';
 import type { Schema } from '../../spec/schema.js';
+import { statusText } from '../../support/runtime.js';
 import { accepts } from '../validate.js';
 import { byLastWords } from './names.js';
 import { NONE, type Run, type Slot } from './run.js';
@@ -17,6 +17,6 @@ const candidatesFor = byLastWords<(status: number, phrase: string) => unknown[]>
 /** In the body of an error, the fields that tell of it agree with its status. */
 export function fromErrorStatus({ errorStatus, direction }: Run, schema: Schema, { name, depth }: Slot): unknown {
   const candidates =
-    errorStatus && depth <= MAX_DEPTH ? candidatesFor(name)?.(errorStatus, STATUS_CODES[errorStatus] ?? 'Error') : [];
+    errorStatus && depth <= MAX_DEPTH ? candidatesFor(name)?.(errorStatus, statusText(errorStatus) ?? 'Error') : [];
   return candidates?.find((value) => accepts(schema, value, direction)) ?? NONE;
 }

@@ -1,9 +1,9 @@
-import { types } from 'node:util';
 import type { Faker } from '@faker-js/faker';
 import type { Schema } from '../../spec/schema.js';
-import { lazyPackage, memoByText } from '../../support/memo.js';
+import { memoByText } from '../../support/memo.js';
 import { createRandom, type Random } from '../../support/random.js';
-import { type Fields, isRecord, own, toArray } from '../../support/values.js';
+import { lazyPackage } from '../../support/runtime.js';
+import { type Fields, isDate, isRecord, own, toArray } from '../../support/values.js';
 import { annotation, type Shape } from '../shape.js';
 import { accepts } from '../validate.js';
 import { NONE, type Run } from './run.js';
@@ -88,7 +88,7 @@ function callFaker(faker: Faker, extension: unknown): unknown {
     owner,
     isPositional ? [Object.fromEntries(given.map((each, index) => [names[index], each]))] : given,
   );
-  return types.isDate(value) ? value.toISOString() : value;
+  return isDate(value) ? value.toISOString() : value;
 }
 
 /** The value that `x-faker` asks for, where the schema allows it. */

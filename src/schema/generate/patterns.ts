@@ -1,7 +1,8 @@
 import type * as Regexpp from '@eslint-community/regexpp';
-import { lazyPackage, memoByObject, memoByText } from '../../support/memo.js';
+import { memoByObject, memoByText } from '../../support/memo.js';
 import type { Random } from '../../support/random.js';
 import { compilePattern } from '../../support/regex.js';
+import { lazyPackage } from '../../support/runtime.js';
 
 type Node = Regexpp.AST.Pattern | Regexpp.AST.Alternative | Regexpp.AST.Element;
 type Span = [min: number, max: number];

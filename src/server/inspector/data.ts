@@ -29,6 +29,8 @@ export interface ExchangeDetail extends ExchangeRow {
   request: Line[];
   response: Line[];
   curl: string;
+  /** The JSON of an override that gives this answer again. */
+  pin?: string;
 }
 
 /** The part of the drift report that the page shows. */
@@ -50,4 +52,44 @@ export interface Overview {
     spec?: { file: string; line?: number };
   }[];
   operations: { operation: string; count: number; statuses: { status: string; count: number }[] }[];
+}
+
+export interface OperationList {
+  /** Where the API is served. */
+  base: string;
+  isStateful: boolean;
+  operations: { method: string; path: string; id?: string; summary?: string; tags: string[] }[];
+}
+
+export interface OperationDetail {
+  usualStatus?: number;
+  responses: { status: number; description: string; examples: string[] }[];
+  hasList: boolean;
+  /** A valid request. Each header is a line. */
+  request: { url: string; headers: string; body?: string };
+}
+
+/** An override that is in force. */
+export interface Switch {
+  id: number;
+  /** `GET /orders`, or `*`. */
+  name: string;
+  status?: number;
+  example?: string;
+  items?: number;
+  /** Whether it has a body of its own. */
+  isWritten: boolean;
+  delay?: number | readonly [min: number, max: number];
+  fail?: string;
+  /** Whether it applies to only some requests. */
+  isConditional: boolean;
+  isInFile: boolean;
+  uses: number;
+}
+
+export interface StoredCollection {
+  path: string;
+  count: number;
+  /** The latest of them. */
+  records: unknown[];
 }

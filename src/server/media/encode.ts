@@ -1,11 +1,9 @@
 // Writes pixels in the image formats that specs name.
 import type * as Jpeg from 'jpeg-js';
 import type * as Gif from 'omggif';
-import type * as Png from 'pngjs';
-import { lazyPackage } from '../../support/memo.js';
+import { lazyPackage, encodePng as png } from '../../support/runtime.js';
 import type { Pixels } from './draw.js';
 
-const pngjs = lazyPackage<typeof Png>('pngjs');
 const jpegJs = lazyPackage<typeof Jpeg>('jpeg-js');
 const omggif = lazyPackage<typeof Gif>('omggif');
 
@@ -17,8 +15,6 @@ function packed(...fields: [value: number, size: number][]): Buffer {
     ),
   );
 }
-
-const png = (pixels: Pixels): Buffer => pngjs().PNG.sync.write(pixels as Png.PNG, { colorType: 2, filterType: 2 });
 
 /** Three bits of red and of green, and two of blue. */
 function gif({ width, height, data }: Pixels): Buffer {
@@ -89,7 +85,7 @@ function bmp({ width, height, data }: Pixels): Buffer {
 
 /** An icon may hold a PNG. */
 function icon(pixels: Pixels): Buffer {
-  const image = pngjs().PNG.sync.write(pixels as Png.PNG);
+  const image = png(pixels);
   return Buffer.concat([
     packed(
       [0, 2],

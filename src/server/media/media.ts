@@ -46,7 +46,7 @@ export function mediaOfType(type: string, subject: Subject, number: number): Buf
   return encode?.(draw(subtype.includes('icon') ? 'logo' : subject, number % 100_000));
 }
 
-const mediaNamed = memoByText((name): Pick<Reply, 'headers' | 'body'> | undefined => {
+export const mediaNamed: (name: string) => Pick<Reply, 'headers' | 'body'> | undefined = memoByText((name) => {
   const [, subject, number] =
     /^(?:(avatar|photo|logo)(?=-\d+\.png)|file(?=-\d+\.pdf))-(\d{1,9})\.\w{3}$/.exec(name) ?? [];
   const type = subject ? 'image/png' : 'application/pdf';

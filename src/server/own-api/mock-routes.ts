@@ -36,6 +36,7 @@ export const MOCK_SCHEMAS = {
         headers: anyMap,
         body: { description: 'Laid over a valid body.' },
         example: text,
+        items: described(whole(0, 1000), "How many records the answer's list has."),
         exact: described(flag, 'Fill nothing in.'),
         unchecked: described(flag, 'Send it even if the spec forbids it.'),
       }),
@@ -78,7 +79,9 @@ export const MOCK_SCHEMAS = {
         object(
           {
             lastId: whole(0),
-            records: listOf(object({ id: text, parents: mapOf(text), record: anyMap }, ['id', 'record'])),
+            records: listOf(
+              object({ id: text, parents: mapOf(text), record: anyMap, madeUp: listOf(text) }, ['id', 'record']),
+            ),
           },
           ['lastId', 'records'],
         ),
@@ -97,7 +100,16 @@ export const MOCK_ROUTES: Described = {
       required: true,
       ...json('The override.', named('Override'), { operation: '*', times: 1, delay: 1 }),
     },
-    responses: { 201: json('It is in force.', object({ id: whole(1) }, ['id'])) },
+    parameters: [inQuery('dryRun', flag, 'Only check it, and give what it would send.')],
+    responses: {
+      201: json('It is in force.', object({ id: whole(1) }, ['id'])),
+      200: json('What it would send.', object({ status: whole(200), contentType: text, body: text })),
+    },
+  },
+  'DELETE overrides': {
+    operationId: 'removeOverrides',
+    summary: 'Remove all overrides but those of the file.',
+    responses: { 204: { description: 'None is in force.' } },
   },
   'GET overrides': {
     operationId: 'listOverrides',
@@ -154,6 +166,11 @@ export const MOCK_ROUTES: Described = {
       ...json('The state.', { anyOf: [named('State'), mapOf(listOf(anyMap))] }, { version: 1 }),
     },
     responses: { 204: { description: 'It is restored.' } },
+  },
+  'DELETE state': {
+    operationId: 'resetState',
+    summary: 'Go back to the initial state, and keep the overrides and the calls.',
+    responses: { 204: { description: 'It is as at the start.' } },
   },
   'POST reset': {
     operationId: 'reset',

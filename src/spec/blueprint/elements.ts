@@ -1,4 +1,5 @@
-import { lazyPackage, once } from '../../support/memo.js';
+import { once } from '../../support/memo.js';
+import { lazyPackage } from '../../support/runtime.js';
 
 /** A node of API Elements, the tree that Drafter parses API Blueprint into. */
 export interface Element {

@@ -3,7 +3,7 @@ import type * as SetCookie from 'set-cookie-parser';
 import { type HttpResponse, headerOf } from '../../http/message.js';
 import { decodeLeniently } from '../../http/pairs.js';
 import { isCsrfName } from '../../resources/words.js';
-import { lazyPackage } from '../../support/memo.js';
+import { lazyPackage } from '../../support/runtime.js';
 import { toArray } from '../../support/values.js';
 import { textsIn } from './grant.js';
 

@@ -11,10 +11,9 @@ import { inTurn, oneOf, spoken } from './text.js';
 import { topicNamed } from './topics.js';
 import { domain, url } from './urls.js';
 
-const inBase64 =
-  (encoding: 'base64' | 'base64url'): Maker =>
-  (context) =>
-    Buffer.from(name(context)).toString(encoding);
+const base64: Maker = (context) => Buffer.from(name(context)).toString('base64');
+/** The `Buffer` of `troth/browser` has no such encoding. */
+const base64url: Maker = (context) => base64(context).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
 
 const each = (formats: string, maker: Maker): [string, Maker][] => formats.split(' ').map((format) => [format, maker]);
 
@@ -29,8 +28,8 @@ const FORMATS: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ['uuid', codes.uuid],
   ['ipv4', codes.ipv4],
   ['ipv6', codes.ipv6],
-  ['byte', inBase64('base64')],
-  ['base64url', inBase64('base64url')],
+  ['byte', base64],
+  ['base64url', base64url],
   ['binary', about],
   ['password', codes.password],
   ['regex', oneOf('^[a-z]+$|^\\d{4}$')],

@@ -25,17 +25,31 @@ export function table(headings: string[], rows: Child[][]): HTMLElement {
   return element('div', 'card', element('table', '', row('th', headings), ...rows.map((cells) => row('td', cells))));
 }
 
-export function routeUrl(name: string, query: Record<string, string> = {}): string {
-  const ofPage = Object.fromEntries(new URLSearchParams(location.search));
-  return `/__troth/${name}?${new URLSearchParams({ ...ofPage, ...query })}`;
+export const statusBadge = (status: number): HTMLElement =>
+  badge(status >= 500 || status === 0 ? 'fail' : status >= 400 ? 'known' : 'pass', status || 'none');
+
+export function button(label: string, onClick: () => unknown): HTMLButtonElement {
+  const made = element('button', '', label) as HTMLButtonElement;
+  made.addEventListener('click', onClick);
+  return made;
 }
 
-/** The text of a route; nothing when it has none or the server is gone. */
-export async function load(name: string, query?: Record<string, string>): Promise<string | undefined> {
+export function field<Tag extends 'input' | 'textarea' | 'select'>(
+  tag: Tag,
+  label: string,
+): HTMLElementTagNameMap[Tag] {
+  return Object.assign(document.createElement(tag), { ariaLabel: label, spellcheck: false });
+}
+
+/** A card that opens. */
+export const section = (heading: string, ...children: Child[]): HTMLDetailsElement =>
+  element('details', 'card', element('summary', '', heading), ...children) as HTMLDetailsElement;
+
+/** JSON on several lines. Any other text stays as it is, and so does JSON with a number that parsing would round. */
+export function indented(text: string): string {
   try {
-    const response = await fetch(routeUrl(name, query));
-    return response.ok ? await response.text() : undefined;
+    return /[:,[]\s*-?\d{16}/.test(text) ? text : JSON.stringify(JSON.parse(text), null, 2);
   } catch {
-    return undefined;
+    return text;
   }
 }

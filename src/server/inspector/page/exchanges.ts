@@ -1,13 +1,16 @@
 import type { ExchangeDetail, ExchangeRow, Line } from '../data.js';
-import { badge, byId, clock, element, load } from './dom.js';
+import { setAnswer } from './choices.js';
+import { badge, button, byId, clock, element, statusBadge } from './dom.js';
+import { markSelected, moveByKeys } from './listbox.js';
+import { load } from './server.js';
 
 const [list, detail] = [byId('list'), byId('detail')];
 const [search, filter] = [byId<HTMLInputElement>('search'), byId<HTMLSelectElement>('filter')];
 let [all, shown]: [ExchangeRow[], ExchangeRow[]] = [[], []];
 let [selected, lastText]: [number | undefined, string] = [undefined, ''];
 
-const statusBadge = (status: number): HTMLElement =>
-  badge(status >= 500 ? 'fail' : status >= 400 ? 'known' : 'pass', status);
+let canPin = false;
+
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 
 function message(lines: Line[]): HTMLElement {
@@ -22,24 +25,36 @@ function message(lines: Line[]): HTMLElement {
 }
 
 function copyButton(curl: string): HTMLElement {
-  const button = element('button', '', 'Copy as curl');
-  button.addEventListener('click', async () => {
+  const copy = button('Copy as curl', async () => {
     try {
       await navigator.clipboard.writeText(curl);
-      button.textContent = 'Copied';
+      copy.textContent = 'Copied';
     } catch {
       // The clipboard is closed to a page that is served over plain HTTP from another machine.
       getSelection()?.selectAllChildren(detail.insertBefore(element('pre', '', curl), detail.children[1] ?? null));
     }
   });
-  return button;
+  return copy;
+}
+
+function pinButton(override: string): HTMLElement {
+  const { operation, match } = JSON.parse(override) as { operation: string; match?: unknown };
+  const pin = button('Pin as the answer', async () => {
+    // One that is for a single record leaves the others as they are.
+    if (await setAnswer(operation, override, match ? [] : undefined)) pin.textContent = 'Pinned';
+  });
+  return pin;
+}
+
+export function offerPins(): void {
+  canPin = true;
 }
 
 async function showDetail(id: number): Promise<void> {
   const text = await load(`exchanges/${id}`);
   if (id !== selected) return;
   if (!text) return detail.replaceChildren(element('p', 'soft', 'This exchange has left the journal.'));
-  const { method, url, status, operation, time, duration, note, request, response, curl } = JSON.parse(
+  const { method, url, status, operation, time, duration, note, request, response, curl, pin } = JSON.parse(
     text,
   ) as ExchangeDetail;
   const about = [operation ?? 'not in the spec', clock(time), duration > 0 && `${duration} ms`, note]
@@ -53,7 +68,7 @@ async function showDetail(id: number): Promise<void> {
     element('p', 'soft', about),
   );
   detail.replaceChildren(
-    element('div', 'top', heading, copyButton(curl)),
+    element('div', 'top', heading, canPin && pin !== undefined && pinButton(pin), copyButton(curl)),
     element('h2', '', 'Request'),
     message(request),
     element('h2', '', 'Response'),
@@ -61,16 +76,10 @@ async function showDetail(id: number): Promise<void> {
   );
 }
 
-function markSelected(): void {
-  for (const option of list.querySelectorAll('[role=option]'))
-    option.ariaSelected = String(option.id === `exchange-${selected}`);
-  list.setAttribute('aria-activedescendant', `exchange-${selected}`);
-}
-
 function select(row: ExchangeRow | undefined): void {
   if (!row) return;
   selected = row.id;
-  markSelected();
+  markSelected(list, `exchange-${selected}`);
   byId(`exchange-${selected}`).scrollIntoView({ block: 'nearest' });
   showDetail(row.id);
 }
@@ -109,7 +118,7 @@ function render(): void {
   );
   list.replaceChildren(...(shown.length > 0 ? shown.map(optionFor) : [nothing]));
   if (selected === undefined) select(shown[0]);
-  else markSelected();
+  else markSelected(list, `exchange-${selected}`);
 }
 
 /** Says whether the server answered. */
@@ -126,20 +135,10 @@ export async function refreshExchanges(): Promise<boolean> {
 export function startExchanges(): void {
   filter.addEventListener('change', render);
   search.addEventListener('input', refreshExchanges);
-  search.addEventListener('keydown', ({ key }) => (key === 'ArrowDown' || key === 'Enter') && list.focus());
-  list.addEventListener('keydown', (event) => {
-    const at = shown.findIndex(({ id }) => id === selected);
-    const moves: Record<string, number> = {
-      ArrowDown: at + 1,
-      j: at + 1,
-      ArrowUp: at - 1,
-      k: at - 1,
-      Home: 0,
-      End: shown.length - 1,
-    };
-    const next = moves[event.key];
-    if (next === undefined) return;
-    event.preventDefault();
-    select(shown[Math.max(0, next)]);
-  });
+  moveByKeys(
+    list,
+    search,
+    () => [shown.findIndex(({ id }) => id === selected), shown.length],
+    (index) => select(shown[index]),
+  );
 }

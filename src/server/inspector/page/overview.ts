@@ -1,5 +1,6 @@
 import type { Overview } from '../data.js';
-import { badge, byId, clock, element, load, table } from './dom.js';
+import { badge, byId, clock, element, table } from './dom.js';
+import { load } from './server.js';
 
 let lastText = '';
 

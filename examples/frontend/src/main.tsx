@@ -1,0 +1,4 @@
+import { createRoot } from 'react-dom/client';
+import { Articles } from './Articles';
+
+createRoot(document.getElementById('root') as HTMLElement).render(<Articles />);

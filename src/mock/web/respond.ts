@@ -1,0 +1,111 @@
+// The mock as a function from a fetch `Request` to a `Response`, with no socket between them.
+import { type HeaderFields, mayHaveBody } from '../../http/message.js';
+import type { Handler, Reply } from '../../server/exchange.js';
+import { piecesOf } from '../../server/pieces.js';
+import { statusText } from '../../support/runtime.js';
+import { toArray } from '../../support/values.js';
+import type { Address } from './address.js';
+import { type CookieJar, cookiesFor, keepCookies } from './cookie-jar.js';
+
+/** Tells what waits for it, such as a delayed answer, that the mock was closed. */
+export interface Closing {
+  isClosed: boolean;
+  waiting: Set<() => void>;
+}
+
+/** One way in which requests reach a mock. */
+export interface Channel {
+  handle: Handler;
+  closing: Closing;
+  /** The sandbox's. */
+  headers: HeaderFields;
+  jar?: CookieJar;
+  /** Changes a reply before it is handed over. */
+  finish?(reply: Reply, base: string): Reply;
+}
+
+/** Fails as Node's own `fetch` does. */
+function broken(message: string, code: string): TypeError {
+  const cause = new Error(code === 'ECONNRESET' ? 'read ECONNRESET' : code);
+  return new TypeError(message, { cause: Object.assign(cause, { code }) });
+}
+
+/** Waits, for ever with no time given, unless the caller gives up or the mock is closed. */
+async function pause(ms: number | undefined, caller: AbortSignal, closing: Closing): Promise<void> {
+  if (!caller.aborted && !closing.isClosed)
+    await new Promise<void>((resolve) => {
+      const stop = (): void => {
+        clearTimeout(timer);
+        caller.removeEventListener('abort', stop);
+        closing.waiting.delete(stop);
+        resolve();
+      };
+      const timer = setTimeout(stop, ms ?? 2 ** 31 - 1);
+      caller.addEventListener('abort', stop);
+      closing.waiting.add(stop);
+    });
+  if (caller.aborted) throw caller.reason;
+  if (closing.isClosed) throw broken('fetch failed', 'ECONNRESET');
+}
+
+function streamed(reply: Reply, wait: (ms: number) => Promise<void>): ReadableStream<Uint8Array> {
+  const { pieces, pause: ms } = piecesOf(reply);
+  return new ReadableStream({
+    async pull(controller) {
+      const piece = pieces.shift();
+      if (piece) await wait(ms).then(() => controller.enqueue(new Uint8Array(piece)));
+      else if (reply.fault?.kind === 'truncate') controller.error(broken('terminated', 'UND_ERR_SOCKET'));
+      else controller.close();
+    },
+  });
+}
+
+function headersOf({ headers, moreHeaders = [] }: Reply): Headers {
+  const all = new Headers();
+  for (const name in headers) for (const value of toArray(headers[name])) all.append(name, value);
+  for (let index = 0; index < moreHeaders.length; index += 2)
+    all.append(moreHeaders[index] ?? '', moreHeaders[index + 1] ?? '');
+  return all;
+}
+
+async function replyTo(channel: Channel, request: Request, { url, base }: Address): Promise<Reply> {
+  const { handle, jar, finish } = channel;
+  const body = Buffer.from(await request.arrayBuffer());
+  const headers: HeaderFields = { accept: '*/*', ...channel.headers };
+  request.headers.forEach((value, name) => {
+    headers[name.toLowerCase()] = value;
+  });
+  headers.host = new URL(base).host;
+  const cookie = jar && cookiesFor(jar, headers);
+  if (cookie) headers.cookie = cookie;
+
+  const reply = await handle({ method: request.method, url, base, headers, body });
+  if (jar) keepCookies(jar, reply.headers);
+  return finish?.(reply, base) ?? reply;
+}
+
+/** A fault rejects as a broken connection does. It follows no redirect. */
+export async function respond(channel: Channel, request: Request, address: Address): Promise<Response> {
+  const { method, signal } = request;
+  const wait = (ms?: number): Promise<void> => pause(ms, signal, channel.closing);
+  if (signal.aborted) throw signal.reason;
+  if (channel.closing.isClosed) throw broken('fetch failed', 'ECONNREFUSED');
+
+  const reply = await replyTo(channel, request, address);
+  const { status, body, chunks, fault } = reply;
+  const hasBody = mayHaveBody(method, status);
+  if (reply.delay) await wait(reply.delay);
+  if (fault?.kind === 'hang') await wait();
+  if (fault?.kind === 'reset' || (fault?.kind === 'truncate' && !(hasBody && body.length > 0)))
+    throw broken('fetch failed', 'ECONNRESET');
+  if (fault?.kind === 'trickle' && !hasBody) await wait(piecesOf(reply).pause);
+  reply.onSent?.();
+
+  const content = fault || chunks ? streamed(reply, wait) : new Uint8Array(body);
+  const response = new Response(hasBody ? content : null, {
+    status,
+    statusText: statusText(status),
+    headers: headersOf(reply),
+  });
+  return Object.defineProperty(response, 'url', { value: request.url });
+}

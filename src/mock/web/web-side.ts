@@ -1,0 +1,63 @@
+// The ways in which a fetch `Request` reaches one sandbox: `fetch`, `intercept`, `respond`, and the adapters.
+import { isAdminUrl } from '../../server/admin.js';
+import type { Served } from '../controls.js';
+import { addressOf, isDocumented } from './address.js';
+import { isUnder, pageUrl, readBase } from './base.js';
+import { intercept } from './intercept.js';
+import { type Channel, respond } from './respond.js';
+
+export interface WebSide {
+  fetch: typeof fetch;
+  intercept(base: string | URL): () => void;
+  respond(request: Request, base?: string | URL): Promise<Response>;
+  /** Whether a request is under a base, and is for one of the spec's operations or of Troth's own routes. */
+  serves(request: Pick<Request, 'method' | 'url'>, base: string | URL): boolean;
+  close(): void;
+}
+
+export function openWebSide(
+  { stage: { mounts, host }, url, handle, closing }: Served,
+  sandbox: string | undefined,
+): WebSide {
+  const plain: Channel = { handle, closing, headers: sandbox ? { 'troth-sandbox': sandbox } : {} };
+  const jar = new Map<string, string>();
+  // Outside a page, a client keeps its own cookies or none.
+  const channel = (): Channel => (pageUrl() === undefined ? plain : { ...plain, jar });
+  const ends = new Set<() => void>();
+
+  return {
+    async fetch(input, init) {
+      const request = new Request(typeof input === 'string' ? new URL(input, url).href : input, init);
+      const { pathname, search } = new URL(request.url);
+      return respond({ ...plain, finish: host.finishInPage }, request, { url: pathname + search, base: url });
+    },
+    intercept(given) {
+      const base = readBase(given);
+      const inPage = { ...channel(), finish: host.finishInPage };
+      const stop = intercept(
+        { base, respond: (request) => respond(inPage, request, addressOf(mounts, request.url, base)) },
+        host.openTaps,
+      );
+      const end = (): void => {
+        stop();
+        ends.delete(end);
+        closing.waiting.delete(end);
+      };
+      ends.add(end);
+      closing.waiting.add(end);
+      if (closing.isClosed) end();
+      return end;
+    },
+    respond: async (request, base = '/') =>
+      respond(channel(), request, addressOf(mounts, request.url, readBase(base, request.url))),
+    serves({ method, url: target }, given) {
+      const base = readBase(given, pageUrl() ?? target);
+      if (!isUnder(target, base)) return false;
+      const address = addressOf(mounts, target, base);
+      return isAdminUrl(address.url) || isDocumented(mounts, address.url, method === 'OPTIONS' ? '' : method);
+    },
+    close() {
+      for (const end of ends) end();
+    },
+  };
+}

@@ -1,0 +1,67 @@
+// `troth/playwright`: a fixture that gives each test a sandbox, to which its pages' requests are routed.
+import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions, Route } from '@playwright/test';
+import { type Mock, type MockOptions, mock, type Spec } from './index.js';
+import { isUnder, readBase } from './mock/web/base.js';
+
+export interface FixtureOptions extends MockOptions {
+  /** Where the application calls the API: a URL, or a path under Playwright's `baseURL`. It is `/api` unless given. */
+  base?: string;
+}
+
+async function answer(api: Pick<Mock, 'respond'>, base: string, route: Route): Promise<void> {
+  const sent = route.request();
+  const bytes = sent.postDataBuffer();
+  // HTTP/2 has headers such as `:path`, which are none for fetch.
+  const headers = Object.entries(await sent.allHeaders()).filter(([name]) => !name.startsWith(':'));
+  const request = new Request(sent.url(), { method: sent.method(), headers, body: bytes && new Uint8Array(bytes) });
+  try {
+    const response = await api.respond(request, base);
+    const body = Buffer.from(await response.arrayBuffer());
+    const cookies = response.headers.getSetCookie().join('\n');
+    const all = { ...Object.fromEntries(response.headers), ...(cookies && { 'set-cookie': cookies }) };
+    await route.fulfill({ status: response.status, headers: all, body });
+  } catch {
+    await route.abort('connectionreset');
+  }
+}
+
+/**
+ * For `test.extend`. Each test gets `api`, a sandbox of one mock for each worker, and fails at its end if a page sent
+ * anything that the spec forbids.
+ */
+export function fixtures<Paths = unknown, Ids = unknown>(
+  spec: Spec,
+  { base = '/api', ...options }: FixtureOptions = {},
+): Fixtures<{ api: Mock<Paths, Ids> }, { trothMock: Mock<Paths, Ids> }, PlaywrightTestArgs & PlaywrightTestOptions> {
+  readBase(base, 'http://localhost');
+  return {
+    trothMock: [
+      // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+      async ({}, use) => {
+        const shared = await mock<Paths, Ids>(spec, options);
+        await use(shared);
+        await shared.close();
+      },
+      { scope: 'worker' },
+    ],
+    api: [
+      async ({ trothMock, context, baseURL }, use) => {
+        const api = trothMock.sandbox();
+        // With no `baseURL`, a path is under any origin.
+        const baseFor = (url: string): string => readBase(base, baseURL ?? url);
+        await context.route(
+          ({ href }) => /^https?:/.test(href) && isUnder(href, baseFor(href)),
+          // The page may have been closed while the answer waited.
+          (route) => answer(api, baseFor(route.request().url()), route).catch(() => undefined),
+        );
+        await use(api);
+        try {
+          api.assertConforms();
+        } finally {
+          await api.close();
+        }
+      },
+      { auto: true },
+    ],
+  };
+}
