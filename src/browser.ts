@@ -32,11 +32,10 @@ const networkError = (): TypeError => new TypeError('Failed to fetch');
 const BROWSER: Host = {
   // Only the page's own scripts can reach it.
   guard: { isFromElsewhere: () => false, hasToken: () => true },
-  openTaps: () =>
-    [new XMLHttpRequestInterceptor(), new FetchInterceptor()].map((interceptor) => ({
-      interceptor,
-      errorFor: networkError,
-    })),
+  openTaps: () => [
+    { interceptor: new XMLHttpRequestInterceptor(), errorFor: networkError, needsWholeBody: true },
+    { interceptor: new FetchInterceptor(), errorFor: networkError },
+  ],
   finishInPage: typeof URL.createObjectURL === 'function' ? withBlobUrls : undefined,
 };
 

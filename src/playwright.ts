@@ -1,7 +1,7 @@
 // `troth/playwright`: a fixture that gives each test a sandbox, to which its pages' requests are routed.
 import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions, Route } from '@playwright/test';
 import { type Mock, type MockOptions, mock, type Spec } from './index.js';
-import { isUnder, readBase } from './mock/web/base.js';
+import { leadsToMock, readBase } from './mock/web/base.js';
 
 export interface FixtureOptions extends MockOptions {
   /** Where the application calls the API: a URL, or a path under Playwright's `baseURL`. It is `/api` unless given. */
@@ -50,7 +50,7 @@ export function fixtures<Paths = unknown, Ids = unknown>(
         // With no `baseURL`, a path is under any origin.
         const baseFor = (url: string): string => readBase(base, baseURL ?? url);
         await context.route(
-          ({ href }) => /^https?:/.test(href) && isUnder(href, baseFor(href)),
+          ({ href }) => /^https?:/.test(href) && leadsToMock(href, baseFor(href)),
           // The page may have been closed while the answer waited.
           (route) => answer(api, baseFor(route.request().url()), route).catch(() => undefined),
         );

@@ -20,9 +20,11 @@ const blocksOf = (language) =>
 /** A project with Troth installed and the samples beside it. The ports in the docs are replaced by free ones. */
 async function project() {
   const cwd = folder();
-  for (const name of ['specs', 'examples', 'hooks-examples']) cpSync(name, join(cwd, name), { recursive: true });
+  for (const name of ['specs', 'examples', 'hooks-examples'])
+    cpSync(name, join(cwd, name), { recursive: true, filter: (path) => !path.endsWith('node_modules') });
   mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
   symlinkSync(resolve('.'), join(cwd, 'node_modules/troth'));
+  symlinkSync(resolve('node_modules/msw'), join(cwd, 'node_modules/msw'));
   symlinkSync(CLI, join(cwd, 'node_modules/.bin/troth'));
   const [mockPort, providerPort] = [await freePort(), await freePort()];
   const env = {
@@ -68,6 +70,19 @@ test.each(blocksOf('js'))('the code in %s runs (%#)', async (_, code) => {
     code: 0,
     output: '',
   });
+});
+
+test('the code in the front-end guide is that of the example and of the browser tests, which CI runs', () => {
+  const tested = ['vite.config.ts', 'src/Articles.test.tsx', 'e2e/articles.spec.ts'].map(
+    (name) => `examples/frontend/${name}`,
+  );
+  const code = [...tested, 'test/browser/in-page.test.ts'].map((path) => readFileSync(path, 'utf8')).join('\n');
+  const shown = [...blocksOf('ts'), ...blocksOf('jsx')].filter(
+    ([path, block]) => path === 'docs/frontend.md' && !block.includes('parameters'),
+  );
+  const lines = shown.flatMap(([, block]) => block.split('\n').map((line) => line.trim()));
+  expect(lines.length).toBeGreaterThan(30);
+  expect(lines.filter((line) => !code.includes(line))).toEqual([]);
 });
 
 test('the config file in the reference serves both commands', async () => {

@@ -69,6 +69,9 @@ export function answer(
     findings,
     isDocumented: false,
   });
+  const isAtRoot = !operation && request.url === '/' && !reading.allowed?.length;
+  if (isAtRoot)
+    return own(problem('NO_PATH_MATCHED_ERROR', 'The spec has no such path. The inspector is at /__troth/.'));
   if (!operation) return own(refuseRoute(reading));
   const preferences = readPreferences(request.headers, reading.query);
   if (typeof preferences === 'string') return own(problem('UNPROCESSABLE_ENTITY', preferences));

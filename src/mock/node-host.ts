@@ -20,6 +20,7 @@ import type { MockEvent, MockOptions } from './options.js';
 import { socketErrorOf, type Tap } from './web/intercept.js';
 
 const CALLBACK_TIMEOUT_MS = 10_000;
+const XHR_MARK = 'x-interceptors-internal-request-id';
 
 const ofHttp = lazyPackage<typeof OfHttp>('@mswjs/interceptors/ClientRequest');
 const ofFetch = lazyPackage<typeof OfFetch>('@mswjs/interceptors/fetch');
@@ -37,10 +38,29 @@ const DISK: Disk = {
   createSaver,
 };
 
+/** In Node, the interceptor marks each XMLHttpRequest that it lets pass with a header, which other origins' CORS refuses. */
+function dropMarksOnXhr(): (() => void) | undefined {
+  const prototype: { setRequestHeader(name: string, value: string): void } | undefined = Reflect.get(
+    globalThis,
+    'XMLHttpRequest',
+  )?.prototype;
+  if (!prototype) return undefined;
+  const { setRequestHeader } = prototype;
+  prototype.setRequestHeader = function setUnlessMark(name, value): void {
+    if (name !== XHR_MARK) setRequestHeader.call(this, name, value);
+  };
+  return () => Object.assign(prototype, { setRequestHeader });
+}
+
 function openTaps(): Tap[] {
   return [
     { interceptor: new (ofHttp().ClientRequestInterceptor)(), errorFor: socketErrorOf },
-    { interceptor: new (ofXhr().XMLHttpRequestInterceptor)(), errorFor: socketErrorOf },
+    {
+      interceptor: new (ofXhr().XMLHttpRequestInterceptor)(),
+      errorFor: socketErrorOf,
+      needsWholeBody: true,
+      restore: dropMarksOnXhr(),
+    },
     { interceptor: new (ofFetch().FetchInterceptor)(), errorFor: (failure) => failure },
   ];
 }

@@ -77,7 +77,8 @@ function findHome(api: Api, resource: Resource): Resource {
   const isSelfContained = has(resource, 'create') && has(resource, 'read');
   if (resource.isStated || isSelfContained) return resource;
   const above = graphOf(api).byPath.get(resource.path.replace(/\/[^/]+$/, ''));
-  if (above && canBeHome(above) && isSelectionOf(resource, above) && !kind?.schemas.length) return homeOf(api, above);
+  if (above && has(above, 'read') && canBeHome(above) && isSelectionOf(resource, above) && !kind?.schemas.length)
+    return homeOf(api, above);
   if (!kind) return resource;
 
   const { record, idField } = recordView(resource);

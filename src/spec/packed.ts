@@ -9,25 +9,23 @@ import { readApi } from './read-api.js';
 import { warnOnce } from './warnings.js';
 
 const FILES = 'x-troth-files';
-/** Deep enough for any `../` in a reference. */
-const ENTRY_URL = `file:///${'folder/'.repeat(32)}(spec)`;
+const ROOT = 'file:///spec/';
 const NOT_PACKED = 'a page reads no files; import the spec with ?troth, or bundle it into one document';
 
-function pathBetween(from: string, to: string): string {
-  const [start, end] = [from, to].map((url) => url.split('/')) as [string[], string[]];
-  if (start.slice(0, 3).join() !== end.slice(0, 3).join()) return to;
-  const shared = start.slice(0, -1).findIndex((segment, index) => segment !== end[index]);
-  const depth = shared < 0 ? start.length - 1 : shared;
-  return '../'.repeat(start.length - 1 - depth) + end.slice(depth).join('/');
+/** The folder that holds all of these files. A build should not tell where that is. */
+function sharedFolderOf(urls: string[]): string {
+  let folder = urls[0]?.replace(/[^/]*$/, '') ?? '';
+  while (!urls.every((url) => url.startsWith(folder))) folder = folder.replace(/[^/]*\/$/, '');
+  return folder;
 }
 
-/** `sources` are all the files that were read for it. */
+/** `sources` are all the files that were read for it. The first file is listed too, since another may refer back to it. */
 export function pack({ at: { source: entry } }: Api, sources: Source[]): Fields {
-  const others = sources.filter(({ url }) => url !== entry.url);
-  const files = others.map(({ url, root }) => [pathBetween(entry.url, url), root]);
-  // Another file may refer back to the first by its name.
-  const itself = [pathBetween(entry.url, entry.url), null];
-  return { ...(entry.root as Fields), ...(others.length > 0 && { [FILES]: Object.fromEntries([...files, itself]) }) };
+  const folder = sharedFolderOf(sources.map(({ url }) => url).filter((url) => url.startsWith('file:')));
+  const pathOf = (url: URL): string =>
+    url.protocol === 'file:' ? `./${url.href.slice(folder.length)}` : url.origin + url.pathname;
+  const files = sources.map(({ url, root }) => [pathOf(new URL(url)), url === entry.url ? null : root]);
+  return { ...(entry.root as Fields), ...(files.length > 1 && { [FILES]: Object.fromEntries(files) }) };
 }
 
 /** Reads a plain document too. */
@@ -40,25 +38,23 @@ export function unpack(spec: unknown, { mask, unmask, onWarning }: SpecOptions):
       'In a browser, the spec is an object. Import the JSON file, or with Vite any spec with ?troth.',
     );
 
-  const sourceOf = (url: string, name: string, value: unknown): Source => ({
-    url,
-    name,
+  const sourceOf = (path: string, value: unknown): Source => ({
+    url: new URL(path, ROOT).href,
+    name: path.replace(/^\.\//, ''),
     root: value,
     size: 0,
     lineOf: () => undefined,
     masking: { mask, unmask },
   });
-  const entry = sourceOf(ENTRY_URL, '(spec)', root);
-  const byUrl = new Map([[ENTRY_URL, entry]]);
-  for (const [path, value] of Object.entries(isRecord(root[FILES]) ? root[FILES] : {})) {
-    const { href } = new URL(path, ENTRY_URL);
-    byUrl.set(href, value === null ? entry : sourceOf(href, path, value));
-  }
+  const packed = Object.entries(isRecord(root[FILES]) ? root[FILES] : {});
+  const [entryPath = '(spec)'] = packed.find(([, value]) => value === null) ?? [];
+  const entry = sourceOf(entryPath, root);
+  const sources = [entry, ...packed.flatMap(([path, value]) => (value === null ? [] : sourceOf(path, value)))];
   const files: SpecFiles = {
     entry,
-    sourceAt: ({ href }) => byUrl.get(href) ?? NOT_PACKED,
+    sourceAt: ({ href }) => sources.find(({ url }) => url === href) ?? NOT_PACKED,
     bytesAt: () => 'a page reads no files',
-    sources: () => [...new Set(byUrl.values())],
+    sources: () => sources,
   };
   return readApi(
     files,

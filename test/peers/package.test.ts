@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { folder, launch, SHOP, send } from '../helpers/index.js';
@@ -35,6 +35,8 @@ test('the tarball is sound, and works once installed', { timeout: 240_000 }, asy
   await succeeds(resolve('test/peers/node_modules/.bin/attw'), [tarball]);
   await succeeds('npm', ['install', '--ignore-scripts', '--no-audit', '--engine-strict', '--prefer-offline', tarball]);
 
+  const peers = ['vite', 'msw', '@playwright', 'playwright', 'playwright-core'];
+  expect(readdirSync(join(cwd, 'node_modules')).filter((name) => peers.includes(name))).toEqual([]);
   expect(await succeeds(troth, ['--version'])).toBe(version);
   expect(await succeeds(troth, ['check', 'shop.yaml'])).toMatch(/0 errors/);
   for (const file of ['use.mjs', 'use.cjs'])

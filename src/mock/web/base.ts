@@ -1,5 +1,6 @@
 // An application calls the API under a URL of its own, such as `https://api.example.com/v2` or `/api`: its base.
 import { TrothError } from '../../support/errors.js';
+import { MEDIA_PREFIX } from '../../support/own-origin.js';
 
 /** The page's own URL, in a browser or under jsdom. */
 export function pageUrl(): string | undefined {
@@ -27,3 +28,7 @@ export function readBase(given: unknown, page = pageUrl()): string {
 
 export const isUnder = (url: string, base: string): boolean =>
   url.startsWith(base) && /^([/?#]|$)/.test(url.slice(base.length));
+
+/** Where the base's path is the spec's own, the mock's pictures are at the root of its origin. */
+export const leadsToMock = (url: string, base: string): boolean =>
+  isUnder(url, base) || url.startsWith(new URL(base).origin + MEDIA_PREFIX);

@@ -1,7 +1,7 @@
 // Hands a mock the requests that `fetch`, XMLHttpRequest and `node:http` make to one base.
 import type { HttpRequestEventMap, Interceptor } from '@mswjs/interceptors';
 import { own } from '../../support/values.js';
-import { isUnder } from './base.js';
+import { leadsToMock } from './base.js';
 
 export type HttpInterceptor = Interceptor<HttpRequestEventMap>;
 
@@ -9,6 +9,10 @@ export type HttpInterceptor = Interceptor<HttpRequestEventMap>;
 export interface Tap {
   interceptor: HttpInterceptor;
   errorFor(failure: TypeError): Error;
+  /** That of XMLHttpRequest would never hear of a body that breaks off. */
+  needsWholeBody?: boolean;
+  /** Takes back what was patched beside the interceptor. */
+  restore?(): void;
 }
 
 interface Claim {
@@ -20,13 +24,15 @@ interface Claim {
 let claims: Claim[] = [];
 let taps: Tap[] = [];
 
-function listen({ interceptor, errorFor }: Tap): void {
+function listen({ interceptor, errorFor, needsWholeBody }: Tap): void {
   interceptor.apply();
   interceptor.on('request', async ({ request, controller }) => {
-    const claim = claims.find(({ base }) => isUnder(request.url, base));
+    const claim = claims.find(({ base }) => leadsToMock(request.url, base));
     if (!claim) return;
     try {
-      controller.respondWith(await claim.respond(request));
+      const response = await claim.respond(request);
+      if (needsWholeBody) await response.clone().arrayBuffer();
+      controller.respondWith(response);
     } catch (error) {
       // A client that gave up has its own error by now.
       if (!request.signal.aborted) controller.errorWith(errorFor(error as TypeError));
@@ -48,6 +54,10 @@ export function intercept(claim: Claim, openTaps: () => Tap[]): () => void {
   return () => {
     if (!claims.includes(claim)) return;
     claims = claims.filter((other) => other !== claim);
-    if (claims.length === 0) for (const { interceptor } of taps.toReversed()) interceptor.dispose();
+    if (claims.length > 0) return;
+    for (const { interceptor, restore } of taps.toReversed()) {
+      interceptor.dispose();
+      restore?.();
+    }
   };
 }

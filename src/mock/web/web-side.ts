@@ -2,7 +2,7 @@
 import { isAdminUrl } from '../../server/admin.js';
 import type { Served } from '../controls.js';
 import { addressOf, isDocumented } from './address.js';
-import { isUnder, pageUrl, readBase } from './base.js';
+import { leadsToMock, pageUrl, readBase } from './base.js';
 import { intercept } from './intercept.js';
 import { type Channel, respond } from './respond.js';
 
@@ -52,7 +52,7 @@ export function openWebSide(
       respond(channel(), request, addressOf(mounts, request.url, readBase(base, request.url))),
     serves({ method, url: target }, given) {
       const base = readBase(given, pageUrl() ?? target);
-      if (!isUnder(target, base)) return false;
+      if (!leadsToMock(target, base)) return false;
       const address = addressOf(mounts, target, base);
       return isAdminUrl(address.url) || isDocumented(mounts, address.url, method === 'OPTIONS' ? '' : method);
     },

@@ -104,7 +104,9 @@ function imaginedList(
     return wrapper === undefined ? value : around(dataset, item, record, value, identity.noun).value;
   });
   const whole = around(dataset, schema, list, items, role.resource.noun);
-  if (!whole.valid && !isJustPastEnd(page) && question.listSize === undefined) return undefined;
+  const mustStay = isJustPastEnd(page) || question.listSize !== undefined;
+  // Where nothing satisfies the schema, a page that ends is the better miss.
+  if (!whole.valid && !mustStay && generate(schema, dataset.options).valid) return undefined;
   return {
     value: withPageFacts(schema, withoutErrors(schema, whole.value), path, page, question.url),
     valid: whole.valid,

@@ -68,7 +68,9 @@ function inputsOf({ parameters, body }: Operation): Input[] {
       schema: inner,
       description,
     }));
-    return members.length === 0 || isNumber(whole) ? [whole, ...parts] : parts;
+    return members.length === 0 || isNumber(whole) || typeof (annotation(shapeOf(schema), 'default') ?? {}) !== 'object'
+      ? [whole, ...parts]
+      : parts;
   });
 }
 

@@ -10,8 +10,8 @@ const BODY = `
 <button role="tab" aria-controls="exchanges">Exchanges</button><button role="tab" id="control-tab" aria-controls="control" hidden>Control</button>
 <button role="tab" id="records-tab" aria-controls="records" hidden>Records</button><button role="tab" aria-controls="drifts">Drifts</button><button role="tab" aria-controls="operations">Operations</button>
 </nav><span id="state" class="soft" role="status"></span><a id="har" class="button" download="troth.har">Export HAR</a></header>
-<section id="active" aria-label="Active switches" hidden><b>Switched on</b><div id="chips"></div><button id="clear">Clear all</button><button id="save">Save as a file</button></section>
 <div id="trouble" role="alert"></div>
+<section id="active" aria-label="Active switches" hidden><b>Switched on</b><div id="chips"></div><button id="clear">Clear all</button><button id="save">Save as a file</button></section>
 <div id="exchanges" role="tabpanel" aria-label="Exchanges" class="split"><div class="side"><div class="tools">
 <input id="search" type="search" aria-label="Search" placeholder="Search (press /)">
 <select id="filter" aria-label="Filter"><option value="">All</option><option value="findings">With findings</option><option value="errors">With errors</option><option>2xx</option><option>3xx</option><option>4xx</option><option>5xx</option></select>

@@ -1,4 +1,4 @@
-/** What the inspector adds to the style of the reports. */
+/** What the inspector adds to the style of the reports. The bar of switches is at the bottom, so that nothing moves when it appears. */
 export const LAYOUT = `
 :root { --accent: #2563eb; --accent-bg: #e8effd; --on-accent: #fff; }
 @media (prefers-color-scheme: dark) { :root { --accent: #7aa7ff; --accent-bg: #1b2a47; --on-accent: #10151d; } }
@@ -27,7 +27,8 @@ nav button { border-color: transparent; } nav [aria-selected=true] { background:
 .message p { margin: 0 0 3px; font: 600 13px/1.4 system-ui, sans-serif; } .message p span { font-weight: 400; }
 .is-error { color: var(--bad); } .is-warning { color: var(--warn); } .is-good { color: var(--good); }
 
-#active { display: flex; gap: 8px; align-items: center; padding: 7px 16px; background: var(--warn-bg); border-bottom: 1px solid var(--line); }
+#active, #trouble { order: 1; }
+#active { display: flex; gap: 8px; align-items: center; padding: 7px 16px; background: var(--warn-bg); border-top: 1px solid var(--line); }
 #active > b { color: var(--warn); white-space: nowrap; } #active > button { white-space: nowrap; }
 #chips { flex: 1; display: flex; flex-wrap: wrap; gap: 6px; max-height: 100px; overflow: auto; }
 .chip { display: inline-flex; gap: 6px; align-items: center; padding: 2px 10px; border-radius: 99px; background: var(--card); font-size: 13px; }

@@ -66,7 +66,7 @@ export function editorFor(name: string, { responses, usualStatus }: OperationDet
     clearTimeout(timer);
     timer = setTimeout(check, CHECK_AFTER_MS);
   });
-  const view = section('Edit the response', text, element('div', 'line', status, use, verdict));
+  const view = section('Edit the response', element('div', 'line', status, verdict, use), text);
   view.addEventListener('toggle', startOver, { once: true });
   return view;
 }

@@ -64,6 +64,7 @@ export function senderFor(base: string, method: string, { request }: OperationDe
     // A text field has only line feeds, and a multipart body needs more.
     const text = /multipart\//i.test(headers.value) ? body?.value.replaceAll('\n', '\r\n') : body?.value;
     result.replaceChildren(...(await outcomeOf(base + url.value.replace(/^\/?/, '/'), method, headers.value, text)));
+    result.scrollIntoView({ block: 'nearest' });
   }
 
   url.addEventListener('keydown', ({ key }) => key === 'Enter' && send());
