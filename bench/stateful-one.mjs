@@ -1,5 +1,5 @@
 // Creates a record in each collection of one spec, reads it by id, and prints the outcome as JSON.
-// Collections and their fields are read from the document here, and not asked of Troth.
+// Collections and their fields are read from the document here, and not asked of Troth. `verify` only writes the creates.
 import { readFileSync } from 'node:fs';
 import { mock, verify } from '../dist/index.mjs';
 
@@ -34,7 +34,9 @@ const isObject = (value) => typeof value === 'object' && value !== null;
 
 /** Each field that was sent and that the read documents, with whether it came back equal. */
 function compare(sent, got, schema, name = '') {
-  if (!isObject(sent)) return [[name, String(sent) === String(got)]];
+  // Many APIs take the key of a thing, and show the thing.
+  if (!isObject(sent))
+    return [[name, (isObject(got) ? Object.values(got) : [got]).some((next) => String(sent) === String(next))]];
   if (Array.isArray(sent))
     return sent.flatMap((item, index) => compare(item, got?.[index], follow(schema)?.items, name));
   return membersOf(schema).flatMap(([key, member]) =>
@@ -63,6 +65,7 @@ function parse({ body, headers }) {
 
 function judge(create, read, item) {
   const isOk = (transaction) => /^2/.test(transaction?.real?.statusCode);
+  if (!create) return { fault: 'no create was sent' };
   if (!isOk(create)) return { fault: 'the create failed', detail: create?.real?.statusCode };
   if (!isOk(read))
     return {
@@ -81,21 +84,48 @@ function judge(create, read, item) {
   return lostIn(best).length > 0 ? { fault: 'a field differs', detail: lostIn(best).join() } : { fields: best.length };
 }
 
+/** The path of a new record: its `Location`, else the key in the answer. */
+function pathOfCreated({ fullPath, real }, item) {
+  const location = Object.entries(real.headers).find(([name]) => /^location$/i.test(name))?.[1];
+  if (location) return new URL(location, 'http://any').pathname;
+  const squeezed = (name) => name.toLowerCase().replace(/[^a-z]/g, '');
+  const wanted = [squeezed(/\{([^{}]+)\}\/?$/.exec(item)[1]), 'id'];
+  const members = [...layers(parse(real))].flatMap(([value]) => Object.entries(value));
+  const key = wanted
+    .map((word) => members.find(([name]) => squeezed(name) === word)?.[1])
+    .find((value) => value !== undefined);
+  return `${fullPath.replace(/\/?(\?.*)?$/, '')}/${encodeURIComponent(key)}`;
+}
+
 const outcome = { path, collections: [], answers: 0, broken: 0, breaches: [] };
 if (pairs.length > 0) {
-  const api = await mock(path, { stateful: true, ignoreExamples: true });
-  let seen = [];
-  const hooks = ({ afterAll }) => afterAll((transactions) => (seen = transactions));
-  const { transactions } = await verify(path, api.url, { chain: true, hooks });
-  const sent = (label) =>
-    seen[transactions.findIndex(({ operation, status }) => operation === label && status !== 'skip')];
-  for (const [owner, item] of pairs) {
-    const [create, read] = [sent(`POST ${owner}`), sent(`GET ${item}`)];
-    const verdict = judge(create, read, item);
-    // The plain mock answers any id, so a read counts only if it fails while there is no record.
-    const blank = !verdict.fault && (await api.sandbox().fetch(read.fullPath, { headers: read.request.headers }));
-    outcome.collections.push({ item, ...(blank?.ok ? { fault: 'it is not kept' } : verdict) });
+  const api = await mock(path, { stateful: true, ignoreExamples: true, rejectInvalid: false, maxCalls: 5 });
+  const verdicts = new Map();
+
+  /** At once, because the run goes on to change the record. */
+  async function readBack(create) {
+    const { operation } = api.calls().findLast(({ request }) => request.method === 'POST') ?? {};
+    for (const [, item] of pairs.filter(([owner, next]) => operation === `POST ${owner}` && !verdicts.has(next))) {
+      const fullPath = pathOfCreated(create, item);
+      const init = { headers: { accept: 'application/json, */*;q=0.1' } };
+      const response = await api.fetch(fullPath, init);
+      const real = {
+        statusCode: response.status,
+        headers: Object.fromEntries(response.headers),
+        body: await response.text(),
+      };
+      const read = { fullPath, real };
+      const verdict = judge(create, read, item);
+      // The plain mock answers any id, so a read counts only if it fails while there is no record.
+      const blank = !verdict.fault && (await api.sandbox().fetch(fullPath, init));
+      verdicts.set(item, blank?.ok ? { fault: 'it is not kept' } : verdict);
+    }
   }
+
+  const hooks = ({ afterEach }) =>
+    afterEach(async (sent) => sent.real && sent.request.method === 'POST' && readBack(sent));
+  const { transactions } = await verify(path, api.url, { chain: true, allowDestructive: true, hooks });
+  outcome.collections = pairs.map(([, item]) => ({ item, ...(verdicts.get(item) ?? judge()) }));
   await api.close();
   const answered = transactions.filter(({ response }) => response && !response.body.includes('urn:troth:errors'));
   const isBreach = (finding) => finding.severity === 'error' && /body|header/.test(finding.in);

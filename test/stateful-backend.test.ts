@@ -339,3 +339,28 @@ test('after a restore, what a client stated of another record stays, and the res
     ['Typed', 'Typed'],
   ]);
 });
+
+test.each([
+  ['metadata', 'name', { metadata: { name: 'web' } }, 'web', { metadata: { name: 'web' } }],
+  ['attributes', 'id', { name: 'web' }, '1', { attributes: { name: 'web' } }],
+])('a record whose name is under %s comes back', async (group, key, body, path, shown) => {
+  const Thing = object({ ...(key === 'id' && { id: integer }), [group]: object({ name: string }) }, []);
+  const call = await mocked(
+    openapi({
+      '/things': { post: taking({}, Thing) },
+      [`/things/{${key}}`]: { parameters: [inPath(key, string)], get: answering(Thing) },
+    }),
+    { stateful: true },
+  );
+  await call('/things', { body });
+  expect((await call(`/things/${path}`)).json).toMatchObject(shown);
+});
+
+test('a list at the root is no selection of itself', async () => {
+  const Thing = object({ id: integer, name: string });
+  const call = await mocked(
+    openapi({ '/': { get: answering(array(Thing)) }, '/things': { get: answering(array(Thing)) } }),
+    { records: 2 },
+  );
+  expect([(await call('/')).status, (await call('/things')).json.length]).toEqual([200, 2]);
+});

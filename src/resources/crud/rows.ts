@@ -8,6 +8,7 @@ import { type Fields, isRecord, own } from '../../support/values.js';
 import type { Resource } from '../graph.js';
 import { idFieldAmong, isId } from '../key-fields.js';
 import { recordView } from '../views.js';
+import { isFieldGroup } from '../words.js';
 import { isUsableId, newId } from './new-id.js';
 import { type Schemas, slugIn, withServerFields } from './server-fields.js';
 import { typedId } from './show.js';
@@ -53,16 +54,29 @@ export function idFieldIn(collection: Resource, fields: Fields): string | undefi
   return recordView(collection).idField ?? idFieldAmong(Object.keys(fields), collection);
 }
 
+/** Where a record with no key of its own has one in a group of fields, as Kubernetes has `metadata.name`. */
+const groupedKeyOf = memoByObject((collection: Resource): [group: string, name: string] | undefined => {
+  const { record, idField } = recordView(collection);
+  const groups = [...(record && idField === undefined ? propertiesOf(record) : [])].filter(([name]) =>
+    isFieldGroup(name),
+  );
+  const [found] = groups.flatMap(([group, schema]): [string, string][] => {
+    const name = collection.idNames.find((next) => propertiesOf(schema).has(next));
+    return name === undefined ? [] : [[group, name]];
+  });
+  return found;
+});
+
 /** The id that some fields state, if a path can spell it. */
 export function statedId(collection: Resource, fields: Fields): string | undefined {
   const name = idFieldIn(collection, fields);
-  const value = name === undefined ? undefined : own(fields, name);
+  const value = name === undefined ? groupedKeyOf(collection)?.reduce<unknown>(own, fields) : own(fields, name);
   return isId(value) && isUsableId(collection, textOf(value)) ? textOf(value) : undefined;
 }
 
 /** Whether the id means something, as a name does, so that no other will do. */
 export const hasNaturalKey = (collection: Resource, fields: Fields): boolean =>
-  !isIdName(idFieldIn(collection, fields) ?? 'id');
+  !isIdName(idFieldIn(collection, fields) ?? groupedKeyOf(collection)?.[1] ?? 'id');
 
 /** The fields that repeat the keys of a record's parents. */
 export function parentKeys(collection: Resource, parents: Parents): Fields {
@@ -124,6 +138,8 @@ export function insertRow(
   const fields = withServerFields({ shown: recordView(collection).record, sent }, { ...stated, ...keys }, moment, {
     madeUp: madeUp?.(id),
   }) as Fields;
+  const [group, name = ''] = groupedKeyOf(collection) ?? [];
+  if (group !== undefined) fields[group] = { ...(fields[group] as Fields | undefined), [name]: id };
   const row = { id, parents, fields, given: without(stated, keys) };
   addRow(table, row);
   return row;

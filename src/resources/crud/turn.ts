@@ -1,6 +1,8 @@
 // What the steps of the inferred model share: one request on one collection, and the answers to it.
 
+import { propertiesOf } from '../../schema/layout.js';
 import { type Api, type Operation, responseFor, statusOf } from '../../spec/model.js';
+import type { Schema } from '../../spec/schema.js';
 import type { SeenRequest } from '../../support/test-api.js';
 import { type Fields, isRecord, own, toArray } from '../../support/values.js';
 import type { Dataset } from '../dataset/dataset.js';
@@ -89,6 +91,14 @@ export function missingParent({ api, store, role, parents }: Turn): CrudResponse
   return undefined;
 }
 
+/** Some APIs take plain fields, and show them under `attributes`. */
+function withAttributes(shown: Schema | undefined, fields: Fields): Fields {
+  const group = shown && !Object.hasOwn(fields, 'attributes') ? propertiesOf(shown).get('attributes') : undefined;
+  const outer = Object.entries(fields).filter(([name]) => !shown || !propertiesOf(shown).has(name));
+  const attributes = group ? fitting(group, Object.fromEntries(outer)) : {};
+  return Object.keys(attributes).length > 0 ? { ...fields, attributes } : fields;
+}
+
 /** The records that the body states. */
 export function statedIn({ role, collection, request }: Turn, shown = recordView(collection).record): Fields[] {
   const { path, wrapper, record: sent } = requestView(role);
@@ -98,7 +108,7 @@ export function statedIn({ role, collection, request }: Turn, shown = recordView
   const payload = path.reduce((value, name) => own(value, name) ?? value, body);
   const records = toArray(payload).map((item) => (wrapper === undefined ? item : own(item, wrapper)));
   const stated = records.map((record) => statedPart({ shown, sent }, record)).filter(isRecord);
-  return stated.length > 0 ? stated : [{}];
+  return stated.length > 0 ? stated.map((fields) => withAttributes(shown, fields)) : [{}];
 }
 
 /** The query, and the fields of the body. */
