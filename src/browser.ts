@@ -1,4 +1,5 @@
 // `troth/browser`: the mock in a page or a service worker. Nothing that it imports may need Node.
+import { getRawRequest } from '@mswjs/interceptors';
 import { FetchInterceptor } from '@mswjs/interceptors/fetch';
 import { XMLHttpRequestInterceptor } from '@mswjs/interceptors/XMLHttpRequest';
 import type { Mock } from './mock/controls.js';
@@ -30,12 +31,17 @@ export interface MockOptions extends Pick<AllOptions, (typeof BROWSER_OPTIONS)[n
 const networkError = (): TypeError => new TypeError('Failed to fetch');
 
 const BROWSER: Host = {
-  // Only the page's own scripts can reach it.
-  guard: { isFromElsewhere: () => false, hasToken: () => true },
-  openTaps: () => [
-    { interceptor: new XMLHttpRequestInterceptor(), errorFor: networkError, needsWholeBody: true },
-    { interceptor: new FetchInterceptor(), errorFor: networkError },
-  ],
+  guard: {
+    // Only the page's own scripts reach it, and in a service worker the forms of any site.
+    isFromElsewhere: ({ method, headers }) => headers['sec-fetch-mode'] === 'navigate' && method !== 'GET',
+    hasToken: () => true,
+  },
+  openTaps: () => ({
+    taps: [
+      { interceptor: new XMLHttpRequestInterceptor(), errorFor: networkError, xhrOf: getRawRequest },
+      { interceptor: new FetchInterceptor(), errorFor: networkError },
+    ],
+  }),
   finishInPage: typeof URL.createObjectURL === 'function' ? withBlobUrls : undefined,
 };
 

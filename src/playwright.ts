@@ -1,6 +1,13 @@
 // `troth/playwright`: a fixture that gives each test a sandbox, to which its pages' requests are routed.
-import type { Fixtures, PlaywrightTestArgs, PlaywrightTestOptions, Route } from '@playwright/test';
+import type {
+  Fixtures,
+  Request as PageRequest,
+  PlaywrightTestArgs,
+  PlaywrightTestOptions,
+  Route,
+} from '@playwright/test';
 import { type Mock, type MockOptions, mock, type Spec } from './index.js';
+import { webSideOf } from './mock/web/adapter.js';
 import { leadsToMock, readBase } from './mock/web/base.js';
 
 export interface FixtureOptions extends MockOptions {
@@ -10,11 +17,11 @@ export interface FixtureOptions extends MockOptions {
 
 async function answer(api: Pick<Mock, 'respond'>, base: string, route: Route): Promise<void> {
   const sent = route.request();
-  const bytes = sent.postDataBuffer();
-  // HTTP/2 has headers such as `:path`, which are none for fetch.
-  const headers = Object.entries(await sent.allHeaders()).filter(([name]) => !name.startsWith(':'));
-  const request = new Request(sent.url(), { method: sent.method(), headers, body: bytes && new Uint8Array(bytes) });
   try {
+    const bytes = sent.postDataBuffer();
+    // HTTP/2 has headers such as `:path`, which are none for fetch.
+    const headers = Object.entries(await sent.allHeaders()).filter(([name]) => !name.startsWith(':'));
+    const request = new Request(sent.url(), { method: sent.method(), headers, body: bytes && new Uint8Array(bytes) });
     const response = await api.respond(request, base);
     const body = Buffer.from(await response.arrayBuffer());
     const cookies = response.headers.getSetCookie().join('\n');
@@ -47,12 +54,21 @@ export function fixtures<Paths = unknown, Ids = unknown>(
     api: [
       async ({ trothMock, context, baseURL }, use) => {
         const api = trothMock.sandbox();
+        const web = webSideOf(api, base, 'fixtures(spec)');
         // With no `baseURL`, a path is under any origin.
         const baseFor = (url: string): string => readBase(base, baseURL ?? url);
+        // At the root of an origin, the API may share its paths with the application's pages and files.
+        const isForApp = (sent: PageRequest, from: string): boolean =>
+          (base === '/' || from === readBase('/', baseURL ?? 'http://localhost')) &&
+          (!/^(fetch|xhr|eventsource|image)$/.test(sent.resourceType()) ||
+            !web.serves({ method: sent.method(), url: sent.url() }, from));
         await context.route(
           ({ href }) => /^https?:/.test(href) && leadsToMock(href, baseFor(href)),
           // The page may have been closed while the answer waited.
-          (route) => answer(api, baseFor(route.request().url()), route).catch(() => undefined),
+          (route, sent) =>
+            (isForApp(sent, baseFor(sent.url())) ? route.fallback() : answer(api, baseFor(sent.url()), route)).catch(
+              () => undefined,
+            ),
         );
         await use(api);
         try {

@@ -12,7 +12,7 @@ export function troth(spec: string, given: TrothOptions = {}): Plugin[] {
   const options = readPluginOptions(spec, given);
   return [
     servePlugin(spec, options),
-    specImportPlugin(options),
+    specImportPlugin(spec, options),
     ...(options.inBuild ? [inBuildPlugin(spec, options)] : []),
   ];
 }

@@ -1,9 +1,9 @@
 import { HttpResponse, http } from 'msw';
 import { setupServer } from 'msw/node';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { mock } from '../src/index.js';
 import { handlers } from '../src/msw.js';
-import { integer, json, object, openapi, provider, SHOP, string } from './helpers/index.js';
+import { integer, json, launch, object, openapi, provider, SHOP, string } from './helpers/index.js';
 import { API, CLIENTS, intercepting, testClients } from './helpers/intercepting.js';
 
 testClients(['fetch', 'node:http', 'axios over http']);
@@ -76,6 +76,25 @@ test.each([
   expect(() => api.intercept(base)).toThrow(message);
 });
 
+test('a delay ends although the test has fake timers', async () => {
+  const api = await intercepting();
+  api.on('listProducts').delay(20);
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  expect((await fetch(`${API}/products`)).status).toBe(200);
+});
+
+test('a named import of node:http is intercepted too', async () => {
+  const real = await provider();
+  const code = `import { get } from 'node:http'; import { mock } from './dist/index.mjs';
+    const api = await mock('specs/shop.yaml'); api.intercept('${real.url}');
+    get('${real.url}/products', ({ statusCode }) => { console.log(statusCode); api.close(); });`;
+  expect([(await launch(process.execPath, ['--input-type=module', '-e', code]).ended).output, real.seen]).toEqual([
+    '200\n',
+    [],
+  ]);
+});
+
 describe('troth/msw', () => {
   async function serving(...more) {
     const api = await mock(SHOP);
@@ -114,6 +133,22 @@ describe('troth/msw', () => {
     expect(() => api.assertConforms()).toThrow(/1 call broke the spec/);
     api.on('listProducts').fail('reset');
     await expect(fetch(`${API}/products`)).rejects.toThrow(TypeError);
+  });
+
+  test.each(['before', 'after'])('an interception that starts %s MSW and ends leaves MSW at work', async (order) => {
+    const [api, real] = [await mock(SHOP), await provider(() => [200, ['real']])];
+    const server = setupServer(http.get(`${real.url}/flags`, () => HttpResponse.json('msw')));
+    for (let round = 0; round < 2; round++) {
+      const early = order === 'before' && api.intercept(API);
+      server.listen({ onUnhandledRequest: 'bypass' });
+      const end = early || api.intercept(API);
+      expect((await CLIENTS.fetch(`${API}/products`))[0]).toBe(200);
+      end();
+      expect((await CLIENTS.fetch(`${real.url}/flags`))[1]).toBe('msw');
+      server.close();
+      expect((await CLIENTS.fetch(`${real.url}/flags`))[1]).toEqual(['real']);
+    }
+    await api.close();
   });
 
   test('refuses a mock that was not awaited', async () => {

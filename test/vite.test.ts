@@ -36,9 +36,9 @@ test('serves the mock under /api and the inspector beside it, and leaves the res
     2,
     `${url}/api`,
   ]);
-  expect((await call('/api/', { headers: { accept: 'text/html' } })).headers.location).toBe(
-    `${url}/api/__troth/#control`,
-  );
+  expect(
+    (await call('/api/', { headers: { accept: 'text/html', 'sec-fetch-mode': 'navigate' } })).headers.location,
+  ).toBe(`${url}/api/__troth/#control`);
   expect(logged.join('\n')).toContain(`${url}/__troth/#control`);
   expect(logged.join('\n')).toContain('GET /y → 404');
 });
@@ -74,6 +74,13 @@ test('the inspector keeps its guards', async () => {
     call('/__troth/switches?token=sesame'),
   ];
   expect((await Promise.all(asked)).map(({ status }) => status)).toEqual([401, 401, 403, 200]);
+});
+
+test('a request cannot have a spec read that the project does not import', async () => {
+  const outside = join(folder({ 'private.json': specWith('hidden') }), 'private.json');
+  const { call } = await serving();
+  for (const path of [`/@fs${outside}?troth`, `/@id/__x00__troth-spec:${encodeURIComponent(outside)}.js`])
+    expect((await call(path)).text).not.toContain('hidden');
 });
 
 test('`vite preview` has the mock too, with files from the root', async () => {

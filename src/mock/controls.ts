@@ -117,7 +117,7 @@ export function controlsFor(served: Served, release: () => Promise<void>, name?:
     url,
     headers,
     fetch: web.fetch,
-    intercept: web.intercept,
+    intercept: (base: string | URL) => web.intercept(base),
     respond: web.respond,
     on: (operation: string, match?: OverrideData['match']) => overrideIn(stage, own(), { operation, match }),
     calls: (operation = '*', match?: unknown) =>

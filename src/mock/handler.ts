@@ -40,10 +40,9 @@ function withCors(request: HttpRequest, reply: Reply): Reply {
 }
 
 /** A person has opened the mock's URL in a browser, and the spec has nothing there. */
-function isAtFrontDoor(mounts: Mount[], { method, url, headers }: HttpRequest): boolean {
-  return (
-    url === '/' && method === 'GET' && !!headers.accept?.includes('text/html') && !isDocumented(mounts, url, method)
-  );
+function isAtFrontDoor(mounts: Mount[], { method, url, headers, base }: HttpRequest): boolean {
+  if (url !== '/' || (base !== undefined && headers['sec-fetch-mode'] !== 'navigate')) return false;
+  return method === 'GET' && !!headers.accept?.includes('text/html') && !isDocumented(mounts, url, method);
 }
 
 function toInspector({ base = '' }: HttpRequest): Reply {

@@ -8,7 +8,7 @@ import { TrothError } from '../support/errors.js';
 import type { Answer } from './answer.js';
 import type { Saver } from './fake/saver.js';
 import type { FakeState } from './fake/state.js';
-import type { Tap } from './web/intercept.js';
+import type { Taps } from './web/intercept.js';
 import type { Channel } from './web/respond.js';
 
 export interface Disk {
@@ -23,7 +23,7 @@ export interface Disk {
 export interface Host {
   guard: Guard;
   disk?: Disk;
-  openTaps(): Tap[];
+  openTaps(): Taps;
   /** For the replies that a page gets from `intercept`. */
   finishInPage?: Channel['finish'];
   /** How to answer, or nothing if the request is not for the OAuth server. */

@@ -57,7 +57,9 @@ export function controlRoutes(stage: Stage): Record<string, Route> {
   return {
     'POST overrides'(command) {
       const rule = readWholeRule(mounts, options, stage.nextRuleId(), jsonIn(command.request.body.toString()));
-      if (command.query.get('dryRun') === 'true') return previewOf(stage, rule, command.origin);
+      const dryRun = command.query.get('dryRun') ?? 'false';
+      if (!/^(true|false)$/.test(dryRun)) throw new TrothError('usage', 'dryRun must be true or false.');
+      if (dryRun === 'true') return previewOf(stage, rule, command.origin);
       sandboxOf(command).rules.unshift(rule);
       return jsonReply({ id: rule.id }, 201);
     },

@@ -4,6 +4,7 @@ import { createRandom, type Random } from '../support/random.js';
 import type { FakeState } from './fake/state.js';
 import type { MockOptions } from './options.js';
 import type { Rule } from './overrides/rule.js';
+import type { CookieJar } from './web/cookie-jar.js';
 
 /** What one test has set up and done. */
 export interface Sandbox {
@@ -15,6 +16,8 @@ export interface Sandbox {
   /** The first calls that broke the spec. They are kept after they have left the journal. */
   breaches: JournalEntry[];
   breachCount: number;
+  /** What its logins have set, for a page that keeps none itself. */
+  cookies: CookieJar;
   /** For faults and delays. */
   random: Random;
   /** Made on first use. */
@@ -51,6 +54,7 @@ export function createSandboxes({
     journal: createJournal(maxCalls),
     breaches: [],
     breachCount: 0,
+    cookies: new Map(),
     random: createRandom(`faults ${seed}`),
     state: undefined,
     lastUsed: Date.now(),

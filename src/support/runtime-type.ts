@@ -15,6 +15,8 @@ export interface Runtime {
   decompressed(body: Buffer, coding: string, limit: number): Buffer | undefined;
   /** Four bytes a pixel, row by row. */
   encodePng(pixels: { width: number; height: number; data: Buffer }): Buffer;
+  /** A test's fake timers do not stop it. Gives the function that does. */
+  startRealTimer(action: () => void, ms: number): () => void;
   /** Throws after so many milliseconds, where work can be stopped. */
   runWithin<T>(timeout: number, work: () => T): T;
 }

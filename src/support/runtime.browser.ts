@@ -59,3 +59,10 @@ export const decompressed: Runtime['decompressed'] = () => undefined;
 export const encodePng: Runtime['encodePng'] = (pixels) => Buffer.from(encode(pixels, { zlib: { level: 1 } }));
 
 export const runWithin: Runtime['runWithin'] = (_timeout, work) => work();
+
+const { setTimeout: start, clearTimeout: stop } = globalThis;
+
+export const startRealTimer: Runtime['startRealTimer'] = (action, ms) => {
+  const timer = start(action, ms);
+  return () => stop(timer);
+};

@@ -1,6 +1,7 @@
 // All that the mock's core needs of Node. In `troth/browser`, `runtime.browser.ts` stands in its place.
 import { isUtf8 as isUtf8Bytes } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
+import timers from 'node:timers';
 import { domainToASCII } from 'node:url';
 import { createContext, Script } from 'node:vm';
 import zlib from 'node:zlib';
@@ -45,4 +46,11 @@ export const runWithin: Runtime['runWithin'] = (timeout, work) => {
   const { script, context } = sandbox();
   context.work = work;
   return script.runInContext(context, { timeout });
+};
+
+const { setTimeout: start, clearTimeout: stop } = timers;
+
+export const startRealTimer: Runtime['startRealTimer'] = (action, ms) => {
+  const timer = start(action, ms);
+  return () => stop(timer);
 };

@@ -25,9 +25,13 @@ function startScript(spec: string, options: PluginOptions): string {
   const fromFiles = (['data', 'model', 'overrides'] as const)
     .filter((name) => options[name] !== undefined)
     .map((name) => `${name}: ${codeFor(name, options[name], imports)}`);
+  // At the root, the page's own files have the same base.
+  const claim = options.base
+    ? `api.intercept(${JSON.stringify(options.base)})`
+    : `api[Symbol.for('troth.web-side')].intercept('/', true)`;
   // Nothing in it waits, so the mock is in force before the next script runs.
   const start = `mock(spec, { ...${asCode(plain)}, ${fromFiles.join(', ')} })`;
-  return `${imports.join('\n')}\n${start}.then((api) => { api.intercept(${JSON.stringify(options.base || '/')}); globalThis.troth = api; });`;
+  return `${imports.join('\n')}\n${start}.then((api) => { ${claim}; globalThis.troth = api; });`;
 }
 
 export function inBuildPlugin(spec: string, given: PluginOptions): Plugin {
@@ -39,7 +43,9 @@ export function inBuildPlugin(spec: string, given: PluginOptions): Plugin {
       config = resolved;
     },
     async buildStart() {
-      const { base: _, inBuild: __, state: ___, ...options } = withPathsFrom(config.root, given);
+      const { base: _, inBuild: __, state, ...options } = withPathsFrom(config.root, given);
+      if (state !== undefined)
+        this.error('troth: a build cannot keep its state in a file. With inBuild, give that file as data.');
       if (typeof options.model === 'object')
         this.error('troth: a model goes into a build only as a file. Give its path.');
       // What the spec forbids should fail the build, and not the page.
@@ -57,10 +63,13 @@ export function inBuildPlugin(spec: string, given: PluginOptions): Plugin {
         );
         const isRelative = config.base === './' || config.base === '';
         const src =
-          (isRelative ? `${posix.relative(posix.dirname(path), '/') || '.'}/` : config.base) + chunk?.fileName;
-        const tag = `<script type="module" crossorigin src="${encodeURI(src)}"></script>\n`;
+          (isRelative ? `${posix.relative(posix.dirname(path), '/') || '.'}/` : config.base) +
+          encodeURI(chunk?.fileName ?? '');
+        const tag = `<script type="module" crossorigin src="${src}"></script>\n`;
         // After `<meta charset>`, and before any other script.
-        return html.replace(/<script\b|<\/head>|$/i, (found) => tag + found);
+        const { index = html.length } =
+          [...html.matchAll(/<!--.*?-->|<script\b|<\/head>/gis)].find(([found]) => !found.startsWith('<!--')) ?? {};
+        return html.slice(0, index) + tag + html.slice(index);
       },
     },
   };

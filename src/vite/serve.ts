@@ -8,7 +8,10 @@ import { addressOf, isDocumented } from '../mock/web/address.js';
 import { isUnder } from '../mock/web/base.js';
 import { findingLines, PLAIN, warningLine } from '../report/terminal.js';
 import { isAdminUrl } from '../server/admin.js';
-import { serve } from '../server/exchange.js';
+import { sendSoon, serve } from '../server/exchange.js';
+import { problem } from '../server/problem.js';
+import { isLoopback } from '../support/loopback.js';
+import { MEDIA_PREFIX } from '../support/own-origin.js';
 import { printable } from '../support/text.js';
 import { fromRoot, type PluginOptions, withPathsFrom } from './options.js';
 
@@ -17,11 +20,11 @@ type Server = ViteDevServer | PreviewServer;
 /** HTTP/2 names the host in a header of its own. */
 const hostOf = ({ headers }: IncomingMessage): string => String(headers.host ?? headers[':authority'] ?? '');
 
-function middlewareFor({ stage: { mounts }, handle }: OpenMock, basePath: string): Connect.NextHandleFunction {
+function middlewareFor({ stage: { mounts }, handle, admin }: OpenMock, basePath: string): Connect.NextHandleFunction {
   // At the root, the API shares its paths with the application's files and pages.
   const isForApi = ({ method, headers }: IncomingMessage, url: string): boolean =>
     basePath === ''
-      ? isDocumented(mounts, url, method) && headers['sec-fetch-dest'] !== 'document'
+      ? isDocumented(mounts, url, method) && /^(empty|image|)$/.test(String(headers['sec-fetch-dest'] ?? ''))
       : isUnder(url, basePath);
 
   return (incoming, outgoing, next) => {
@@ -33,6 +36,19 @@ function middlewareFor({ stage: { mounts }, handle }: OpenMock, basePath: string
 
     const base = new URL(origin).origin + basePath;
     const address = isAdminUrl(url) ? { url, base } : addressOf(mounts, origin + url, base);
+    // In middleware mode Vite does not know where the application listens, so no token was made up.
+    const isStranger = admin.token === undefined && !isLoopback(socket.remoteAddress?.replace(/^::ffff:/, '') ?? '');
+    if (isStranger && isAdminUrl(address.url) && !address.url.startsWith(MEDIA_PREFIX))
+      return sendSoon(
+        outgoing,
+        problem('FORBIDDEN', 'From another machine, the inspector needs a token. Give troth() the option token.'),
+      );
+    if (incoming.readableDidRead)
+      return sendSoon(
+        outgoing,
+        problem('UNKNOWN', "A middleware has read this body before the mock could. Put Vite's middlewares before it."),
+      );
+
     const headers = Object.fromEntries(
       Object.entries({ ...incoming.headers, host }).filter(([name]) => !name.startsWith(':')),
     );
@@ -65,8 +81,8 @@ function announce(server: Server, { admin }: OpenMock, basePath: string): void {
 }
 
 export function servePlugin(spec: string, given: PluginOptions): Plugin {
-  /** A restart opens the new server before it closes the old one. */
-  const opened = new WeakMap<object, OpenMock>();
+  /** The oldest first, because a restart opens the new server before it closes the old one. */
+  const opened: OpenMock[] = [];
 
   async function start(server: Server, host: string | boolean | undefined, onReload?: () => void): Promise<void> {
     const { root, logger } = server.config;
@@ -87,7 +103,7 @@ export function servePlugin(spec: string, given: PluginOptions): Plugin {
       },
       emit,
     );
-    opened.set(server.config, mock);
+    if (!server.httpServer) opened.push(mock);
     server.httpServer?.once('close', () =>
       mock.close().catch((error: Error) => logger.error(`troth: ${error.message}`)),
     );
@@ -106,7 +122,8 @@ export function servePlugin(spec: string, given: PluginOptions): Plugin {
     configurePreviewServer: (server) => (given.inBuild ? undefined : start(server, server.config.preview.host)),
     // In middleware mode Vite has no server of its own to close.
     closeBundle() {
-      return opened.get(this.environment?.getTopLevelConfig() ?? this)?.close();
+      // Since Vite 6 it is called for each environment.
+      return (this.environment?.name ?? 'client') === 'client' ? opened.shift()?.close() : undefined;
     },
   };
 }

@@ -8,15 +8,21 @@ import { stringifyJson } from '../support/json.js';
 import { fromRoot, type PluginOptions, withPathsFrom } from './options.js';
 
 /** No other plugin reads such a module, as that for JSON would by its name. */
-export const SPEC_MODULE = '\0troth-spec:';
-const ENDING = '.js';
+const SPEC_MODULE = '\0troth-spec:';
 
-export const specModuleOf = (spec: string): string => SPEC_MODULE + encodeURIComponent(spec) + ENDING;
+/** The specs that the project's own code has imported. A request to the dev server must not be able to name another. */
+const imported = new Map<string, string>();
+
+export function specModuleOf(spec: string): string {
+  const id = `${SPEC_MODULE}${encodeURIComponent(spec)}.js`;
+  imported.set(id, spec);
+  return id;
+}
 
 /** `JSON.parse` is quicker than a literal, and takes `__proto__` for a name. */
 export const asCode = (value: unknown): string => `JSON.parse(${JSON.stringify(stringifyJson(value))})`;
 
-export function specImportPlugin(given: PluginOptions): Plugin {
+export function specImportPlugin(spec: string, given: PluginOptions): Plugin {
   let root = '';
   return {
     name: 'troth:spec',
@@ -25,19 +31,21 @@ export function specImportPlugin(given: PluginOptions): Plugin {
       root = config.root;
     },
     async resolveId(id, importer) {
-      if (id.startsWith(SPEC_MODULE)) return id;
-      if (!id.endsWith('?troth')) return undefined;
+      if (imported.has(id)) return id;
+      // For a URL that is asked for, Vite names no importer, or its page.
+      if (!id.endsWith('?troth') || !importer || importer.endsWith('.html')) return undefined;
       const path = id.slice(0, -'?troth'.length);
       return specModuleOf((await this.resolve(path, importer))?.id ?? fromRoot(root, path));
     },
     async load(id) {
-      if (!id.startsWith(SPEC_MODULE)) return undefined;
+      const path = imported.get(id);
+      if (path === undefined) return undefined;
       const { overlay, allowOrigin } = withPathsFrom(root, given);
       let sources: Source[] = [];
-      const api = await loadApi(decodeURIComponent(id.slice(SPEC_MODULE.length, -ENDING.length)), {
-        overlay,
+      const api = await loadApi(path, {
+        overlay: path === fromRoot(root, spec) ? overlay : undefined,
         allowOrigin,
-        onFile: (path) => this.addWatchFile(path),
+        onFile: (file) => this.addWatchFile(file),
         onWarning: (warning) => this.warn(warningLine(warning, PLAIN).trimEnd()),
         onSources(all) {
           sources = all;

@@ -109,6 +109,10 @@ test('in a service worker it serves pictures and the control panel too, and trot
   });
   expect(seen).toEqual(['Mine', 192]);
 
+  await page.setContent('<form method="post" action="/api/__troth/reset"><button>Go</button></form>');
+  await page.click('button');
+  await page.getByText('FORBIDDEN').waitFor();
+
   await page.goto(`${files.url}/api/__troth/#control`);
   await page.getByRole('button', { name: 'Empty list' }).click();
   await expect.poll(() => page.evaluate(async () => (await (await fetch('/api/articles')).json()).total)).toBe(0);

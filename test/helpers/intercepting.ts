@@ -2,6 +2,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import axios from 'axios';
 import { expect, onTestFinished, test } from 'vitest';
 import { mock } from '../../src/index.js';
@@ -98,7 +99,7 @@ export function testPage() {
     expect(await CLIENTS[name]('/api/products')).toMatchObject([200, [{ name: 'Rye' }]]);
   });
 
-  test('the cookie of a login comes back, until the logout', async () => {
+  test('the cookie of a login comes back, until the logout or a reset', async () => {
     const done = { responses: { 204: { description: 'd' } } };
     const requestBody = { content: { 'application/json': { schema: { properties: { email: {}, password: {} } } } } };
     const api = await mock({
@@ -114,10 +115,30 @@ export function testPage() {
     api.intercept('/api');
     const me = async () => (await fetch('/api/me')).status;
     const statuses = [await me()];
-    for (const path of ['login', 'logout']) {
-      await axios.post(`/api/${path}`, path === 'login' ? { email: 'a@example.com', password: 'any' } : undefined);
-      statuses.push(await me());
-    }
-    expect(statuses).toEqual([401, 204, 401]);
+    const logIn = () => axios.post('/api/login', { email: 'a@example.com', password: 'any' });
+    await logIn();
+    statuses.push(await me());
+    await axios.post('/api/logout');
+    statuses.push(await me());
+    await logIn();
+    statuses.push((await fetch('/api/me', { credentials: 'omit' })).status, await me());
+    api.reset();
+    expect([...statuses, await me()]).toEqual([401, 204, 401, 401, 204, 401]);
+  });
+
+  test('an XMLHttpRequest times out, and can be aborted', async () => {
+    (await intercepting()).on('*').delay(300);
+    await expect(axios(`${API}/products`, { adapter: 'xhr', timeout: 30 })).rejects.toMatchObject({
+      code: 'ECONNABORTED',
+    });
+
+    const [xhr, events] = [new XMLHttpRequest(), []];
+    for (const type of ['abort', 'load', 'loadend']) xhr.addEventListener(type, () => events.push(type));
+    xhr.open('GET', `${API}/products`);
+    xhr.send();
+    await sleep(50);
+    xhr.abort();
+    await sleep(400);
+    expect(events).toEqual(['abort', 'loadend']);
   });
 }

@@ -13,12 +13,18 @@ function asData(value: unknown, name: string, depth = 0): unknown {
       `The override of ${name} holds code or bytes, which a JSON file cannot. Remove it first.`,
     );
   if (Array.isArray(value)) return value.map((item) => asData(item, name, depth + 1));
-  if (!isRecord(value) || typeof value.toJSON === 'function') return value === undefined && depth > 2 ? ABSENT : value;
+  if (!isRecord(value) || typeof value.toJSON === 'function') return value === undefined && depth > 1 ? ABSENT : value;
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, asData(member, name, depth + 1)]));
 }
 
 /** `rules` has the newest first, and a file has it last. */
 export function overridesFileText(rules: Rule[]): string {
-  const overrides = rules.toReversed().map(({ data, target }) => asData(data, target.name));
+  const overrides = rules
+    .toReversed()
+    .map(({ data, target }) => ({
+      ...data,
+      match: asData(data.match, target.name),
+      reply: asData(data.reply, target.name),
+    }));
   return `${stringifyJson({ version: OVERRIDES_VERSION, overrides }, 2)}\n`;
 }

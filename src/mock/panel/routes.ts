@@ -5,7 +5,6 @@ import type { OperationList, StoredCollection, Switch } from '../../server/inspe
 import { TrothError } from '../../support/errors.js';
 import { stringifyJson } from '../../support/json.js';
 import { OWN_ORIGIN } from '../../support/own-origin.js';
-import { own } from '../../support/values.js';
 import type { Rule } from '../overrides/rule.js';
 import { readTarget } from '../overrides/target.js';
 import { overridesFileText } from '../overrides/write.js';
@@ -20,7 +19,7 @@ const MAX_RECORDS = 200;
 const nameOf = (key: string | undefined): string => key?.replace(/^(\S*) (\S+) /, '$2 $1') ?? '*';
 
 /** It tells nothing of a body or a match, which may hold credentials. */
-function switchOf({ id, target, reply, delay, fail, times, rate }: Rule, uses: number, isInFile: boolean): Switch {
+function switchOf({ id, target, reply, delay, fail, times, rate }: Rule, isInFile: boolean): Switch {
   const { status, example, items, body } = typeof reply === 'object' ? reply : {};
   const isWritten = typeof reply === 'function' || body !== undefined;
   const isConditional = target.matchers.length > 0 || times !== undefined || rate !== undefined;
@@ -35,7 +34,6 @@ function switchOf({ id, target, reply, delay, fail, times, rate }: Rule, uses: n
     fail,
     isConditional,
     isInFile,
-    uses,
   };
 }
 
@@ -77,11 +75,9 @@ export function panelRoutes(stage: Stage): Record<string, Route> {
       return jsonReply(detailOf(stage, mount, operation));
     },
     'GET switches'({ request, query }) {
-      const { rules, uses } = sandboxFor(stage, request, query);
+      const { rules } = sandboxFor(stage, request, query);
       const all = [...rules, ...(stage.file?.rules ?? [])];
-      return jsonReply(
-        all.map((rule) => switchOf(rule, Number(own(uses.get(rule.id), 'applied') ?? 0), !rules.includes(rule))),
-      );
+      return jsonReply(all.map((rule) => switchOf(rule, !rules.includes(rule))));
     },
     'GET overrides.json': ({ request, query }) =>
       textReply(

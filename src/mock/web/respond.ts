@@ -2,10 +2,11 @@
 import { type HeaderFields, mayHaveBody } from '../../http/message.js';
 import type { Handler, Reply } from '../../server/exchange.js';
 import { piecesOf } from '../../server/pieces.js';
-import { statusText } from '../../support/runtime.js';
+import { startRealTimer, statusText } from '../../support/runtime.js';
 import { toArray } from '../../support/values.js';
 import type { Address } from './address.js';
-import { type CookieJar, cookiesFor, keepCookies } from './cookie-jar.js';
+import { pageUrl } from './base.js';
+import { type CookieJar, cookiesFor, keepCookies, usesCookies } from './cookie-jar.js';
 
 /** Tells what waits for it, such as a delayed answer, that the mock was closed. */
 export interface Closing {
@@ -19,7 +20,10 @@ export interface Channel {
   closing: Closing;
   /** The sandbox's. */
   headers: HeaderFields;
-  jar?: CookieJar;
+  /** Used only in a page. Elsewhere a client keeps its own cookies, or none. */
+  jar?(): CookieJar;
+  /** A stream of events comes in one piece, with no wait. */
+  isAtOnce?: boolean;
   /** Changes a reply before it is handed over. */
   finish?(reply: Reply, base: string): Reply;
 }
@@ -35,12 +39,12 @@ async function pause(ms: number | undefined, caller: AbortSignal, closing: Closi
   if (!caller.aborted && !closing.isClosed)
     await new Promise<void>((resolve) => {
       const stop = (): void => {
-        clearTimeout(timer);
+        stopTimer();
         caller.removeEventListener('abort', stop);
         closing.waiting.delete(stop);
         resolve();
       };
-      const timer = setTimeout(stop, ms ?? 2 ** 31 - 1);
+      const stopTimer = startRealTimer(stop, ms ?? 2 ** 31 - 1);
       caller.addEventListener('abort', stop);
       closing.waiting.add(stop);
     });
@@ -69,13 +73,17 @@ function headersOf({ headers, moreHeaders = [] }: Reply): Headers {
 }
 
 async function replyTo(channel: Channel, request: Request, { url, base }: Address): Promise<Reply> {
-  const { handle, jar, finish } = channel;
+  const { handle, finish } = channel;
+  const page = pageUrl();
+  const jar = page !== undefined && usesCookies(request, page) ? channel.jar?.() : undefined;
   const body = Buffer.from(await request.arrayBuffer());
   const headers: HeaderFields = { accept: '*/*', ...channel.headers };
   request.headers.forEach((value, name) => {
     headers[name.toLowerCase()] = value;
   });
   headers.host = new URL(base).host;
+  // A service worker is not shown this header.
+  if (request.mode === 'navigate') headers['sec-fetch-mode'] = 'navigate';
   const cookie = jar && cookiesFor(jar, headers);
   if (cookie) headers.cookie = cookie;
 
@@ -101,7 +109,7 @@ export async function respond(channel: Channel, request: Request, address: Addre
   if (fault?.kind === 'trickle' && !hasBody) await wait(piecesOf(reply).pause);
   reply.onSent?.();
 
-  const content = fault || chunks ? streamed(reply, wait) : new Uint8Array(body);
+  const content = fault || (chunks && !channel.isAtOnce) ? streamed(reply, wait) : new Uint8Array(body);
   const response = new Response(hasBody ? content : null, {
     status,
     statusText: statusText(status),

@@ -8,34 +8,45 @@ import { type Channel, respond } from './respond.js';
 
 export interface WebSide {
   fetch: typeof fetch;
-  intercept(base: string | URL): () => void;
+  /** With `isOnlyForSpec`, what the spec lacks goes on to the network, as a page's own files must. */
+  intercept(base: string | URL, isOnlyForSpec?: boolean): () => void;
   respond(request: Request, base?: string | URL): Promise<Response>;
   /** Whether a request is under a base, and is for one of the spec's operations or of Troth's own routes. */
   serves(request: Pick<Request, 'method' | 'url'>, base: string | URL): boolean;
   close(): void;
 }
 
-export function openWebSide(
-  { stage: { mounts, host }, url, handle, closing }: Served,
-  sandbox: string | undefined,
-): WebSide {
+export function openWebSide({ stage, url, handle, closing }: Served, sandbox: string | undefined): WebSide {
+  const { mounts, host, sandboxes } = stage;
   const plain: Channel = { handle, closing, headers: sandbox ? { 'troth-sandbox': sandbox } : {} };
-  const jar = new Map<string, string>();
-  // Outside a page, a client keeps its own cookies or none.
-  const channel = (): Channel => (pageUrl() === undefined ? plain : { ...plain, jar });
+  const withCookies: Channel = { ...plain, jar: () => sandboxes.named(sandbox).cookies };
   const ends = new Set<() => void>();
 
+  const serves: WebSide['serves'] = ({ method, url: target }, given) => {
+    const base = readBase(given, pageUrl() ?? target);
+    if (!leadsToMock(target, base)) return false;
+    const address = addressOf(mounts, target, base);
+    return isAdminUrl(address.url) || isDocumented(mounts, address.url, method === 'OPTIONS' ? '' : method);
+  };
+
   return {
+    serves,
     async fetch(input, init) {
       const request = new Request(typeof input === 'string' ? new URL(input, url).href : input, init);
       const { pathname, search } = new URL(request.url);
-      return respond({ ...plain, finish: host.finishInPage }, request, { url: pathname + search, base: url });
+      return respond({ ...plain, finish: host.finishInPage, isAtOnce: true }, request, {
+        url: pathname + search,
+        base: url,
+      });
     },
-    intercept(given) {
+    intercept(given, isOnlyForSpec) {
       const base = readBase(given);
-      const inPage = { ...channel(), finish: host.finishInPage };
+      const inPage = { ...withCookies, finish: host.finishInPage };
       const stop = intercept(
-        { base, respond: (request) => respond(inPage, request, addressOf(mounts, request.url, base)) },
+        {
+          takes: (request) => (isOnlyForSpec ? serves(request, base) : leadsToMock(request.url, base)),
+          respond: (request) => respond(inPage, request, addressOf(mounts, request.url, base)),
+        },
         host.openTaps,
       );
       const end = (): void => {
@@ -49,13 +60,7 @@ export function openWebSide(
       return end;
     },
     respond: async (request, base = '/') =>
-      respond(channel(), request, addressOf(mounts, request.url, readBase(base, request.url))),
-    serves({ method, url: target }, given) {
-      const base = readBase(given, pageUrl() ?? target);
-      if (!leadsToMock(target, base)) return false;
-      const address = addressOf(mounts, target, base);
-      return isAdminUrl(address.url) || isDocumented(mounts, address.url, method === 'OPTIONS' ? '' : method);
-    },
+      respond(withCookies, request, addressOf(mounts, request.url, readBase(base, request.url))),
     close() {
       for (const end of ends) end();
     },

@@ -84,7 +84,6 @@ export interface Switch {
   /** Whether it applies to only some requests. */
   isConditional: boolean;
   isInFile: boolean;
-  uses: number;
 }
 
 export interface StoredCollection {

@@ -2,8 +2,9 @@
 import { checkRequest } from '../../check/request.js';
 import { MASK } from '../../check/secrets.js';
 import { seeRequest } from '../../check/seen.js';
-import { maskExchange, scrubBody } from '../../check/shown.js';
+import { maskExchange, scrubBody, showMessage } from '../../check/shown.js';
 import { headerOf } from '../../http/message.js';
+import { responseFor } from '../../spec/model.js';
 import { stringifyJson, tryParseJson } from '../../support/json.js';
 import { isUtf8 } from '../../support/runtime.js';
 import { isRecord } from '../../support/values.js';
@@ -32,12 +33,19 @@ export function pinOf({ checked, prefix }: JournalEntry): string | undefined {
   const shownParams = Object.entries(params).filter(
     ([, value]) => !isMasked(value) && scrub(String(value)) === String(value),
   );
+  const documented = responseFor(operation, response.status)?.headers.map(({ name }) => name.toLowerCase()) ?? [];
+  const isKept = (name: string): boolean =>
+    name === 'content-type'
+      ? !json
+      : name === 'location' || (documented.includes(name) && !/^(content-|access-control-|set-cookie)/.test(name));
+  const shown = Object.entries(showMessage(received, scrub).headers);
+  const headers = Object.fromEntries(shown.filter(([name, value]) => isKept(name) && !isMasked(value)));
   return stringifyJson({
     operation: `${operation.method} ${prefix}${operation.path}`,
     match: shownParams.length > 0 ? { params: Object.fromEntries(shownParams) } : undefined,
     reply: {
       status: response.status,
-      headers: type && !json ? { 'content-type': type } : undefined,
+      headers: Object.keys(headers).length > 0 ? headers : undefined,
       body: json ? withoutMasked(json.value) : text || undefined,
       // The mock fills in what was masked.
       exact: !json || !text.includes(MASK),

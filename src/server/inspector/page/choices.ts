@@ -24,7 +24,8 @@ const setSlow = (name: string, isSlow: boolean): Promise<boolean> =>
 /** A delay applies only to the overrides that are older than itself, so it is set anew after each of those. */
 export async function setAnswer(name: string, override: string | undefined, old = answersOf(name)): Promise<boolean> {
   if (!(await replace(old, override))) return false;
-  for (const slow of new Set([ALL, name])) if (delaysOf(slow).length > 0) await setSlow(slow, true);
+  for (const slow of [...new Set([ALL, name])].flatMap(delaysOf))
+    await replace([slow], JSON.stringify({ operation: slow.name, delay: slow.delay }));
   return true;
 }
 

@@ -29,5 +29,6 @@ export function moveByKeys(
 
 export function markSelected(list: HTMLElement, id: string): void {
   for (const option of list.querySelectorAll('[role=option]')) option.ariaSelected = String(option.id === id);
-  list.setAttribute('aria-activedescendant', id);
+  if (document.getElementById(id)) list.setAttribute('aria-activedescendant', id);
+  else list.removeAttribute('aria-activedescendant');
 }
