@@ -19,12 +19,10 @@ function asData(value: unknown, name: string, depth = 0): unknown {
 
 /** `rules` has the newest first, and a file has it last. */
 export function overridesFileText(rules: Rule[]): string {
-  const overrides = rules
-    .toReversed()
-    .map(({ data, target }) => ({
-      ...data,
-      match: asData(data.match, target.name),
-      reply: asData(data.reply, target.name),
-    }));
+  const overrides = rules.toReversed().map(({ data, target }) => ({
+    ...data,
+    match: asData(data.match, target.name),
+    reply: asData(data.reply, target.name),
+  }));
   return `${stringifyJson({ version: OVERRIDES_VERSION, overrides }, 2)}\n`;
 }

@@ -54,7 +54,7 @@ function naming(part: 'name' | 'title'): Maker {
     const stem = stemOf(context);
     const isOfOwner = isOwn(context, stem);
     const topic = isOfOwner ? topics.topicOf(context.slot.owner) : topics.topicNamed(stem);
-    const maker = topic ? (topic[part] ?? topic.name) : topics.nameOfThing(stem);
+    const maker = topic ? (topic[part] ?? topic.name) : topics.properName;
     return (isOfOwner ? maker : ofAnother(maker, stem))(context);
   };
 }
@@ -113,6 +113,18 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['iso_?2[a-z_]*', ofPlace('alpha2')],
   ['(room|seat|table|gate|track|episode|page|line)_(number|no)', between(1, 40)],
   ['(eye|hair)_colou?r', oneOf('brown|black|grey')],
+  ['continent_code', oneOf('EU|NA|AS')],
+  ['(short_(commit|sha|hash))|(commit|sha|hash)_short', hex(7)],
+  ['(preview|file|image|download|storage|resource|content|document)_location', url],
+  ['(payment|loan|contract|billing|lease)_terms?', oneOf('30 days|12 months|24 months')],
+  [
+    'last_[a-z_]*(attempt|report|check|sync|update|activity|access|visit|contact|refresh|scan|poll|backup|change)',
+    dateTime,
+  ],
+  [
+    'name_(ascii|[a-z]{2}|local|native|short|long)',
+    (context) => name({ ...context, slot: { ...context.slot, name: 'name' } }),
+  ],
   ['grant_type', oneOf('authorization_code|client_credentials')],
   ['(sort|order)_(direction|dir)|sort_order', oneOf('asc|desc')],
   ['token_type', oneOf('Bearer')],
@@ -122,7 +134,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['first_?name|given_name|forename', personal(firstName)],
   ['middle_?name', ofAnother(firstName)],
   ['last_?name|family_name|surname', personal(lastName)],
-  ['user_?name|login|handle|nick_?name|screen_name|alias|twitter|instagram', personal(username)],
+  ['user_?name|login_?name|login|handle|nick_?name|screen_name|alias|twitter|instagram', personal(username)],
   [
     'author|owner|assignee|customer|recipient|sender|creator|contact|artist|director|manager|reviewer|holder|person|user|actor|contributor|collaborator|reporter|writer|requestor|requester|approver|illustrator|editor|translator|composer|photographer|producer|coach|trainer|instructor|borrower|[a-z]+ed_by',
     ofAnother(fullName),
@@ -219,7 +231,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['camera|device', oneOf('Pixel 8|iPhone 15')],
   ['weather|forecast', oneOf('Sunny|Light rain|Overcast')],
   ['category|topic|industry|sector|section|interest', ofAnother(topics.category)],
-  ['tag|tag_list|keyword|hashtag|term|query|search|q|word', ofAnother(topics.tag)],
+  ['tag|tag_list|keyword|hashtag|(search_|^)term|query|search|q|word', ofAnother(topics.tag)],
   ['department|team|group|division', oneOf('Marketing|Engineering|Support|Finance|Design')],
   ['colou?r|hex|background|foreground', (context) => `#${hex(6)(context)}`],
   [
@@ -256,7 +268,7 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['md5', hex(32)],
   ['sha|sha_?1|hash|checksum|fingerprint|commit|thumbprint', hex(40)],
   ['password|passphrase|passwd|pwd|pass|psk', codes.password],
-  ['certificate|cert|blob|pem|raw', base64],
+  ['certificate|cert|blob|pem|raw|(signed|encrypted|encoded|binary)_[a-z]+', base64],
   [
     'json|payload|config|configuration|metadata|meta|schema|args?|arguments?|context|options',
     oneOf('{"enabled":true}'),
@@ -267,7 +279,13 @@ export const makerNamed: (name: string) => Maker | undefined = byMeaning<Maker>(
   ['sql', oneOf('SELECT id FROM orders')],
   ['script|cmd|entrypoint|cli', oneOf('./run.sh')],
   ['separator|delimiter', oneOf(',')],
-  ['suffix', oneOf('Jr.|II')],
+  [
+    'suffix',
+    (context) => (hasSibling(context, /(first|last|given|family).?name/i) ? oneOf('Jr.|II') : codes.digits(2))(context),
+  ],
+  ['slogan', oneOf('Made to last.|Simple by design.|Here when you need us.')],
+  ['svg', oneOf('<svg xmlns="http://www.w3.org/2000/svg"/>')],
+  ['transport', oneOf('http|tcp')],
   ['emoji', oneOf('🙂|🚀|🌿')],
   ['token|secret|key|cursor|signature|nonce|jwt|marker|salt|session|credential|apikey|authorization', codes.token],
   ['(status|http|response)_code', oneOf('200')],

@@ -48,7 +48,7 @@ export function momentOf({ slot }: Pick<Context, 'slot'>, isWholeDay = false): n
   const start = created - (created % (15 * MINUTE)) + 3 * DAY;
   const spread = slot.serial >>> 0;
 
-  switch (stepOf(slot.name) ?? 'release') {
+  switch (stepOf(slot.name) ?? (stepOf(slot.owner.name) === 'birth' ? 'birth' : 'release')) {
     case 'birth':
       return Date.UTC(1960, 0) + ((serial * 977) % 14_000) * DAY;
     case 'creation':

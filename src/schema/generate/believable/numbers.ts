@@ -26,7 +26,7 @@ const [LATITUDE, LONGITUDE] = [range(-55, 65, 0.0001), range(-170, 170, 0.0001)]
 
 const rangeFor = byMeaning<Range>([
   ['^(is|has|can)_.*', FLAG],
-  ['(room|bed|bath|floor|child|guest|seat)[a-z]*_count', range(1, 5)],
+  ['(room|bed|bath|floor|child|guest|seat)[a-z]*_count|^(bed|bath)(room)?s(_.*)?', range(1, 5)],
   ['(page|line|row|version|sequence|season|episode|track)_(number|no)', range(1, 12, 1, true)],
   ['^(num|number|count|total)_(?!price|amount|cost|tax|time|size|fee|discount)[a-z_]+s', range(1, 250)],
   ['id|number|no', range(1, 9999)],
@@ -36,6 +36,8 @@ const rangeFor = byMeaning<Range>([
     range(1, 5, 1, true),
   ],
   ['(status|http|response)_code|http_status|response_status', exactly(200)],
+  ['read(ing)?_time', range(2, 15)],
+  ['key_(length|size|bits)', exactly(2048)],
   ['status', range(1, 3, 1, true)],
   ['error_code|exit_code|errno', exactly(0)],
   ['offset|index|skip', range(0, 20, 1, true)],
@@ -123,5 +125,5 @@ export function believableRange(shape: Shape, slot: Slot, integer: boolean): Ran
 
   const listed = values.length > 1 ? Number(values[slot.index % values.length]) : Number.NaN;
   if (Number.isInteger(listed)) return exactly(listed);
-  return halved(named && named !== TIME ? named : range(1, 100), slot.name);
+  return halved(named && named !== TIME ? named : range(1, 20), slot.name);
 }

@@ -7,7 +7,7 @@ import * as codes from './codes.js';
 import { hintsOf } from './described.js';
 import { date, dateTime, httpDate, inForm, momentOf } from './moments.js';
 import { isNumberName } from './numbers.js';
-import { inTurn, oneOf, spoken } from './text.js';
+import { inTurn, oneOf } from './text.js';
 import { topicNamed } from './topics.js';
 import { domain, url } from './urls.js';
 
@@ -52,7 +52,9 @@ const makerDescribed = memoByObject((shape: Shape): Maker | undefined => {
   if (dateForm) return (context) => inForm(dateForm, momentOf(context, !/hh/i.test(dateForm)));
   if (epochUnit) return (context) => String(momentOf(context) / epochUnit);
   const ofStandard = standard === undefined ? undefined : makerNamed(standard);
-  if (values.length === 0) return ofStandard && ((context) => (isOfPerson(context) ? byName : ofStandard)(context));
+  const isMisread = standard === 'timestamp' && !values.some((value) => /\d/.test(value));
+  if (values.length === 0 || isMisread)
+    return ofStandard && ((context) => (isOfPerson(context) ? byName : ofStandard)(context));
   // One sample would make all records alike.
   return (context) =>
     context.slot.index >= values.length && mustDiffer(context.slot.name)
@@ -66,12 +68,6 @@ const mustDiffer = (field: string): boolean =>
 /** A phone number's description may well mention its country code. */
 const isOfPerson = ({ slot }: Context): boolean => /phone|mobile|name$/i.test(slot.name);
 
-const QUALIFIERS = ['Main', 'Default', 'General', 'Standard', 'Custom', 'Shared', 'Primary'];
-
-/** Nothing tells what it is, so it is taken for the name of such a thing. */
-const labelled: Maker = ({ slot }) =>
-  `${inTurn(QUALIFIERS, slot.serial)} ${spoken(slot.name || 'text').replace(/.* (?=\w+ \w+$)/, '')}`;
-
 const flag: Maker = ({ slot }) => String(slot.index % 2 === 0);
 const amount = codes.between(1, 120);
 
@@ -84,7 +80,7 @@ const makerForAllIn = byLastWords<Maker>([
 /** How a field's name lets its owner decide. */
 const decidedByOwner = memoByText((field): ((owner: Owner) => Maker | undefined) => {
   const words = wordsOf(field);
-  if (/^(is|has|can|allow|use|show|enable)_/.test(words)) return () => flag;
+  if (/^(is|has|can|allow|use|show|enable)_(?!.*(ur[li]|id|name|date|at|code|title)$)/.test(words)) return () => flag;
   // A `value` or a `number` is what its object is called: `{ "mobile": { "number": … } }`.
   if (/^(value|val|raw|data|primary|secondary|default|small|medium|large|original|formatted|display)$/.test(words))
     return (owner) => makerNamed(owner.name);
@@ -115,6 +111,19 @@ const isOfFigures = memoByObject(({ properties }: Shape): boolean => {
   return figures.length >= Math.max(2, properties.size / 4);
 });
 
+const setting = oneOf('standard|default|custom');
+
+/** Only the form of the name is left to go by. */
+function makerForUnknown(field: string): Maker {
+  const words = wordsOf(field);
+  // An abbreviation most likely holds a code.
+  if (/(^|_)([a-z]{1,2}|[a-z]*[^aeiouy_\d]{3}|[a-z]{1,4}\d+)$/.test(words) && words.replace(/.*_/, '').length <= 6)
+    return codes.code;
+  if (/[a-z]{3}ed$/.test(words)) return flag;
+  // A list of plain texts that is called after some things holds their keys.
+  return singular(words) === words ? setting : codes.id;
+}
+
 function byName(context: Context): string {
   const { slot, shape } = context;
   const { meaning } = hintsOf(shape);
@@ -131,8 +140,7 @@ function byName(context: Context): string {
     /(^|_)(stats|statistics|totals|counts|metrics)$/.test(wordsOf(slot.owner.name)) ||
     /(^|_)value$/.test(wordsOf(slot.name));
   if (isFigure || (slot.owner.shape && isOfFigures(slot.owner.shape))) return amount(context);
-  // An abbreviation most likely holds a code.
-  return (/(^|_)([a-z]{1,2}|[^aeiouy_]{3,5})$/.test(wordsOf(slot.name)) ? codes.code : labelled)(context);
+  return makerForUnknown(slot.name)(context);
 }
 
 /** Text that a person would expect under this format, this description or this name. */

@@ -22,7 +22,6 @@ function single(texts: string): Maker {
 
 const TEAMS = `marketing|billing|support|analytics|onboarding|sales|research|finance|design|operations|security|partner|
   logistics`;
-const team = single(TEAMS);
 const qualified = pair('Regional|Quarterly|Internal|Global|Main|Spring|European|Weekly|Pilot|Shared|Annual', TEAMS);
 
 export const jobTitle: Maker = pair(
@@ -72,12 +71,22 @@ export const biography: Maker = pair(
   `Loves long hikes.|Always reading.|Plays the cello.|Cycles everywhere.|Collects old maps.|Drinks too much coffee.|
   Keeps bees.|Swims all year.|Parent of two.|Learning to sail.|Grows tomatoes.|Never misses a quiz.|Travels by train.`,
 );
-const purpose = pair(
-  `Set up for the|Maintained by the|Requested by the|Shared with the|Reviewed each month by the|Used daily by the|
-  Managed by the|Created for the|Owned by the|Approved by the|Handed over to the`,
-  TEAMS,
+const ofAnySort = pair(
+  `Our main #.|The standard #.|A # for everyday use.|The most recent #.|A long-standing #.|The # that we use most.|A smaller #.|
+  A # that was added on request.|The recommended #.|A # for special cases.|The original #.`,
+  `It was last reviewed in March.|No changes are planned.|It is checked every month.|It replaces an earlier one.|
+  The details were confirmed last week.|It has been in use since 2021.|An update is expected soon.|It was revised in the spring.|
+  All of its details are complete.|It is due for a review.|It was added last year.|Nothing is outstanding.|It is up to date.`,
 );
-export const aboutAnything: Maker = (context) => `${purpose(context)} team.`;
+
+/** It names the thing, and says what could be said of anything. */
+export const aboutAnything: Maker = (context) => {
+  const stem = wordsOf(context.slot.name).match(/^(?!short|long|full)(.+)_(description|desc|summary|text)$/)?.[1];
+  const noun = spoken(stem || nounOf(context.slot.owner)).replace(/.* (?=\w+ \w+$)/, '');
+  return ofAnySort(context)
+    .replace('#', noun)
+    .replace(/^A (?=[aeio])/, 'An ');
+};
 
 const PERSON: Topic = { name: fullName, title: jobTitle, about: biography };
 const PRODUCT: Topic = {
@@ -269,7 +278,7 @@ export function nounOf({ name, schemaName = '', within }: Owner): string {
 }
 
 const ofAnything: Maker = (context) =>
-  `${qualified(context)} ${spoken(nounOf(context.slot.owner)).replace(/.* (?=\w+ \w+$)/, '')}`;
+  `${properName(context)} ${spoken(nounOf(context.slot.owner)).replace(/.* /, '')}`;
 
 export function topicOf(owner: Owner): Topic {
   const { schemaName = '', shape } = owner;
@@ -279,7 +288,10 @@ export function topicOf(owner: Owner): Topic {
   return owner.topic;
 }
 
-export const nameOfThing =
-  (noun: string): Maker =>
-  (context) =>
-    `${capitalised(team(context))} ${spoken(noun).replace(/.* (?=\w+ \w+$)/, '')}`;
+const properParts = pair(
+  'North|River|Oak|Maple|Stone|Silver|Clear|Ash|West|Fern|Lake|Red',
+  'field|gate|wood|brook|haven|ridge|dale|view|ford|crest|bury',
+);
+
+/** A name that a place, a firm, a system or a plan might have, for a thing of which nothing is known. */
+export const properName: Maker = (context) => properParts(context).replace(' ', '');
