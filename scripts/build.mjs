@@ -89,6 +89,12 @@ if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--emitDeclarationOnly'], {
     stdio: 'inherit',
   });
+  // A peer may have other types for `import` than for `require`, and they do not mix.
+  for (const entry of ['msw', 'vite', 'playwright'])
+    writeFileSync(
+      `dist/${entry}.d.mts`,
+      readFileSync(`dist/types/${entry}.d.ts`, 'utf8').replaceAll("from './", "from './types/"),
+    );
   // The declarations name Node's own types, which TypeScript 6 loads only when asked.
   writeFileSync(
     'dist/types/index.d.ts',

@@ -140,7 +140,7 @@ describe('troth/msw', () => {
     const server = setupServer(http.get(`${real.url}/flags`, () => HttpResponse.json('msw')));
     for (let round = 0; round < 2; round++) {
       const early = order === 'before' && api.intercept(API);
-      server.listen({ onUnhandledRequest: 'bypass' });
+      server.listen({ onUnhandledRequest: 'error' });
       const end = early || api.intercept(API);
       expect((await CLIENTS.fetch(`${API}/products`))[0]).toBe(200);
       end();

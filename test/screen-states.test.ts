@@ -82,6 +82,16 @@ test('a server error needs no entry in the spec and stays out of the pact, while
   expect(() => call.api.on('listProducts').reply(418)).toThrow(/forbids/);
 });
 
+test('a request with no credentials is no breach where the test has stated a 401', async () => {
+  const call = await started(SHOP);
+  call.api.on('listOrders').reply(401);
+  await call('/orders');
+  call.api.assertConforms();
+  call.api.on('getOrder').delay(1);
+  await call('/orders/1');
+  expect(() => call.api.assertConforms()).toThrow(/1 call broke/);
+});
+
 test('/ leads a browser to the control panel, unless the spec has that path', async () => {
   const page = { headers: { accept: 'text/html,*/*' } };
   const [shop, rooted] = [await started(SHOP), await started(openapi({ '/': getting(json(string)).paths['/x'] }))];

@@ -1,4 +1,4 @@
-import { isError } from '../check/finding.js';
+import { type Finding, isError } from '../check/finding.js';
 import { maskUrl } from '../check/masked.js';
 import { checkRequest } from '../check/request.js';
 import { createLedger, record } from '../drift/ledger.js';
@@ -34,6 +34,15 @@ function noteOf({ note, isDocumented: isOfSpec, findings, reply }: Answer): stri
   );
 }
 
+/** A test that has stated a 401 expects a request with no credentials, as from a page on which nobody has logged in. */
+function isBreach({ findings, staged, reply }: StagedAnswer): boolean {
+  const isExpected = (found: Finding): boolean =>
+    found.in === 'security' && reply.status === 401 && !!staged?.hasAnswered;
+  return findings.some(
+    (found) => found.code === SETUP_FAILED || (found.side === 'request' && isError(found) && !isExpected(found)),
+  );
+}
+
 function withCors(request: HttpRequest, reply: Reply): Reply {
   reply.moreHeaders = corsHeaders(request, reply).concat(reply.moreHeaders ?? []);
   return reply;
@@ -60,16 +69,13 @@ export function createHandler(stage: Stage, admin: Admin): Handler {
       api,
       request,
       { reading, reply: answered.reply, isStated },
-      { isTls: !!options.tls, isStateful: !!stage.fake?.isStateful },
+      { isTls: !!options.tls || !!request.base?.startsWith('https:'), isStateful: !!stage.fake?.isStateful },
     );
     const reply = withOwnUrls(request, withCookie, !!options.tls);
     const [{ operation }, note] = [reading, noteOf(answered)];
     const checked = { request, response: reply, time: Date.now(), duration: 0, api, reading, findings };
     const entry = sandbox.journal.add(checked, prefix, note, answered.staged);
-    const isBreach =
-      findings.length > 0 &&
-      findings.some((found) => found.code === SETUP_FAILED || (found.side === 'request' && isError(found)));
-    if (isBreach && sandbox.breachCount++ < MAX_BREACHES) sandbox.breaches.push(entry);
+    if (findings.length > 0 && isBreach(answered) && sandbox.breachCount++ < MAX_BREACHES) sandbox.breaches.push(entry);
     if (sandbox.waiters.size > 0) for (const wake of sandbox.waiters) wake(entry);
     const url = prefix + maskUrl(api, operation, request.url);
     emit({

@@ -126,7 +126,7 @@ function withRules(answered: Answer, rules: Rule[], { sandbox }: Visit): StagedA
     ...answered,
     reply: { ...answered.reply, fault, delay },
     note,
-    staged: { overrides: rules.map(({ id }) => id), fault: fault?.kind },
+    staged: { overrides: rules.map(({ id }) => id), hasAnswered: rules.some(({ reply }) => reply), fault: fault?.kind },
   };
 }
 

@@ -1,6 +1,7 @@
 import { findOperation, unknownOperation } from '../http/find-operation.js';
 import type { Api, Operation } from '../spec/model.js';
 import { messageOf, TrothError } from '../support/errors.js';
+import { globals } from '../support/runtime.js';
 import type { SeenRequest } from '../support/test-api.js';
 import { didYouMean } from '../support/text.js';
 import { type Fields, isPromise, isRecord, own } from '../support/values.js';
@@ -70,7 +71,7 @@ export async function loadModel(
 }
 
 export function initialState({ initial }: Model): unknown {
-  return typeof initial === 'function' ? initial() : structuredClone(initial);
+  return typeof initial === 'function' ? initial() : globals.structuredClone(initial);
 }
 
 function operationNamed(api: Api, name: string): Operation | undefined {

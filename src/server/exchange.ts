@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeader, ServerResponse } from 'node:http';
+import { setImmediate } from 'node:timers';
 import { MAX_BODY_PHRASE } from '../http/content-encoding.js';
 import { type HeaderFields, type HttpRequest, type HttpResponse, NO_BODY } from '../http/message.js';
 import { causeOf, messageOf } from '../support/errors.js';

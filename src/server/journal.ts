@@ -13,7 +13,7 @@ export interface JournalEntry {
   /** Why the answer is Troth's own. */
   note?: string;
   /** The overrides that shaped the answer, and the fault that they made. */
-  staged?: { overrides: number[]; fault?: Fault };
+  staged?: { overrides: number[]; hasAnswered: boolean; fault?: Fault };
   bytes: number;
 }
 

@@ -2,6 +2,8 @@
 export interface Runtime {
   /** Loads a package on first use, so that start-up pays only for what a run needs. */
   lazyPackage<T>(name: string): () => T;
+  /** Those of the runtime itself. Jest runs a test among other globals, which under jsdom lack `Response` and the like. */
+  globals: typeof globalThis;
   isUtf8(bytes: Uint8Array): boolean;
   statusText(status: number): string | undefined;
   /** Empty for what is no host name. */

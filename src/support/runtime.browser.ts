@@ -30,6 +30,8 @@ export const lazyPackage: Runtime['lazyPackage'] =
     throw new Error(`${name} is not part of troth/browser`);
   };
 
+export const globals: Runtime['globals'] = globalThis;
+
 export const isUtf8: Runtime['isUtf8'] = (bytes) => {
   try {
     new TextDecoder('utf-8', { fatal: true }).decode(bytes);

@@ -3,7 +3,7 @@ import { isUtf8 as isUtf8Bytes } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import timers from 'node:timers';
 import { domainToASCII } from 'node:url';
-import { createContext, Script } from 'node:vm';
+import { createContext, runInThisContext, Script } from 'node:vm';
 import zlib from 'node:zlib';
 import type Iconv from 'iconv-lite';
 import type * as Png from 'pngjs';
@@ -19,6 +19,7 @@ const sandbox = once(() => ({ script: new Script('work()'), context: createConte
 /** Since Node 22.15. */
 const { zstdDecompressSync } = zlib as { zstdDecompressSync?: typeof zlib.gunzipSync };
 
+export const globals: Runtime['globals'] = runInThisContext('globalThis');
 export const isUtf8: Runtime['isUtf8'] = isUtf8Bytes;
 export const statusText: Runtime['statusText'] = (status) => STATUS_CODES[status];
 export const asciiDomain: Runtime['asciiDomain'] = domainToASCII;

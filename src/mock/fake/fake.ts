@@ -13,6 +13,7 @@ import type { Api, Operation } from '../../spec/model.js';
 import type { Source } from '../../spec/place.js';
 import { TrothError } from '../../support/errors.js';
 import { memoByObject } from '../../support/memo.js';
+import { globals } from '../../support/runtime.js';
 import { listOf } from '../../support/text.js';
 import { isRecord } from '../../support/values.js';
 import { dataOptionsOf } from '../data.js';
@@ -75,7 +76,7 @@ export async function openFake({ mounts, options, host, emit, sandboxes: { main 
   };
   const withModel = (state: FakeState): FakeState => ({
     ...state,
-    model: state.model === undefined ? model && initialState(model) : structuredClone(state.model),
+    model: state.model === undefined ? model && initialState(model) : globals.structuredClone(state.model),
   });
   const initial = read(data ?? {}, '--data');
   if (records !== undefined)

@@ -2,7 +2,7 @@
 import { type HeaderFields, mayHaveBody } from '../../http/message.js';
 import type { Handler, Reply } from '../../server/exchange.js';
 import { piecesOf } from '../../server/pieces.js';
-import { startRealTimer, statusText } from '../../support/runtime.js';
+import { globals, startRealTimer, statusText } from '../../support/runtime.js';
 import { toArray } from '../../support/values.js';
 import type { Address } from './address.js';
 import { pageUrl } from './base.js';
@@ -30,8 +30,8 @@ export interface Channel {
 
 /** Fails as Node's own `fetch` does. */
 function broken(message: string, code: string): TypeError {
-  const cause = new Error(code === 'ECONNRESET' ? 'read ECONNRESET' : code);
-  return new TypeError(message, { cause: Object.assign(cause, { code }) });
+  const cause = new globals.Error(code === 'ECONNRESET' ? 'read ECONNRESET' : code);
+  return new globals.TypeError(message, { cause: Object.assign(cause, { code }) });
 }
 
 /** Waits, for ever with no time given, unless the caller gives up or the mock is closed. */
@@ -54,10 +54,10 @@ async function pause(ms: number | undefined, caller: AbortSignal, closing: Closi
 
 function streamed(reply: Reply, wait: (ms: number) => Promise<void>): ReadableStream<Uint8Array> {
   const { pieces, pause: ms } = piecesOf(reply);
-  return new ReadableStream({
+  return new globals.ReadableStream({
     async pull(controller) {
       const piece = pieces.shift();
-      if (piece) await wait(ms).then(() => controller.enqueue(new Uint8Array(piece)));
+      if (piece) await wait(ms).then(() => controller.enqueue(new globals.Uint8Array(piece)));
       else if (reply.fault?.kind === 'truncate') controller.error(broken('terminated', 'UND_ERR_SOCKET'));
       else controller.close();
     },
@@ -65,7 +65,7 @@ function streamed(reply: Reply, wait: (ms: number) => Promise<void>): ReadableSt
 }
 
 function headersOf({ headers, moreHeaders = [] }: Reply): Headers {
-  const all = new Headers();
+  const all = new globals.Headers();
   for (const name in headers) for (const value of toArray(headers[name])) all.append(name, value);
   for (let index = 0; index < moreHeaders.length; index += 2)
     all.append(moreHeaders[index] ?? '', moreHeaders[index + 1] ?? '');
@@ -89,7 +89,10 @@ async function replyTo(channel: Channel, request: Request, { url, base }: Addres
 
   const reply = await handle({ method: request.method, url, base, headers, body });
   if (jar) keepCookies(jar, reply.headers);
-  return finish?.(reply, base) ?? reply;
+  // No script is shown this header, and jsdom would keep the cookie past a reset.
+  const { 'set-cookie': _kept, ...visible } = reply.headers;
+  const shown = jar ? { ...reply, headers: visible } : reply;
+  return finish?.(shown, base) ?? shown;
 }
 
 /** A fault rejects as a broken connection does. It follows no redirect. */
@@ -109,8 +112,8 @@ export async function respond(channel: Channel, request: Request, address: Addre
   if (fault?.kind === 'trickle' && !hasBody) await wait(piecesOf(reply).pause);
   reply.onSent?.();
 
-  const content = fault || (chunks && !channel.isAtOnce) ? streamed(reply, wait) : new Uint8Array(body);
-  const response = new Response(hasBody ? content : null, {
+  const content = fault || (chunks && !channel.isAtOnce) ? streamed(reply, wait) : new globals.Uint8Array(body);
+  const response = new globals.Response(hasBody ? content : null, {
     status,
     statusText: statusText(status),
     headers: headersOf(reply),

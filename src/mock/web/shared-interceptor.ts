@@ -1,6 +1,7 @@
 // MSW uses the same interceptors. Only one of a kind runs at a time, under a global symbol, and disposing any takes that
 // one down. So each side must add and remove only its own listener.
 import type { HttpRequestEventMap, Interceptor } from '@mswjs/interceptors';
+import { globals } from '../../support/runtime.js';
 
 export type HttpInterceptor = Interceptor<HttpRequestEventMap>;
 export type RequestListener = (...event: HttpRequestEventMap['request']) => Promise<void>;
@@ -14,10 +15,11 @@ const listenerCountOf = (interceptor: HttpInterceptor): number =>
 /** Gives the function that takes the listener off. */
 export function attach(fresh: HttpInterceptor, listener: RequestListener): () => void {
   const symbol: symbol = Reflect.get(fresh, 'symbol');
-  const running: HttpInterceptor = leftRunning.get(symbol) ?? Reflect.get(globalThis, symbol) ?? fresh;
+  const running: HttpInterceptor = leftRunning.get(symbol) ?? Reflect.get(globals, symbol) ?? fresh;
   const isOurs = running === fresh || leftRunning.delete(symbol);
   if (running === fresh) fresh.apply();
-  running.on('request', listener);
+  // Before MSW's, which would refuse the request as unhandled.
+  Reflect.get(running, 'emitter').prependListener('request', listener);
 
   return () => {
     running.off('request', listener);
@@ -27,7 +29,7 @@ export function attach(fresh: HttpInterceptor, listener: RequestListener): () =>
       return;
     }
     // MSW clears the symbol when it closes, and without it nothing is disposed.
-    Reflect.set(globalThis, symbol, running);
+    Reflect.set(globals, symbol, running);
     running.dispose();
   };
 }

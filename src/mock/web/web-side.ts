@@ -1,5 +1,6 @@
 // The ways in which a fetch `Request` reaches one sandbox: `fetch`, `intercept`, `respond`, and the adapters.
 import { isAdminUrl } from '../../server/admin.js';
+import { globals } from '../../support/runtime.js';
 import type { Served } from '../controls.js';
 import { addressOf, isDocumented } from './address.js';
 import { leadsToMock, pageUrl, readBase } from './base.js';
@@ -32,7 +33,7 @@ export function openWebSide({ stage, url, handle, closing }: Served, sandbox: st
   return {
     serves,
     async fetch(input, init) {
-      const request = new Request(typeof input === 'string' ? new URL(input, url).href : input, init);
+      const request = new globals.Request(typeof input === 'string' ? new URL(input, url).href : input, init);
       const { pathname, search } = new URL(request.url);
       return respond({ ...plain, finish: host.finishInPage, isAtOnce: true }, request, {
         url: pathname + search,

@@ -3,7 +3,7 @@ import { propertiesOf } from '../../schema/layout.js';
 import { shapeOf } from '../../schema/shape.js';
 import { accepts } from '../../schema/validate.js';
 import type { Schema } from '../../spec/schema.js';
-import { lazyPackage } from '../../support/runtime.js';
+import { globals, lazyPackage } from '../../support/runtime.js';
 import { deepEqual, type Fields, isRecord, own, setOwn } from '../../support/values.js';
 import { type Schemas, statedPart } from './server-fields.js';
 import type { Row } from './store.js';
@@ -32,7 +32,7 @@ function applyJsonPatch(target: Fields, steps: JsonPatch.Operation[]): Fields | 
     step.op === 'replace' && /^\/[^/]+$/.test(step.path) ? { ...step, op: 'add' as const } : step,
   );
   try {
-    const { newDocument } = jsonPatch().applyPatch(structuredClone(target), lenient, true);
+    const { newDocument } = jsonPatch().applyPatch(globals.structuredClone(target), lenient, true);
     return isRecord(newDocument) ? newDocument : undefined;
   } catch {
     return undefined;

@@ -1,6 +1,7 @@
 import { textOf } from '../../http/pairs.js';
 import type { Api } from '../../spec/model.js';
 import { TrothError } from '../../support/errors.js';
+import { globals } from '../../support/runtime.js';
 import type { Records } from '../model.js';
 import { recordView } from '../views.js';
 import { mergePatch } from './patch.js';
@@ -21,16 +22,16 @@ export function recordsIn(api: Api, store: Store | undefined, undo: (() => void)
       all: () =>
         [...(store.get(collection.path)?.rows ?? [])]
           .filter((row) => isUnder(collection, row, parents))
-          .map(({ fields }) => structuredClone(fields)),
-      get: (id) => structuredClone(rowOf(id)?.fields),
+          .map(({ fields }) => globals.structuredClone(fields)),
+      get: (id) => globals.structuredClone(rowOf(id)?.fields),
       update(id, changes) {
         const [row, { record }] = [rowOf(id), recordView(collection)];
         if (!row) return undefined;
-        const [patch, before] = [structuredClone(changes), { ...row }];
+        const [patch, before] = [globals.structuredClone(changes), { ...row }];
         undo.push(() => updateRow(row, before));
         const fields = { ...mergePatch(row.fields, patch, record, true), ...keysKeptBy(collection, row) };
         updateRow(row, { fields, given: mergePatch(row.given, patch, record, true) });
-        return structuredClone(row.fields);
+        return globals.structuredClone(row.fields);
       },
       delete(id) {
         const row = rowOf(id);

@@ -109,7 +109,13 @@ export function imaginedPage(
     ...sortKeysOf(plan, inputs).flatMap(({ reads }) => reads),
     ...(isIdBesideKey ? ['id'] : []),
   ]);
-  return pageOf(plan, inputs, sorted(plan, inputs, entries), {
+  // The spec's own page size would hide that the list is long.
+  const { size } = plan.controls;
+  const paging =
+    listSize && size && sentFor(inputs, size) === undefined
+      ? { ...plan, controls: { ...plan.controls, size: { ...size, schema: { at: size.schema.at } } } }
+      : plan;
+  return pageOf(paging, inputs, sorted(plan, inputs, entries), {
     usualSize: isPaged(plan) && usualSize > 0 ? usualSize : Infinity,
     maxItems,
   });
