@@ -36,7 +36,7 @@ test('each code of a finding, a drift, a flaw, a change, an error and a problem 
     codes.set(name, 'server/problem.ts');
   // These are Node's and Ajv's.
   for (const [code, file] of codes)
-    if (/in-process|request-body|support\/|ajv\.ts/.test(file) && !file.includes('errors')) codes.delete(code);
+    if (/web\/respond|request-body|support\/|ajv\.ts/.test(file) && !file.includes('errors')) codes.delete(code);
   for (const known of ['too-deep', 'undocumented-field', 'spec-doubt', 'operation-removed', 'usage', 'NOT_FOUND'])
     expect([...codes.keys()]).toContain(known);
   expect([...codes].filter(([code]) => !docs.includes(`\`${code}\``)).map((entry) => entry.join(' in '))).toEqual([]);

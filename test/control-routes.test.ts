@@ -20,7 +20,7 @@ test.each([[[]], [['--stateful', '--token', 'sesame']]])(
       '--min-coverage',
       '100',
     ]);
-    expect([code, output]).toEqual([0, expect.stringContaining('14 passing, 0 failing')]);
+    expect([code, output]).toEqual([0, expect.stringContaining('16 passing, 0 failing')]);
   },
 );
 

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { diffSpecs } from '../src/diff/diff.js';
-import { loadPacts } from '../src/pact/read.js';
+import { loadPacts } from '../src/pact/load.js';
 import { empty, folder, inPath, integer, json, object, openapi, ref, SHOP, string, troth } from './helpers/index.js';
 
 async function diff(before, after, ...pacts) {

@@ -122,7 +122,7 @@ test('each verb of contracts has a help of its own', async () => {
   const { code, output } = await troth(['contracts', 'can-i-deploy', '--help']);
   expect([code, output.match(/(?<=^ {2})--[a-z-]+/gm)]).toEqual([
     0,
-    ['--store', '--app-version', '--to', '--wait', '--json', '--config', '--help'],
+    ['--store', '--app-version', '--to', '--wait', '--json', '--help', '--config'],
   ]);
   expect(output).toMatch(
     /^Usage: troth contracts can-i-deploy <application> .*Examples:\n {2}troth contracts can-i-deploy web/s,
