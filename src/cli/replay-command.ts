@@ -11,10 +11,12 @@ const LEFT_OUT =
 function argumentsOf(key: string, value: unknown): string[] {
   const fromVariable = (start: string, name: string): string => `${start && quote(start)}"${variableFor(name)}"`;
   if (key === 'user' || key === 'login') return [fromVariable('', `TROTH_${key}`)];
+  if (key === 'otherLogin') return [fromVariable('', 'TROTH_OTHER_LOGIN')];
   if (key === 'loginUrl' && /^\w+:\/\/[^/]*@/.test(String(value))) return [fromVariable('', 'TROTH_LOGIN_URL')];
   if (isRecord(value))
     return Object.entries(value).map(([name, member]) => {
       const start = name + (key === 'custom' ? ':' : '=');
+      if (key === 'otherAuth') return fromVariable(start, `OTHER_${name}`);
       return key === 'auth' || isSecretHeader(name)
         ? fromVariable(start, key === 'auth' ? `TROTH_AUTH_${name}` : name)
         : quote(start + member);

@@ -57,8 +57,15 @@ export const settings = {
   ...grouped('Exploring', {
     explore: toggle('also send edge values, invalid requests, wrong credentials and sequences'),
     maxCases: number('count', 'explore this many cases of each operation', [1, 1_000_000]),
-    maxTime: number('seconds', 'explore for this long in all', [0.1, 86_400]),
+    maxTime: number('seconds', 'explore until the run has taken this long', [0.1, 86_400]),
     check: pairs('[operation:]name=level', 'what a check of --explore does: fail, warn or off'),
+    otherLogin: text('user:password', "a second user, who tries the first one's records; or set TROTH_OTHER_LOGIN", {
+      variables: 'required',
+    }),
+    otherAuth: pairs('scheme=value', "that user's credentials for a security scheme, or for a header", {
+      variables: 'required',
+    }),
+    access: pairs('collection=access', 'whether its records are private or shared between users'),
     model: text('file', 'compare sequences with this model of the stateful mock'),
     replay: text('id', 'send one failure of --explore again'),
     allowRemoteWrites: toggle('let --explore write to a host that is not loopback'),

@@ -49,6 +49,9 @@ function tlsOf(values: Values<typeof settings>): VerifyOptions['tls'] {
   return { ca, cert, key: key ?? cert };
 }
 
+const asTexts = (pairs: Record<string, unknown>): Record<string, string> =>
+  Object.fromEntries(Object.entries(pairs).map(([name, value]) => [name, String(value)]));
+
 export const verifyCommand: CommandSpec<typeof settings> = {
   name: 'verify',
   usage: '[documents...] <url> [options]',
@@ -86,7 +89,9 @@ export const verifyCommand: CommandSpec<typeof settings> = {
     const options: VerifyOptions & { onFile(path: string): void } = {
       ...values,
       onFile: (path) => inputs.push(path),
-      auth: Object.fromEntries(Object.entries(values.auth ?? {}).map(([scheme, value]) => [scheme, String(value)])),
+      auth: asTexts(values.auth ?? {}),
+      otherAuth: values.otherAuth && asTexts(values.otherAuth),
+      access: values.access as VerifyOptions['access'],
       tls: tlsOf(values),
       check: values.check as VerifyOptions['check'],
     };

@@ -3,17 +3,18 @@ import { bodySchema } from '../http/body.js';
 import { kindOf } from '../http/media-type.js';
 import { concreteType } from '../http/negotiate.js';
 import { isJsonPatch } from '../resources/crud/patch.js';
+import { kindsNamedBy, referenceOf } from '../resources/references.js';
 import { slotsOf } from '../resources/slots.js';
 import { wordsOf } from '../schema/generate/names.js';
 import { NONE } from '../schema/generate/run.js';
-import { shapeOf } from '../schema/shape.js';
+import { shapeOf, typesOf } from '../schema/shape.js';
 import { accepts } from '../schema/validate.js';
 import { breaks, keeps, leanValue, SAMPLE } from '../schema/vary/edge.js';
 import { unusedValue } from '../schema/vary/unused.js';
 import { type Variation, variationsOf } from '../schema/vary/vary.js';
 import type { Parameter } from '../spec/model.js';
 import { child, type Place } from '../spec/place.js';
-import { targetOf } from '../spec/schema.js';
+import { type Schema, targetOf } from '../spec/schema.js';
 import { stringifyJson } from '../support/json.js';
 import { createRandom, hashText } from '../support/random.js';
 import { sentSchemes, spoil, withdraw } from '../verify/credentials.js';
@@ -53,7 +54,17 @@ function spellingObstacle({ value, isValid }: Variation, parameter: Parameter | 
   return isInHeader && /[^\x20-\x7e]|\\/.test(text) ? 'a header cannot carry the value' : undefined;
 }
 
-function fromVariations(owner: Owner, variations: Variation[], isText: boolean): Change[] {
+/** Whether a place holds the key of another record, by the graph of resources or by the way it was filled. */
+function isForeignKey({ plan: { api, operation }, references }: Step, name: string, schema: Schema): boolean {
+  const isScalarKey = typesOf(schema).includes('integer') || /^(uuid|uri)/.test(shapeOf(schema).format ?? '');
+  return (
+    references.some(({ input }) => input.name === name) ||
+    (isScalarKey && kindsNamedBy(api, name).length > 0) ||
+    !!referenceOf(api, operation, { name, schema, isTop: false })?.isCertain
+  );
+}
+
+function fromVariations(step: Step, owner: Owner, variations: Variation[], isText: boolean): Change[] {
   const changes = new Map<Variation, Change>();
   for (const variation of variations) {
     const { path, schema, value, isValid, constraint, label, isCoercible } = variation;
@@ -83,7 +94,10 @@ function fromVariations(owner: Owner, variations: Variation[], isText: boolean):
       isReference:
         !isListed &&
         value !== undefined &&
-        (owner.in === 'path' || NAMES_SOMETHING.test(wordsOf(name)) || namesInside(value)),
+        (owner.in === 'path' ||
+          NAMES_SOMETHING.test(wordsOf(name)) ||
+          namesInside(value) ||
+          isForeignKey(step, name, schema)),
     });
     changes.set(variation, change);
   }
@@ -96,10 +110,11 @@ function namesInside(value: unknown): boolean {
   return Object.entries(value).some(([name, member]) => NAMES_SOMETHING.test(wordsOf(name)) || namesInside(member));
 }
 
-function parameterChanges({ plan: { api, operation }, built }: Step, parameter: Parameter): Change[] {
+function parameterChanges(step: Step, parameter: Parameter): Change[] {
+  const { api, operation } = step.plan;
   const { name, schema, required } = parameter;
   const place = parameter.in === 'querystring' ? 'query' : parameter.in;
-  const sent = built.values.parameters.get(parameter);
+  const sent = step.built.values.parameters.get(parameter);
   const value = sent ?? leanValue(schema, name);
   const presence =
     sent === undefined
@@ -112,7 +127,7 @@ function parameterChanges({ plan: { api, operation }, built }: Step, parameter: 
     value === NONE ? [] : variationsOf(schema, value, name).filter(({ isValid }) => !isValid || !isCredential);
   for (const variation of sent === undefined ? inner : []) variation.within ??= entry;
   const variations = place === 'path' ? inner : [entry, ...inner];
-  return fromVariations({ in: place, name, parameter }, variations, !parameter.content).map((change) =>
+  return fromVariations(step, { in: place, name, parameter }, variations, !parameter.content).map((change) =>
     Object.assign(change, change.path.length === 0 && change.value === undefined && { at: parameter.at }),
   );
 }
@@ -244,7 +259,7 @@ export function changesOf(step: Step, seed: string): Change[] {
     ...[...credentialChanges(step), ...unknownIdChanges(step, seed), ...envelopeChanges(step)].map(withId),
     ...step.plan.operation.parameters.flatMap((parameter) => parameterChanges(step, parameter)),
     // Whether a JSON Patch applies depends on the record.
-    ...fromVariations({ in: 'body' }, inBody, isText).map((change) =>
+    ...fromVariations(step, { in: 'body' }, inBody, isText).map((change) =>
       Object.assign(change, isJsonPatch(body?.value) && { isReference: true }),
     ),
   ];

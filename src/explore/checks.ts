@@ -13,6 +13,18 @@ export const CHECKS = [
   'undocumented-status',
   'wrong-response',
   'model-mismatch',
+  'extreme-value',
+  'other-user',
+  'wrong-parent',
+  'server-owned',
+  'list-paging',
+  'list-filter',
+  'list-search',
+  'list-sort',
+  'refused-write',
+  'repeated-put',
+  'race',
+  'state-change',
 ] as const;
 const LEVELS = ['fail', 'warn', 'off'] as const;
 
@@ -32,7 +44,7 @@ export function readChecks(apis: Api[], given: Readonly<Record<string, unknown>>
     if (!check)
       throw new TrothError(
         'usage',
-        `--check: "${name}" is no check.${didYouMean(name, CHECKS)} They are ${listOf(CHECKS, 'and', 20)}.`,
+        `--check: "${name}" is no check.${didYouMean(name, CHECKS)} They are ${listOf(CHECKS, 'and', CHECKS.length)}.`,
       );
     if (!level) throw new TrothError('usage', `--check ${key} must be ${listOf(LEVELS)}, not "${written}".`);
     const operations =

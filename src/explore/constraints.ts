@@ -1,5 +1,5 @@
 import type { ConstraintCoverage } from '../report/result.js';
-import { SAMPLE } from '../schema/vary/edge.js';
+import { EXTREME, SAMPLE } from '../schema/vary/edge.js';
 import { labelOf, type Operation } from '../spec/model.js';
 import { getOrCreate } from '../support/memo.js';
 import { type Change, placeKey } from './change.js';
@@ -16,7 +16,7 @@ export function constraintsOf(
   otherwise: string,
 ): ConstraintCoverage[] {
   const groups = new Map<string, Change[]>();
-  for (const change of changes.filter(({ constraint }) => constraint !== SAMPLE))
+  for (const change of changes.filter(({ constraint }) => constraint !== SAMPLE && constraint !== EXTREME))
     getOrCreate(
       groups,
       `${placeKey(change)}\n${change.in === 'security' ? 'security' : change.constraint}`,

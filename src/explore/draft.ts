@@ -10,7 +10,9 @@ import { copyStep } from '../verify/request/copy.js';
 import { type UsedReference, useReferences, worksOnItsInputs } from '../verify/request/fill.js';
 import { keyPathOf, renew } from '../verify/request/fresh.js';
 import type { Step } from '../verify/transaction.js';
+import { applyChanges } from './change.js';
 import type { Run, Template } from './run.js';
+import { sendCase } from './send.js';
 
 const MAX_KEYS_TRIED = 8;
 
@@ -56,20 +58,28 @@ export async function draftFor(run: Run, template: Template, target?: KnownRecor
   return step;
 }
 
-/** A record of the run's own, like the one that the template works on. */
-function newTarget({ session }: Run, { step }: Template): Promise<KnownRecord | undefined> | undefined {
+/** A record of the run's own, like the one that the template works on, and in the state that it needs. */
+async function newTarget(run: Run, { step, prelude = [] }: Template): Promise<KnownRecord | undefined> {
+  const { session } = run;
   const candidates = step.aims.at(-1)?.key.candidates ?? [];
   const others = candidates.flatMap(({ resource }) => [
     ...recordsOf(session.records, resource),
     session.records.lastDeleted.get(resource),
   ]);
   const like = [targetOf(step), ...others].find((record) => record?.createdBy);
-  return like && createAnother(session, like);
+  const target = like && (await createAnother(session, like));
+
+  for (const { template, changes } of target ? prelude : []) {
+    const move = await draftFor(run, template, target);
+    if (move) applyChanges(move, changes);
+    if (move) await sendCase(run, move);
+  }
+  return target;
 }
 
 /** A copy of the template that touches no record but the run's own. Nothing when it cannot have one. */
 export async function draft(run: Run, template: Template): Promise<Step | undefined> {
-  if (touchesExisting(template.step)) {
+  if (touchesExisting(template.step) || template.prelude) {
     if (template.target?.state !== 'live') template.target = await newTarget(run, template);
     return template.target && draftFor(run, template, template.target);
   }

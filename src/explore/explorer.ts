@@ -4,146 +4,212 @@ import { isLogout } from '../resources/effects.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
 import { getOrCreate } from '../support/memo.js';
 import { listOf, plural } from '../support/text.js';
-import type { Follower } from '../verify/extension.js';
+import type { Follower, FollowerSummary } from '../verify/extension.js';
+import { entryOf } from '../verify/login/send.js';
+import type { Performed } from '../verify/perform.js';
 import { copyStep, readBackParameters } from '../verify/request/copy.js';
 import type { Step } from '../verify/transaction.js';
 import { changesOf } from './changes.js';
+import { timeForOperation } from './clock.js';
 import { constraintsOf } from './constraints.js';
 import { exploreOperation, settle } from './operation.js';
+import { exploreProbes } from './probes/explore.js';
 import { summaryOf } from './results.js';
-import { type Budget, type Run, stopOf, type Template } from './run.js';
+import { type Budget, isOutOfTime, type Move, type Run, stopOf, type Template } from './run.js';
 import { DIED } from './send.js';
 import { exploreSequences } from './sequences/explore.js';
 import { worldsOf } from './sequences/world.js';
+import { mayNeedState, reach, variantsOf } from './states.js';
 import { responseKey } from './verdict.js';
+
+/** One exploration, beside what its cases share. */
+interface Exploration {
+  run: Run;
+  apis: Api[];
+  /** The request that each operation starts from. */
+  candidates: Map<Operation, Step>;
+  constraints: Map<Operation, ConstraintCoverage[]>;
+  /** Why an operation is not explored. */
+  refusals: Map<Operation, string>;
+  /** What had to be done to a record before an operation was accepted on it. */
+  preludes: Map<Operation, Move[]>;
+  unsentProbes: number;
+}
 
 const DEFAULT_BUDGET = { cases: 500, random: 30 };
 const MAX_CASES = 1_000_000;
-/** Of the time, this part is kept for the sequences. */
-const SEQUENCE_SHARE = 0.25;
+/** Of the time, single cases get this part. */
+const SHARE_OF_CASES = 0.55;
+/** Of what they leave, sequences get this part, and probes the rest. */
+const SHARE_OF_SEQUENCES = 0.3;
+
+function budgetOf({ options: { maxCases, maxTime } }: Run, time: number): Budget {
+  const cases = maxCases ?? (maxTime === undefined ? undefined : MAX_CASES);
+  const deadline = maxTime === undefined ? Infinity : performance.now() + time;
+  return { ...(cases === undefined ? DEFAULT_BUDGET : { cases, random: cases }), deadline };
+}
+
+async function timed<T>({ clock }: Run, work: () => Promise<T>): Promise<T> {
+  const started = performance.now();
+  return work().finally(() => {
+    clock.spent += performance.now() - started;
+  });
+}
+
+function templateOf(run: Run, accepted: Step, prelude?: Move[]): Template {
+  const step = copyStep(accepted);
+  readBackParameters(step);
+  const changes = changesOf(step, run.seed);
+  return { step, freshness: 'key', changes, accepted: new Set(), refused: new Set(), leftovers: 0, prelude };
+}
+
+/** The keys of what was wrong with the answer to an operation's own request. */
+function faultsKnownFrom({ read, response }: Performed): Set<string> {
+  const status = response?.status ?? 0;
+  const errors = read()?.findings.filter(isError) ?? [];
+  return new Set(
+    errors.map((finding) => (finding.in === 'status' ? `status ${status}` : responseKey(status, finding))),
+  );
+}
+
+async function follow(exploration: Exploration, accepted: Performed): Promise<TransactionResult[]> {
+  const { run, candidates, refusals, preludes } = exploration;
+  const { step, permit } = accepted;
+  const { operation, expectsSuccess } = step.plan;
+  if (!expectsSuccess || run.templates.has(operation)) return [];
+  if (isLogout(operation) || (permit.isSingleton && !permit.isVacant)) {
+    refusals.set(operation, isLogout(operation) ? 'it would end the session' : "what it changes is not the run's own");
+    return [];
+  }
+
+  // A wrong password is told at the start, and not after minutes.
+  const otherLogin = run.session.otherUser?.login;
+  if (otherLogin && !otherLogin.entry) await entryOf(run.session, otherLogin);
+
+  refusals.delete(operation);
+  const template = templateOf(run, step, preludes.get(operation));
+  template.creates = accepted.created?.resource;
+  run.templates.set(operation, template);
+  if (run.replay && run.replay.single?.operation !== operation) return settle(run, template).then(() => []);
+
+  const done = run.templates.size + refusals.size;
+  const budget = budgetOf(run, timeForOperation(run.clock, done, candidates.size - done + 1, SHARE_OF_CASES));
+  const explored = await timed(run, () => exploreOperation(run, template, budget, faultsKnownFrom(accepted)));
+  exploration.constraints.set(operation, explored.constraints);
+  return explored.results;
+}
+
+async function reachState({ run, preludes }: Exploration, refused: Performed): Promise<Performed | undefined> {
+  if (!mayNeedState(refused) || isOutOfTime(run)) return undefined;
+  const template = templateOf(run, refused.step);
+  const reached = await timed(run, () => reach(run, variantsOf(template), true));
+  if (reached) preludes.set(refused.step.plan.operation, reached.prelude);
+  return reached && { ...reached.sent, step: { ...reached.sent.step, isCase: false } };
+}
+
+async function exploreWorlds({ run, apis }: Exploration): Promise<TransactionResult[]> {
+  const { replay } = run;
+  const all = apis.flatMap((api) => worldsOf(run, api));
+  const replayed = all.filter(({ templates }) => replay?.requests.every(({ operation }) => templates.has(operation)));
+  const worlds = replay ? replayed.slice(0, 1) : all;
+
+  const end = performance.now() + (run.clock.end - performance.now()) * (replay ? 1 : SHARE_OF_SEQUENCES);
+  const results: TransactionResult[] = [];
+  for (const [index, world] of worlds.entries()) {
+    const budget = budgetOf(run, (end - performance.now()) / (worlds.length - index));
+    results.push(...(await exploreSequences(run, world, budget)));
+  }
+  return results;
+}
+
+async function finish(exploration: Exploration): Promise<TransactionResult[]> {
+  const { run, candidates } = exploration;
+  const { replay } = run;
+  const unsent = replay?.requests.find(({ operation }) => !run.templates.has(operation));
+  if (unsent) {
+    const note = 'its own request was not accepted';
+    const step = candidates.get(unsent.operation);
+    return step ? [summaryOf(step, 'explore', { status: 'skip', findings: [], note, duration: 0 })] : [];
+  }
+
+  const ofSequences = !replay || replay.isSequence ? await exploreWorlds(exploration) : [];
+  const probed = !replay || replay.probe ? await exploreProbes(run, run.options.maxCases ?? Infinity) : undefined;
+  exploration.unsentProbes = probed?.unsent ?? 0;
+  return [...ofSequences, ...(probed?.results ?? [])];
+}
+
+/** A second user who is refused everything, or who tried nothing, must not pass for proof that the records are guarded. */
+function doubtsOfOtherUser({
+  session,
+  otherUserStatuses: statuses,
+  replay,
+}: Run): Pick<FollowerSummary, 'errors' | 'warnings'> {
+  const isRefusedAll = statuses.size > 0 && [...statuses].every((status) => status === 401);
+  const error =
+    "The second user's credentials got 401 for every request, so access was not checked. Check --other-login or --other-auth.";
+  const warning = 'The second user tried nothing, because the run had no record of its own to try.';
+  return {
+    errors: isRefusedAll ? [error] : [],
+    warnings: session.otherUser && statuses.size === 0 && !replay ? [warning] : [],
+  };
+}
+
+function summary({ run, candidates, constraints, refusals, unsentProbes }: Exploration): FollowerSummary {
+  const unexplored = (operation: Operation, step: Step): ConstraintCoverage[] =>
+    constraintsOf(
+      operation,
+      changesOf(copyStep(step), run.seed),
+      new Map(),
+      refusals.get(operation) ?? 'its own request was skipped',
+    );
+  const inOrder = [...candidates].reverse();
+  const missed = inOrder
+    .filter(([operation]) => !run.templates.has(operation) && !isLogout(operation))
+    .map(([operation]) => labelOf(operation));
+
+  const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;
+  const hasDied = run.stopped === DIED;
+  const isComplete = !stopOf(run) && !run.replay;
+  const ofOtherUser = doubtsOfOtherUser(run);
+  const warnings = [
+    !hasDied && ending,
+    isComplete &&
+      missed.length > 0 &&
+      `${plural(missed.length, 'operation')} had no accepted request to explore from: ${listOf(missed, 'and', 3)}.`,
+    isComplete &&
+      unsentProbes > 0 &&
+      `The budget had no room for ${plural(unsentProbes, 'probe')}. Raise --max-time or --max-cases.`,
+  ];
+  return {
+    cases: run.cases,
+    covered: run.covered,
+    constraints: run.replay
+      ? undefined
+      : inOrder.flatMap(([operation, step]) => getOrCreate(constraints, operation, () => unexplored(operation, step))),
+    warnings: [...warnings.filter((text) => typeof text === 'string'), ...ofOtherUser.warnings],
+    errors: [...(hasDied && ending ? [ending] : []), ...ofOtherUser.errors],
+  };
+}
 
 /** `steps` are those that no filter leaves out. */
 export function createExplorer(run: Run, apis: Api[], steps: Step[]): Follower {
-  const { maxCases, maxTime } = run.options;
-  const candidates = new Map(
-    steps
-      .filter(({ plan }) => plan.expectsSuccess && !plan.idle)
-      .toReversed()
-      .map((step) => [step.plan.operation, step]),
-  );
-  const constraints = new Map<Operation, ConstraintCoverage[]>();
-  const refusals = new Map<Operation, string>();
-  let spent = 0;
-  const timed = async <T>(parts: number, share: number, explore: (budget: Budget) => Promise<T>): Promise<T> => {
-    const started = performance.now();
-    const deadline = maxTime === undefined ? Infinity : started + (maxTime * 1000 * share - spent) / Math.max(1, parts);
-    const cases = maxCases ?? (maxTime === undefined ? undefined : MAX_CASES);
-    return explore({ ...(cases === undefined ? DEFAULT_BUDGET : { cases, random: cases }), deadline }).finally(() => {
-      spent += performance.now() - started;
-    });
+  const valid = steps.filter(({ plan }) => plan.expectsSuccess && !plan.idle);
+  const exploration: Exploration = {
+    run,
+    apis,
+    candidates: new Map(valid.toReversed().map((step) => [step.plan.operation, step])),
+    constraints: new Map(),
+    refusals: new Map(),
+    preludes: new Map(),
+    unsentProbes: 0,
   };
   return {
     skip({ plan: { operation, expectsSuccess } }, reason) {
-      if (expectsSuccess && !run.templates.has(operation)) refusals.set(operation, reason);
+      if (expectsSuccess && !run.templates.has(operation)) exploration.refusals.set(operation, reason);
     },
-    async follow({ step, response, read, permit }) {
-      const { operation, expectsSuccess } = step.plan;
-      const reading = read();
-      if (!expectsSuccess || run.templates.has(operation)) return [];
-      if (isLogout(operation) || (permit.isSingleton && !permit.isVacant)) {
-        refusals.set(
-          operation,
-          isLogout(operation) ? 'it would end the session' : "what it changes is not the run's own",
-        );
-        return [];
-      }
-
-      refusals.delete(operation);
-      const base = copyStep(step);
-      readBackParameters(base);
-      const template: Template = {
-        step: base,
-        freshness: 'key',
-        changes: changesOf(base, run.seed),
-        accepted: new Set(),
-        leftovers: 0,
-      };
-      run.templates.set(operation, template);
-      if (run.replay && (run.replay.isSequence || run.replay.requests[0]?.operation !== operation))
-        return settle(run, template).then(() => []);
-      const known = new Set(
-        reading?.findings
-          .filter(isError)
-          .map((finding) =>
-            finding.in === 'status' ? `status ${response?.status}` : responseKey(response?.status ?? 0, finding),
-          ),
-      );
-      const left = candidates.size - run.templates.size - refusals.size + 1;
-      const explored = await timed(left, 1 - SEQUENCE_SHARE, (budget) =>
-        exploreOperation(run, template, budget, known),
-      );
-      constraints.set(operation, explored.constraints);
-      return explored.results;
-    },
-    async finish() {
-      const results: TransactionResult[] = [];
-      const [replayed] = run.replay?.requests ?? [];
-      const unsent = run.replay?.requests
-        .map(({ operation }) => operation)
-        .find((operation) => !run.templates.has(operation));
-      const spare = unsent && candidates.get(unsent);
-      if (spare)
-        results.push(
-          summaryOf(spare, 'explore', {
-            status: 'skip',
-            findings: [],
-            note: 'its own request was not accepted',
-            duration: 0,
-          }),
-        );
-      const all = unsent || (run.replay && !run.replay.isSequence) ? [] : apis.flatMap((api) => worldsOf(run, api));
-      const worlds = replayed
-        ? all
-            .filter(({ templates }) => run.replay?.requests.every(({ operation }) => templates.has(operation)))
-            .slice(0, 1)
-        : all;
-      for (const [index, world] of worlds.entries())
-        results.push(...(await timed(worlds.length - index, 1, (budget) => exploreSequences(run, world, budget))));
-      return results;
-    },
-    summary() {
-      const unexplored = (operation: Operation, step: Step): ConstraintCoverage[] =>
-        constraintsOf(
-          operation,
-          changesOf(copyStep(step), run.seed),
-          new Map(),
-          refusals.get(operation) ?? 'its own request was skipped',
-        );
-      const all = run.replay
-        ? []
-        : [...candidates]
-            .reverse()
-            .flatMap(([operation, step]) => getOrCreate(constraints, operation, () => unexplored(operation, step)));
-      const missed = [...candidates.keys()]
-        .filter((operation) => !run.templates.has(operation) && !isLogout(operation))
-        .map(labelOf)
-        .reverse();
-      const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;
-      const isFailure = run.stopped === DIED;
-      const warnings = [
-        !isFailure && ending,
-        !stopOf(run) &&
-          missed.length > 0 &&
-          !run.replay &&
-          `${plural(missed.length, 'operation')} had no accepted request to explore from: ${listOf(missed, 'and', 3)}.`,
-      ].filter((text) => typeof text === 'string');
-      return {
-        cases: run.cases,
-        covered: run.covered,
-        constraints: run.replay ? undefined : all,
-        warnings,
-        errors: isFailure && ending ? [ending] : [],
-      };
-    },
+    follow: (accepted) => follow(exploration, accepted),
+    reach: (refused) => reachState(exploration, refused),
+    finish: () => finish(exploration),
+    summary: () => summary(exploration),
   };
 }

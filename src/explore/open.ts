@@ -7,13 +7,15 @@ import { freshSeed } from '../support/random.js';
 import { listOf } from '../support/text.js';
 import type { OpenExtension } from '../verify/extension.js';
 import { hasHooks, type VerifyOptions } from '../verify/options.js';
+import { readAccess } from './access.js';
 import { readChecks } from './checks.js';
+import { startClock } from './clock.js';
 import { createExplorer } from './explorer.js';
 import { neededForReplay, readReplay } from './replay.js';
 import type { Run } from './run.js';
 
 /** What the options say, read before anything is started or sent. */
-type Setup = Pick<Run, 'options' | 'seed' | 'levelOf' | 'model' | 'replay' | 'command'>;
+type Setup = Pick<Run, 'options' | 'seed' | 'levelOf' | 'accessOf' | 'model' | 'replay' | 'command'>;
 
 const REMOTE_RATE = 10;
 const FLAGS = {
@@ -22,6 +24,9 @@ const FLAGS = {
   check: '--check',
   model: '--model',
   allowRemoteWrites: '--allow-remote-writes',
+  otherLogin: '--other-login',
+  otherAuth: '--other-auth',
+  access: '--access',
 };
 
 /** A config file may hold these for the mock, or for other runs, so they are no error. */
@@ -46,7 +51,8 @@ async function readSetup(apis: Api[], options: VerifyOptions, seed: string, comm
       '--replay needs the --seed of the run that failed. Copy the whole command from the failure.',
     );
   const replay = options.replay === undefined ? undefined : readReplay(apis, options.replay);
-  return { options, seed, levelOf: readChecks(apis, options.check), model, replay, command };
+  const [levelOf, accessOf] = [readChecks(apis, options.check), readAccess(apis, options.access)];
+  return { options, seed, levelOf, accessOf, model, replay, command };
 }
 
 /** Requests a second. Throws if the run would write to another machine without leave. */
@@ -61,6 +67,7 @@ function rateFor({ hostname }: URL, { rateLimit, allowRemoteWrites, dryRun }: Ve
 
 /** What `--explore` and `--replay` add to a run. `command` is what would run it again. */
 export function exploration(command?: string): OpenExtension {
+  const started = performance.now();
   return async (apis, options, warn) => {
     if (!options.explore && options.replay === undefined) {
       idleFlags(options).forEach(warn);
@@ -69,6 +76,7 @@ export function exploration(command?: string): OpenExtension {
     if (apis.length === 0)
       throw new TrothError('usage', '--explore needs a spec, because a pact states no constraints. Name the spec too.');
 
+    const clock = startClock(options.maxTime, started);
     const seed = String(options.seed ?? freshSeed());
     const setup = await readSetup(apis, options, seed, command);
     // Hooks may carry anything from one transaction to the next, so with them a replay needs all.
@@ -78,8 +86,22 @@ export function exploration(command?: string): OpenExtension {
       needs: ({ operation, idle }) => !needed || (needed.has(operation) && !idle),
       rateFor: (provider, writes) => rateFor(provider, options, writes),
       start(session, steps) {
-        const progress = { templates: new Map(), reported: new Set<string>(), cases: 0, throttled: 0 };
-        return createExplorer({ ...setup, ...progress, session, covered: new Set() }, apis, steps);
+        if (options.access && !session.otherUser)
+          warn('Without --other-login or --other-auth, --access had no effect.');
+        const run: Run = {
+          ...setup,
+          session,
+          clock,
+          templates: new Map(),
+          reported: new Set(),
+          states: new Map(),
+          leftovers: new Map(),
+          otherUserStatuses: new Set(),
+          covered: new Set(),
+          cases: 0,
+          throttled: 0,
+        };
+        return createExplorer(run, apis, steps);
       },
     };
   };

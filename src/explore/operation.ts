@@ -1,20 +1,23 @@
 import type { ConstraintCoverage, TransactionResult } from '../report/result.js';
 import { isSafeMethod } from '../resources/graph.js';
+import { EXTREME } from '../schema/vary/edge.js';
 import { labelOf } from '../spec/model.js';
 import { createRandom } from '../support/random.js';
 import { deepEqual } from '../support/values.js';
 import { remove } from '../verify/records/remove.js';
 import type { Freshness } from '../verify/request/fresh.js';
 import { partAt } from '../verify/request/inputs.js';
-import { isAccepted } from '../verify/send.js';
+import { isAccepted, statusOf } from '../verify/send.js';
 import { type Cause, causesOf } from './causes.js';
-import { bodyOf, type Change } from './change.js';
+import { bodyOf, type Change, placeKey } from './change.js';
 import { pairwiseRows, randomRow } from './combine.js';
 import { constraintsOf, type Ledger } from './constraints.js';
 import { replayedChanges, replayOf } from './replay.js';
 import { curlOf, failureOf, summaryOf, warningsOf } from './results.js';
-import { type Budget, type Run, stopOf, type Template } from './run.js';
+import { coercionIn, ruleAgainst } from './rules.js';
+import { type Budget, isOutOfTime, type Run, stopOf, type Template } from './run.js';
 import { type Shrunk, shrink } from './shrink.js';
+import { mayNeedState, reach } from './states.js';
 import { attempt, type Trial, tryCase, UNCONFIRMED } from './trial.js';
 import { leadOf } from './verdict.js';
 
@@ -46,7 +49,7 @@ function endOf({ run, budget, trials }: Progress): string | undefined {
 }
 
 /** Finds how much must be new for the provider to take the request again. Gives a reason if nothing will do. */
-export async function settle(run: Run, template: Template, refused: Trial[] = []): Promise<string | undefined> {
+async function findFreshness(run: Run, template: Template, refused: Trial[]): Promise<string | undefined> {
   const { operation } = template.step.plan;
   let reason: string | undefined;
   for (const freshness of isSafeMethod(operation.method) ? FRESHNESS.slice(0, 1) : FRESHNESS) {
@@ -65,6 +68,19 @@ export async function settle(run: Run, template: Template, refused: Trial[] = []
       : `its own request got ${control.sent.response?.status ?? 'no answer'} when it was sent again`;
   }
   return reason;
+}
+
+/** As `findFreshness`, but it also looks for the state that a new record must be brought into. */
+export async function settle(run: Run, template: Template, refused: Trial[] = []): Promise<string | undefined> {
+  const reason = await findFreshness(run, template, refused);
+  const last = refused.at(-1);
+  const reached = reason && last && mayNeedState(last.sent) && (await reach(run, [{ template, changes: [] }]));
+  if (!reached) return reason;
+
+  if (template.target) await remove(run.session, template.target);
+  Object.assign(template, { prelude: reached.prelude, target: undefined });
+  refused.length = 0;
+  return findFreshness(run, template, refused);
 }
 
 async function send(progress: Progress, changes: Change[]): Promise<Trial | string> {
@@ -89,11 +105,17 @@ function isAsSent({ step, accepted }: Template, { edit, within, parameter, path,
   return deepEqual(partAt(parameter ? step.built.values.parameters.get(parameter) : bodyOf(step)?.value, path), value);
 }
 
+function hasCrashedAt({ trials }: Progress, change: Change): boolean {
+  return trials.some(
+    ({ sent, changes: [first] }) => statusOf(sent) >= 500 && first && placeKey(first) === placeKey(change),
+  );
+}
+
 async function sendSystematic(progress: Progress): Promise<void> {
   const { template, ledger } = progress;
   for (const change of template.changes) {
     const { obstacle, within, kind } = change;
-    if (obstacle || endOf(progress)) continue;
+    if (obstacle || endOf(progress) || (change.constraint === EXTREME && hasCrashedAt(progress, change))) continue;
     if (within && !template.accepted.has(within)) {
       ledger.set(change, 'the provider did not accept the part that holds it');
       continue;
@@ -106,7 +128,8 @@ async function sendSystematic(progress: Progress): Promise<void> {
         change,
         kind !== 'credentials' && NO_VERDICT.includes(status) ? `the provider answered ${status}` : true,
       );
-      if (kind === 'valid' && (!trial || isAccepted(trial.sent))) template.accepted.add(change);
+      const isOrdinary = kind === 'valid' && change.constraint !== EXTREME;
+      if (isOrdinary) (!trial || isAccepted(trial.sent) ? template.accepted : template.refused).add(change);
     }
   }
 }
@@ -176,8 +199,20 @@ async function describeCause({ run, template }: Progress, { trial, faults }: Cau
     sent.step,
     'explore',
     faults,
-    replayOf(run, [{ operation: template.step.plan.operation, changes: ordered }]),
+    replayOf(run, [
+      { operation: template.step.plan.operation, changes: ordered },
+      ...(template.prelude ?? []).map((move) => ({ operation: move.template.step.plan.operation, changes: [] })),
+    ]),
   );
+  const isOneRule = first?.check === 'rejects-valid' && changes.length === 1 && lead;
+  const unstated =
+    first?.check === 'coerces-types'
+      ? coercionIn(sent.step.plan.api.at)
+      : isOneRule
+        ? ruleAgainst(lead, sent)
+        : undefined;
+  if (unstated) run.session.unstated.push(unstated);
+  failure.rule = unstated?.keywords;
   // The record is gone by now, so the first command makes another.
   return target?.createdBy
     ? { ...failure, curl: `${curlOf(run, target.createdBy, faults)}\n${failure.curl}` }
@@ -194,9 +229,9 @@ export async function exploreOperation(
   const started = performance.now();
   const { step } = template;
   const progress: Progress = { run, template, budget, trials: [], ledger: new Map(), known };
-  const [replayed] = run.replay?.requests ?? [];
+  const replayed = run.replay?.single;
   const controls: Trial[] = [];
-  let note = stopOf(run) ?? (await settle(run, template, controls));
+  let note = stopOf(run) ?? (isOutOfTime(run) ? SPENT : await settle(run, template, controls));
   if (!note && replayed) {
     const trial = await send(progress, replayedChanges(template, replayed));
     note = typeof trial === 'string' ? trial : undefined;

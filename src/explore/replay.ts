@@ -13,12 +13,19 @@ import type { Run, Template } from './run.js';
 export interface ReplayedRequest {
   operation: Operation;
   record?: number;
+  isAtOnce?: boolean;
   changes: string[];
 }
+
+type Turn = Omit<ReplayedRequest, 'changes'> & { changes: Change[] };
 
 export interface Replay {
   requests: ReplayedRequest[];
   isSequence: boolean;
+  /** The id of a probe. The requests are then those that it needs. */
+  probe?: string;
+  /** The one case to send. The other requests then bring its record into the right state. */
+  single?: ReplayedRequest;
 }
 
 const STALE = 'Copy the whole command from the failure. An id holds only while the spec and the seed stay the same.';
@@ -27,32 +34,33 @@ const hashOf = (operation: Operation): string => shortHash(labelOf(operation));
 const spell = ({ id, isDrawn, value }: Change): string =>
   isDrawn ? `${id}=${Buffer.from(stringifyJson(value)).toString('base64url')}` : id;
 
-/** `operation:change,change`; in a sequence, `operation.record:change` for each request, joined by `+`. */
-export function replayOf(
-  { seed, command }: Run,
-  requests: { operation: Operation; record?: number; changes: Change[] }[],
-): TransactionResult['replay'] {
-  const id = requests
-    .map(
-      ({ operation, record, changes }) =>
-        `${hashOf(operation)}${record === undefined ? '' : `.${record}`}:${changes.map(spell).join()}`,
-    )
-    .join('+');
+const spellTurn = ({ operation, record, changes, isAtOnce }: Turn): string =>
+  `${hashOf(operation)}${record === undefined ? '' : `.${record}`}${isAtOnce ? '%' : ''}:${changes.map(spell).join()}`;
+
+/**
+ * `operation:change,change` for each request, joined by `+`. In a sequence it is `operation.record:change`, with a `%`
+ * before the colon for those that race. That of a probe starts with `probe@`.
+ */
+export function replayOf({ seed, command }: Run, requests: Turn[], probe?: string): TransactionResult['replay'] {
+  const id = (probe ? `${probe}@` : '') + requests.map(spellTurn).join('+');
   return { seed, id, command: command && `${command} --seed ${quote(seed)} --replay ${id}` };
 }
 
 export function readReplay(apis: Api[], id: string): Replay {
-  const requests = id.split('+').map((text): ReplayedRequest => {
-    const [, hash, record, changes = ''] = /^(\w+)(?:\.(\d+))?:(.*)$/.exec(text) ?? [];
+  const [, probe, rest = ''] = /^(?:(\w+)@)?(.*)$/s.exec(id) ?? [];
+  const requests = rest.split('+').map((text): ReplayedRequest => {
+    const [, hash, record, race, changes = ''] = /^(\w+)(?:\.(\d+))?(%)?:(.*)$/.exec(text) ?? [];
     const operation = apis.flatMap(({ operations }) => operations).find((next) => hashOf(next) === hash);
     if (!operation) throw new TrothError('usage', `--replay "${id}" names no operation of this spec. ${STALE}`);
     return {
       operation,
       record: record === undefined ? undefined : Number(record),
+      isAtOnce: race !== undefined,
       changes: changes.split(',').filter(Boolean),
     };
   });
-  return { requests, isSequence: requests.some(({ record }) => record !== undefined) };
+  const isSequence = requests.some(({ record }) => record !== undefined);
+  return { requests, isSequence, probe, single: isSequence || probe ? undefined : requests[0] };
 }
 
 export function replayedChanges(template: Template, { changes, operation }: ReplayedRequest): Change[] {

@@ -9,7 +9,7 @@ import type { Run } from './run.js';
 import type { Fault } from './verdict.js';
 
 /** It stands as the expected status, and so in a baseline. */
-export type Phase = 'explore' | 'sequences';
+export type Phase = 'explore' | 'sequences' | 'probes';
 
 /** A result with no request of its own: how many cases passed, or why none was sent. */
 export function summaryOf(

@@ -2,7 +2,7 @@ import type * as FastCheck from 'fast-check';
 import { lazyPackage } from '../support/runtime.js';
 import { areCompatible, type Change, lineageOf } from './change.js';
 import { drawnAs } from './combine.js';
-import { type Run, stopOf, type Template } from './run.js';
+import { isOutOfTime, type Run, stopOf, type Template } from './run.js';
 import { attempt, type Trial } from './trial.js';
 import type { Fault } from './verdict.js';
 
@@ -49,7 +49,7 @@ export async function shrink(run: Run, template: Template, trial: Trial, fault: 
   const isSame = (other: Fault): boolean => (isAboutResponse ? other.key === fault.key : other.check === fault.check);
   const fails = async (changes: Change[], dropped: Change[] = []): Promise<boolean> => {
     const next =
-      stopOf(run) || (changes.length === 0 && !isAboutResponse)
+      stopOf(run) || isOutOfTime(run) || (changes.length === 0 && !isAboutResponse)
         ? ''
         : await attempt(run, template, [...changes, ...dropped]);
     const isFailing =

@@ -13,6 +13,7 @@ import { applyChanges, type Change } from './change.js';
 import { draft, targetOf, touchesExisting } from './draft.js';
 import type { Run, Template } from './run.js';
 import { breachesOf, isAmbiguity, type Sent, sendCase } from './send.js';
+import { isStep, reach } from './states.js';
 import { type Fault, faultsOf, leadOf } from './verdict.js';
 
 /** A case that was sent. */
@@ -62,6 +63,7 @@ export async function attempt(run: Run, template: Template, changes: Change[]): 
   if (isWithheld(sent)) return sent;
 
   const { created } = sent;
+  template.creates ??= created?.resource;
   if (created && isRemovable(session, created)) await remove(session, created);
   if (created && created.state !== 'gone') template.leftovers++;
 
@@ -103,6 +105,8 @@ export async function tryCase(run: Run, template: Template, changes: Change[]): 
   const { api, operation } = template.step.plan;
   // A model may know the rule, and the sequences hold the provider to it.
   const isModelled = run.model && stepsOf(run.model, api).has(operation);
-  if (!isModelled && (await holds(run, template))) return trial;
+  // A status may be refused for a new record, and right for one that is further on.
+  const isForLater = !isModelled && changes.some(isStep) && (await reach(run, [{ template, changes }]));
+  if (!isModelled && !isForLater && (await holds(run, template))) return trial;
   return { ...trial, faults: trial.faults.filter(({ check }) => check !== 'rejects-valid') };
 }

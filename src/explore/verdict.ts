@@ -1,14 +1,17 @@
 import { type Finding, isError } from '../check/finding.js';
 import { findingAt } from '../check/value.js';
-import { GENERATED_HEADER } from '../http/message.js';
+import { GENERATED_HEADER, type HttpResponse } from '../http/message.js';
 import { collectionsOf } from '../resources/crud/kept.js';
 import { graphOf, has } from '../resources/graph.js';
 import { slotsOf } from '../resources/slots.js';
-import { SAMPLE } from '../schema/vary/edge.js';
+import { saysNoSuchRecord, saysTaken } from '../resources/words.js';
+import { EXTREME, SAMPLE } from '../schema/vary/edge.js';
 import { type Api, isSuccess, type Operation } from '../spec/model.js';
 import { hasPlaceholders } from '../verify/credentials.js';
+import { remarksOf } from '../verify/repair/complaints.js';
 import { type Change, placeKey, pointerOf } from './change.js';
 import type { Check } from './checks.js';
+import { statesCoercion } from './rules.js';
 import type { Run, Template } from './run.js';
 import { isAmbiguity, type Sent } from './send.js';
 
@@ -50,8 +53,9 @@ function faultOf(check: Check, changes: Change[], { step }: Sent, outcome: strin
   const message = `${outcome} ${lead?.label ?? 'when sent again'}${others.length > 0 ? `, with ${others.join(' and ')}` : ''}`;
   const constraint = lead?.constraint === SAMPLE ? undefined : lead?.constraint;
   const finding = findingAt(site, check, message, { pointer: lead ? pointerOf(lead) : '', constraint });
-  // A provider that coerces does so everywhere.
-  const key = check === 'coerces-types' ? check : `${check} ${changes.map(placeKey).sort().join()}`;
+  // A provider that coerces does so everywhere, and one that guards against no extremes too.
+  const isOfKind = check === 'coerces-types' || check === 'extreme-value';
+  const key = isOfKind ? check : `${check} ${changes.map(placeKey).sort().join()}`;
   return { check, key, finding, hint };
 }
 
@@ -84,6 +88,7 @@ function unknownIdFault(changes: Change[], sent: Sent, lead: Change): Fault | un
 
 function acceptanceFault(template: Template, changes: Change[], sent: Sent, lead: Change): Fault | undefined {
   if (lead.kind === 'unknown-id') return unknownIdFault(changes, sent, lead);
+  if (lead.isCoercible && statesCoercion(sent.step.plan.api.at)) return undefined;
   if (lead.kind === 'invalid')
     return lead.isCoercible
       ? faultOf(
@@ -103,23 +108,34 @@ function acceptanceFault(template: Template, changes: Change[], sent: Sent, lead
   });
 }
 
+/** Whether a refusal says that a value is taken, or names no record. No schema can state either. */
+function isAboutData(changes: Change[], response: HttpResponse): boolean {
+  const hasValue = changes.some(({ value }) => value !== undefined && value !== null && value !== '');
+  const isListed = changes.every(({ constraint }) => constraint === 'enum');
+  const says = (remark: string): boolean => saysTaken(remark) || (saysNoSuchRecord(remark) && !isListed);
+  return hasValue && remarksOf(response).some(says);
+}
+
 function behaviourFault(template: Template, changes: Change[], sent: Sent): Fault | undefined {
   const [{ response, failure }, lead] = [sent, leadOf(changes)];
+  const crash = lead?.constraint === EXTREME ? 'extreme-value' : 'server-error';
   if (!response)
     return faultOf(
-      'server-error',
+      crash,
       changes,
       sent,
       'no answer',
       `${failure?.message}${failure?.code === 'unreachable' ? '; it may have died of the request before this one' : ''}.`,
     );
   const { status } = response;
-  if (status >= 500) return faultOf('server-error', changes, sent, `the server error ${status}`);
+  if (status >= 500) return faultOf(crash, changes, sent, `the server error ${status}`);
   if (isSuccess(status)) return lead && acceptanceFault(template, changes, sent, lead);
   const isRefused = status === 400 || status === 422 || (status === 415 && lead?.name === 'Content-Type');
   if (
     !isRefused ||
     lead?.kind !== 'valid' ||
+    lead.constraint === EXTREME ||
+    isAboutData(changes, response) ||
     changes.some((change) => change.isReference && !template.accepted.has(change))
   )
     return undefined;
@@ -133,6 +149,7 @@ function goesWithoutSaying(operation: Operation, status: number, lead: Change | 
   const fitting = FITTING[lead?.kind ?? 'valid'];
   if (OF_THE_TRANSPORT.includes(status) || (status >= 300 && status < 400)) return true;
   if (isSuccess(status)) return false;
+  if (lead?.constraint === EXTREME) return true;
   // To ask for credentials is to say that a 401 may come.
   if (status === 401 && lead?.kind === 'credentials') return true;
   // Without its session, a write has no valid CSRF token either.
@@ -179,7 +196,10 @@ export function faultsOf(run: Run, template: Template, changes: Change[], sent: 
   // An answer that should not have come at all is one fault, whatever else is wrong with it.
   const isExplained =
     behaviour &&
-    (behaviour.check === 'server-error' || leadOf(changes)?.kind !== 'valid' || isError(behaviour.finding));
+    (behaviour.check === 'server-error' ||
+      behaviour.check === 'extreme-value' ||
+      leadOf(changes)?.kind !== 'valid' ||
+      isError(behaviour.finding));
   const faults = [...(behaviour ? [behaviour] : []), ...(isExplained ? [] : responseFaults(sent, leadOf(changes)))];
   return levelled(run, template.step.plan.operation, faults);
 }

@@ -1,5 +1,5 @@
 // A run's causes as text, for the terminal and for Markdown.
-import { isError } from '../check/finding.js';
+import { type Finding, isError, placeOf } from '../check/finding.js';
 import { listOf, plural, printable, shorten } from '../support/text.js';
 import { answerOf, exchangeLines, failureLines, verdictLine } from './failure.js';
 import { type Cause, SECTIONS, type Section, type TransactionResult, type VerifyResult } from './result.js';
@@ -52,7 +52,7 @@ export function partsOf(causes: Cause[], showsAll: boolean): Part[] {
     const part = {
       section,
       heading: `${HEADINGS[section]} (${countPhrase(own)})`,
-      shown: own.slice(0, shown).map((cause, index) => ({ cause, isFull: index < full })),
+      shown: own.slice(0, shown).map((cause, index) => ({ cause, isFull: index < full && !cause.isFolded })),
       rest:
         left.length > 0
           ? `There is more, which --details and -r html list: ${countPhrase(left)}.${ofFailing}`
@@ -125,6 +125,12 @@ export function causeLines(result: VerifyResult, cause: Cause, { colors, isFull,
     const operations = [...cause.operations, ...cause.blocks];
     const list = `${plural(operations.length, 'operation')}: ${listOf(operations, 'and', Math.max(limit, 8))}`;
     return [printable(cause.title), `  ${printable(list)}`, ...configLines(cause, colors)];
+  }
+
+  if (cause.isFolded && !details) {
+    const [finding] = cause.findings as [Finding];
+    const such = `such as ${placeOf(finding)} of ${example.operation}`;
+    return [`${colors.red('FAIL ')} ${printable(`${finding.code}: ${cause.title}`)}  ${colors.dim(printable(such))}`];
   }
 
   const isCut = !details && result.causes.length > FEW_CAUSES;

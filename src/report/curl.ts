@@ -14,21 +14,29 @@ export function variableFor(name: string): string {
   return `$${name.toUpperCase().replace(/\W/g, '_').replace(/^\d/, '_$&')}`;
 }
 
-function headerArgument(name: string, value: string): string {
-  if (value.endsWith(MASK) && /^[\w-]+$/.test(name)) return `-H "${name}: ${variableFor(name)}"`;
+function headerArgument(name: string, value: string, prefix: string): string {
+  if (value.endsWith(MASK) && /^[\w-]+$/.test(name)) return `-H "${name}: ${variableFor(prefix + name)}"`;
   return `-H ${quote(value === '' ? `${name};` : `${name}: ${value}`)}`;
 }
 
-function urlArgument(url: string): string {
+function urlArgument(url: string, prefix: string): string {
   // Split as text, name, text, …: each masked value of the query comes from a variable.
   const pieces = url.split(/(?<=[?&])([^&=]*)=\*\*\*(?=&|$)/);
   return pieces
-    .map((piece, index) => (index % 2 ? `${quote(`${piece}=`)}"${variableFor(piece)}"` : piece && quote(piece)))
+    .map((piece, index) =>
+      index % 2 ? `${quote(`${piece}=`)}"${variableFor(prefix + piece)}"` : piece && quote(piece),
+    )
     .join('');
 }
 
-/** A command for a POSIX shell that sends a masked request again. */
-export function curlCommand(method: string, url: string, headers: Record<string, string>, body: Buffer): string {
+/** A command for a POSIX shell that sends a masked request again. `prefix` starts the names of its variables. */
+export function curlCommand(
+  method: string,
+  url: string,
+  headers: Record<string, string>,
+  body: Buffer,
+  prefix = '',
+): string {
   const text = body.toString();
   const isPlain = isUtf8(body) && printable(text) === text;
   const isPiped = !isPlain && body.length <= MAX_BODY_BYTES;
@@ -44,10 +52,10 @@ export function curlCommand(method: string, url: string, headers: Record<string,
     /[[\]{}]/.test(url) && '-g',
     method === 'HEAD' ? '-I' : (method !== 'GET' || body.length > 0) && `-X ${quote(method)}`,
     ...Object.entries(headers).map(
-      ([name, value]) => !NEEDLESS_HEADERS.test(`${name}: ${value}`) && headerArgument(name, value),
+      ([name, value]) => !NEEDLESS_HEADERS.test(`${name}: ${value}`) && headerArgument(name, value, prefix),
     ),
     body.length > 0 && data,
-    urlArgument(url),
+    urlArgument(url, prefix),
   ];
   return words.filter(Boolean).join(' ');
 }

@@ -1,5 +1,6 @@
 import { isError } from '../check/finding.js';
 import type { ShownMessage } from '../check/shown.js';
+import { stringifyJson } from '../support/json.js';
 import { printable } from '../support/text.js';
 import { blocksPhrase, captionOf, headlineOf, replayPhrase, type TransactionResult, type Verdict } from './result.js';
 import { type Colors, findingLines } from './terminal.js';
@@ -42,7 +43,7 @@ export function answerOf({ findings, diff = [], response }: TransactionResult): 
 
 /** What went wrong, where in the message, where in the spec, and how to see it again. */
 export function failureLines(result: TransactionResult, colors: Colors): string[] {
-  const { findings, diff = [], note, curl, replay, blocks } = result;
+  const { findings, diff = [], note, curl, replay, blocks, rule } = result;
   const paint = { '-': colors.green, '+': colors.red, ' ': colors.dim };
   const excerpt = answerOf(result);
   return [
@@ -50,6 +51,7 @@ export function failureLines(result: TransactionResult, colors: Colors): string[
     ...diff.map(({ mark, text }) => `    ${paint[mark](`${mark} ${printable(text)}`)}`),
     ...(excerpt ? [`  ${colors.dim(`answer: ${printable(excerpt)}`)}`] : []),
     ...(note ? [`  hint: ${printable(note)}`] : []),
+    ...(rule ? [`  ${printable(`-r overlay states it with ${stringifyJson(rule)}`)}`] : []),
     ...(blocks ? [`  ${printable(blocksPhrase(blocks))}`] : []),
     ...(curl?.split('\n') ?? []).map((line) => `  ${colors.dim(line)}`),
     ...(replay ? [`  ${colors.dim(`replay: ${replayPhrase(replay)}`)}`] : []),

@@ -20,9 +20,10 @@ export function text(raw: string): string {
 
 function entryOf(result: VerifyResult, cause: Cause): string[] {
   const example = exampleOf(result, cause);
-  const heading = isOfExchange(cause) ? `${headlineOf(example)}  ${captionOf(example)}`.trim() : cause.title;
+  const heading =
+    isOfExchange(cause) && !cause.isFolded ? `${headlineOf(example)}  ${captionOf(example)}`.trim() : cause.title;
   // Every line is indented, so a fence within the text cannot end the block.
-  const block = causeLines(result, cause, { colors: PLAIN, isFull: true })
+  const block = causeLines(result, { ...cause, isFolded: false }, { colors: PLAIN, isFull: true })
     .slice(1)
     .map((line) => `  ${line}`);
   return [`### ${text(heading)}`, '', ...block, ''];

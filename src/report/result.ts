@@ -45,6 +45,8 @@ export interface TransactionResult {
   curl?: string;
   /** The check of `explore` that failed. */
   check?: string;
+  /** The keywords with which the spec would state what the provider does here. `-r overlay` writes them. */
+  rule?: Record<string, unknown>;
   /** What sends just this failure again: the options `seed` and `replay`, or a whole command. */
   replay?: { seed: string; id: string; command?: string };
   /** How many explored cases this one result stands for. */
@@ -73,6 +75,8 @@ export interface Cause {
   transactions: number[];
   /** The lines of troth.config.yaml that would lift it. */
   config?: string;
+  /** Set when it stands for several harmless failures of one kind, and its title says all that is needed. */
+  isFolded?: boolean;
 }
 
 export interface Share {
@@ -143,7 +147,7 @@ export function hasFailed({ status }: TransactionResult): boolean {
 /** `GET /orders/1 → 200`. */
 export function headlineOf({ request, response, operation, expectedStatus, status, cases }: TransactionResult): string {
   if (cases !== undefined)
-    return `${operation} → ${plural(cases, expectedStatus === 'sequences' ? 'sequence' : 'case')}`;
+    return `${operation} → ${plural(cases, expectedStatus === 'explore' ? 'case' : expectedStatus.replace(/s$/, ''))}`;
   const target =
     request && status !== 'skip' ? `${request.method} ${request.url.replace(/^\w+:\/\/[^/]*/, '')}` : operation;
   return `${target} → ${status === 'skip' ? expectedStatus : (response?.status ?? 'no answer')}`;

@@ -152,6 +152,14 @@ export const isUserRole = endingIn(`
 /** Of those, the one whose record it is. */
 export const isOwnerRole = exactly('owner author creator created_by');
 
+/** A field that says whose a record is, what its user may do, or what has become of it. */
+export const isPrivilege: Test = matching(
+  '^(?:is_|has_)?(?:\\w+_)?',
+  `owner author creator created_by user tenant roles? admin superuser staff moderator permissions? scopes? verified confirmed
+  approved paid premium plan tier balance credits? points karma status state likes votes (?:likes?|votes?|views?)_count`,
+  '(?:_id)?$',
+);
+
 const RPC_VERB = '(?:create|add|list|get|info|update|edit|delete|remove)';
 const RPC_VERBS = new RegExp(`^${RPC_VERB}_|_${RPC_VERB}$`);
 
@@ -207,9 +215,21 @@ export const isFieldGroup = exactly('attributes metadata properties fields');
 /** A record with this field set has been deleted, although it can still be read. */
 export const isDeletionMark = exactly('deleted is_deleted deleted_at removed_at');
 
+/** It changes by itself, or with every write. */
+export const isVolatileField = containing(`
+  updated? modified changed edited touched accessed seen last expires? expiry ttl timestamp version revision rev etag sha
+  hash checksum views? hits history request_id trace_id nonce signature token`);
+/** Its value names a step in a record's life. */
+export const isStepField = endingIn('status state stage phase action event transition to');
+/** As a filter, `true` may add such records to a list, and not keep only those. */
+export const isUsuallyHidden = containing(
+  'archived deleted removed trashed hidden private drafts? inactive disabled expired',
+);
+
 // Error messages.
 
 export const saysUnknownRecord = containing('pk hyperlink not_exist not_found unknown no_such');
+export const saysNoSuchRecord = containing('pk not_exists? doesn_t_exist not_found no_such must_exist foreign_key');
 export const saysTaken = containing('already taken duplicate duplicated unique in_use');
 /** A member of an error that says what is wrong, and is no field of the request. */
 export const isErrorMember = exactly(`

@@ -5,8 +5,7 @@ import { parseQuery } from '../http/pairs.js';
 import { isSafeMethod } from '../resources/graph.js';
 import { labelOf, type Operation } from '../spec/model.js';
 import { getOrCreate } from '../support/memo.js';
-import { hasPlaceholders } from './credentials.js';
-import { setPairs } from './edit.js';
+import { hasPlaceholders, withoutCredentials } from './credentials.js';
 import { copyStep } from './request/copy.js';
 import { isAccepted, type Sent, send, statusOf } from './send.js';
 import type { Session } from './session.js';
@@ -51,21 +50,6 @@ function addWitness({ witnesses }: Access, step: Step): void {
   if (witnesses.size < MAX_WITNESSES) witnesses.set(operation, copyStep(step));
 }
 
-function withoutCredentials(witness: Step): Step {
-  const step = copyStep(witness);
-  const { api, operation } = step.plan;
-  const { headers } = step.transaction.request;
-  for (const name of Object.keys(headers)) if (isSecretName(api, operation, 'header', name)) delete headers[name];
-  const names = parseQuery(splitUrl(step.transaction.fullPath).query).map(({ name }) => name);
-  setPairs(
-    step.transaction,
-    'query',
-    names.filter((name) => isSecretName(api, operation, 'query', name)),
-    [],
-  );
-  return step;
-}
-
 const isRefusal = (status: number): boolean => status === 401 || status === 403;
 
 /** What shows that the credentials no longer work, if anything does. */
@@ -96,7 +80,8 @@ export async function watchAccess(session: Session, sent: Sent): Promise<void> {
   const { operation, expectsSuccess } = step.plan;
   const credentials = credentialsIn(step);
   // A login finds out for itself whether it still works.
-  if (step.loggedIn || !credentials || !expectsSuccess || session.stopped || hasPlaceholders(step)) return;
+  if (step.loggedIn || step.sender || !credentials || !expectsSuccess || session.stopped || hasPlaceholders(step))
+    return;
 
   if (isAccepted(sent)) {
     const access = getOrCreate(session.access, credentials, (): Access => {

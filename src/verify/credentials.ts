@@ -1,4 +1,4 @@
-import { isSecretHeader } from '../check/secrets.js';
+import { isSecretHeader, isSecretName } from '../check/secrets.js';
 import { authorizationWord, isPresented, WRONG_CREDENTIAL } from '../check/security.js';
 import { headerOf, splitUrl, toHeaderText } from '../http/message.js';
 import { parseQuery } from '../http/pairs.js';
@@ -11,6 +11,7 @@ import { minBy, unique } from '../support/values.js';
 import { setHeader, setPairs } from './edit.js';
 import type { Transaction } from './hooks/types.js';
 import type { VerifyOptions } from './options.js';
+import { copyStep } from './request/copy.js';
 import { lowerCased, type Step } from './transaction.js';
 
 export interface Credentials {
@@ -116,17 +117,19 @@ export function addCredentials(step: Step, { bySchemeName }: Credentials): void 
   }
 }
 
+/** Whether a scheme is something else than the token or the session of a login. */
+export const isBesideLogin = (scheme: SecurityScheme): boolean =>
+  scheme.type === 'apiKey' &&
+  scheme.in !== 'cookie' &&
+  !/^authorization$/i.test(scheme.parameter) &&
+  !isCsrfName(scheme.parameter);
+
 /** Makes a request valid in shape where no credentials were given, and says for which schemes. */
 export function addPlaceholders(step: Step): SecurityScheme[] {
   const { plan, transaction } = step;
   const lacking = plan.operation.security.map((schemes) => schemes.filter((scheme) => !isSent(transaction, scheme)));
   const nearest = wantsRefusal(step) ? [] : (minBy(lacking, ({ length }) => length) ?? []);
   // Beside a login, a made-up token or session would be what the provider refuses.
-  const isBesideLogin = (scheme: SecurityScheme): boolean =>
-    scheme.type === 'apiKey' &&
-    scheme.in !== 'cookie' &&
-    !/^authorization$/i.test(scheme.parameter) &&
-    !isCsrfName(scheme.parameter);
   const missing = step.loggedIn?.length ? nearest.filter(isBesideLogin) : nearest;
   for (const scheme of missing) {
     // Two schemes may share the Authorization header.
@@ -156,6 +159,22 @@ export function hasPlaceholders({ transaction: { request, fullPath } }: Step): b
 export function withdraw({ transaction }: Step, scheme: SecurityScheme): void {
   if (scheme.type === 'apiKey' && scheme.in !== 'header') setPairs(transaction, scheme.in, [scheme.parameter], []);
   else setHeader(transaction.request.headers, scheme.type === 'apiKey' ? scheme.parameter : 'Authorization', undefined);
+}
+
+/** A copy of a request, without the headers and the parameters whose names say that they are secret. */
+export function withoutCredentials(original: Step): Step {
+  const step = copyStep(original);
+  const { api, operation } = step.plan;
+  const { headers } = step.transaction.request;
+  for (const name of Object.keys(headers)) if (isSecretName(api, operation, 'header', name)) delete headers[name];
+  const names = parseQuery(splitUrl(step.transaction.fullPath).query).map(({ name }) => name);
+  setPairs(
+    step.transaction,
+    'query',
+    names.filter((name) => isSecretName(api, operation, 'query', name)),
+    [],
+  );
+  return step;
 }
 
 /** Makes a credential wrong and keeps its shape: a JWT loses its signature, and a user their password. */

@@ -71,8 +71,9 @@ export function describeStep(step: Step, outcome: Outcome, secrets: string[]): T
       url: originOf(transaction) + scrubUrl(url, operation, scrub),
       ...showMessage(masked, scrub, Object.keys(request.headers ?? {})),
     };
+    const prefix = step.sender ? 'OTHER_' : '';
     if (result.findings.some(isError))
-      result.curl = curlCommand(method, result.request.url, result.request.headers, scrubBody(body, scrub));
+      result.curl = curlCommand(method, result.request.url, result.request.headers, scrubBody(body, scrub), prefix);
   }
   if (actual) {
     const response = wireResponse(actual);

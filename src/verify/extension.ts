@@ -11,6 +11,8 @@ import type { Step } from './transaction.js';
 export interface Follower {
   /** After the answer and before the after hooks, while what the hooks have set up still stands. */
   follow(accepted: Performed): Promise<TransactionResult[]>;
+  /** Sends a refused request again, on a record that it has brought into another state. Nothing if no state helps. */
+  reach(refused: Performed): Promise<Performed | undefined>;
   /** Hears why a step gave nothing to start from. */
   skip(step: Step, reason: string): void;
   /** After the last transaction, and before the run cleans up. */

@@ -54,7 +54,7 @@ export function openIdentities(
   for (const plan of plans) identityOf(plan);
 
   const idle = (['loginUrl', 'loginFlow'] as const).find((key) => options[key] !== undefined);
-  if (idle && logins.size === 0)
+  if (idle && logins.size === 0 && options.otherLogin === undefined)
     throw new OptionError(
       [idle],
       `${idle === 'loginUrl' ? '--login-url' : '"loginFlow"'} needs a user. Add --login user:password, or set TROTH_LOGIN.`,

@@ -7,8 +7,10 @@ import { addCredentials, type Credentials, readCredentials } from './credentials
 import type { Documents } from './documents.js';
 import type { Extension, Follower } from './extension.js';
 import { openIdentities } from './identities.js';
+import type { Surroundings } from './login/open.js';
 import { isOfLogin } from './login/prepare.js';
 import { hasHooks, type VerifyOptions } from './options.js';
+import { openOtherUser } from './other-user.js';
 import { paced } from './pace.js';
 import { requestOf } from './pacts/plan.js';
 import { fromScenarios } from './pacts/scenarios.js';
@@ -95,7 +97,7 @@ export function openSession(
 
   const credentials = readCredentials(apis, options, url);
   const secrets = givenSecrets(options);
-  const identityOf = openIdentities(all, options, credentials, {
+  const surroundings: Surroundings = {
     provider: url,
     apis,
     client,
@@ -106,7 +108,8 @@ export function openSession(
       const plan = validPlanOf(operation) ?? all.find((next) => next.operation === operation);
       return plan && stepAs(plan, credentials);
     }),
-  });
+  };
+  const identityOf = openIdentities(all, options, credentials, surroundings);
   const stepFor = (plan: Plan): Step => stepAs(plan, identityOf(plan));
 
   // Hooks and an exploration see every request from the start. Otherwise each is built when its turn nears, and those
@@ -124,6 +127,7 @@ export function openSession(
     client,
     hooks,
     secrets,
+    otherUser: extension && openOtherUser(options, credentials, surroundings),
     loginFor: (plan) => identityOf(plan).login,
     excluded: (step) => exclusionOf(step, filtered, options) ?? session.stopped?.reason,
     warn,
@@ -142,6 +146,7 @@ export function openSession(
     access: new Map(),
     answered: new Set(),
     lessons: [],
+    unstated: [],
   };
   pinRecords(session.records, all);
 

@@ -76,7 +76,7 @@ export interface ExploreOptions {
   explore?: boolean;
   /** For each operation, and for the sequences of each collection. */
   maxCases?: number;
-  /** For the whole exploration, in seconds. */
+  /** For the whole run, in seconds. */
   maxTime?: number;
   /** What a check does, by its name or by `operation:name`: `{ 'createOrder:rejects-valid': 'warn' }`. */
   check?: Readonly<Record<string, 'fail' | 'warn' | 'off'>>;
@@ -86,6 +86,12 @@ export interface ExploreOptions {
   replay?: string;
   /** Lets it write to a host that is not loopback. */
   allowRemoteWrites?: boolean;
+  /** `user:password` of a second user, who then tries to read and change the first one's records. */
+  otherLogin?: string;
+  /** That user's credentials, by the name of their security scheme or header. */
+  otherAuth?: Readonly<Record<string, string>>;
+  /** Whether other users may reach the records of a collection, by its path or its name: `{ '/articles': 'shared' }`. */
+  access?: Readonly<Record<string, 'private' | 'shared'>>;
 }
 
 export interface PactOptions {
@@ -195,6 +201,9 @@ export const VERIFY_OPTIONS = Object.keys({
   model: 1,
   replay: 1,
   allowRemoteWrites: 1,
+  otherLogin: 1,
+  otherAuth: 1,
+  access: 1,
   stateUrl: 1,
   scenarios: 1,
   provider: 1,

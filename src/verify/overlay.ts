@@ -1,5 +1,5 @@
 // The overlay of `-r overlay`: what would make the spec agree with the answers that a run saw, and with the rules that
-// its repairs came upon.
+// its repairs and its exploration came upon.
 import { check } from '../check/check.js';
 import { scrubberOf, scrubFinding, scrubValue } from '../check/shown.js';
 import { createLedger, record } from '../drift/ledger.js';
@@ -26,6 +26,26 @@ import type { Session } from './session.js';
 export interface OverlayWriter {
   observe(session: Session, sent: Sent): void;
   suggest(session: Session): Promise<Fields>;
+}
+
+/** A rule that the provider keeps to, as the keywords that would state it at some place of the spec. */
+export interface Unstated {
+  at: Place;
+  keywords: Fields;
+}
+
+/** Of two lower bounds, the higher holds. */
+function state(api: Api, { document }: Draft, { at, keywords }: Unstated): string[] {
+  const node = at.source === api.at.source ? valueAt(document, at.pointer) : undefined;
+  if (!isRecord(node) || node.$ref) return [`${at.pointer}: ${stringifyJson(keywords)}`];
+  for (const [keyword, value] of Object.entries(keywords)) {
+    const present = node[keyword];
+    if (Array.isArray(value)) node[keyword] = unique([...toArray(present), ...value]);
+    else
+      node[keyword] =
+        keyword.startsWith('min') && typeof present === 'number' ? Math.max(present, Number(value)) : value;
+  }
+  return [];
 }
 
 /** The node for a place, unless something else in the spec refers to it, or to a part around it, as well. */
@@ -104,8 +124,11 @@ export function openOverlay(apis: Api[]): OverlayWriter {
       const scrub = once(() => scrubberOf(secrets));
       record(ledger, { ...checked, findings: found.map((finding) => scrubFinding(finding, scrub())) });
     },
-    async suggest({ lessons, secrets }) {
-      const overlay = await suggestOverlay(ledger, (draft) => lessons.flatMap((lesson) => teach(api, draft, lesson)));
+    async suggest({ lessons, unstated, secrets }) {
+      const overlay = await suggestOverlay(ledger, (draft) => [
+        ...lessons.flatMap((lesson) => teach(api, draft, lesson)),
+        ...unstated.flatMap((rule) => state(api, draft, rule)),
+      ]);
       return { ...overlay, info: scrubValue(overlay.info, scrubberOf(secrets)) };
     },
   };

@@ -11,6 +11,7 @@ import { originOf, realOf } from './describe.js';
 import { setHeader } from './edit.js';
 import { readResponse } from './judge.js';
 import { sendLoggedIn } from './login/send.js';
+import { asUser } from './other-user.js';
 import { notePinnedFields } from './records/pinned.js';
 import { copyStep } from './request/copy.js';
 import type { Session } from './session.js';
@@ -57,7 +58,7 @@ async function transmit({ client }: Session, { transaction }: Step): Promise<Out
 /** Sends a request as it stands, with its login. A write comes here only from `perform`, after the guard. */
 export async function send(session: Session, step: Step): Promise<Sent> {
   const { plan } = step;
-  const login = session.loginFor(plan);
+  const login = step.sender ? step.sender.login : session.loginFor(plan);
   const outcome = login
     ? await sendLoggedIn(session, login, step, (next) => transmit(session, next))
     : await transmit(session, step);
@@ -77,8 +78,14 @@ export async function send(session: Session, step: Step): Promise<Sent> {
   return sent;
 }
 
-/** A request that the run needs for itself, to look or to clean up. Unless it was sent before, it borrows the headers of `like`. */
+/** A request that the run needs for itself, to look or to clean up. It is sent by whoever sends `like`. */
 export function requestFor(session: Session, operation: Operation, like: Step): Step | undefined {
+  const step = ownRequestFor(session, operation, like);
+  return step && like.sender ? asUser(step, like.sender) : step;
+}
+
+/** Unless it was sent before, it borrows the headers of `like`. */
+function ownRequestFor(session: Session, operation: Operation, like: Step): Step | undefined {
   const known = session.accepted.get(operation);
   const base = known ?? session.spareStep(operation);
   if (!base) return undefined;

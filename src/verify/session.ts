@@ -4,7 +4,9 @@ import type { Random } from '../support/random.js';
 import type { Access } from './access.js';
 import type { Before } from './guard/collection.js';
 import type { HookRunner } from './hooks/runner.js';
+import type { Identity } from './identities.js';
 import type { Login } from './login/login.js';
+import type { Unstated } from './overlay.js';
 import type { Plan } from './plan.js';
 import type { Records } from './records/store.js';
 import type { Lesson } from './repair/repair.js';
@@ -29,6 +31,8 @@ export interface Session {
   secrets: string[];
   /** The login with which a plan's request is sent. */
   loginFor(plan: Plan): Login | undefined;
+  /** The second user, with whom `--explore` tries the first one's records. */
+  otherUser?: Identity;
   /** Hears of every answer. */
   observe?(sent: Sent): void;
   /** Why a step is left out, whatever its hooks say. */
@@ -61,4 +65,6 @@ export interface Session {
   answered: Set<Operation>;
   /** The requests that were accepted only after a repair. */
   lessons: Lesson[];
+  /** What an exploration has found the provider to do, and the spec to leave out. */
+  unstated: Unstated[];
 }

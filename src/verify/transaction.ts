@@ -17,6 +17,7 @@ import { isUtf8 } from '../support/runtime.js';
 import { VERSION } from '../support/version.js';
 import { setBodyField, setHeader, setParameter } from './edit.js';
 import type { ExpectedResponse, Transaction, TransactionMessage } from './hooks/types.js';
+import type { Identity } from './identities.js';
 import type { Piece } from './login/login.js';
 import type { Plan } from './plan.js';
 import type { Aim } from './records/spellings.js';
@@ -42,6 +43,8 @@ export interface Step {
   isCase?: boolean;
   /** What a login has put into its request. Empty if it is to go without. */
   loggedIn?: Piece[];
+  /** Set when it is not sent as the run's own user. */
+  sender?: Identity;
 }
 
 export function asText(body: Buffer): Pick<TransactionMessage, 'body' | 'bodyEncoding'> {

@@ -124,6 +124,8 @@ function recordFindings(
     ...stale.map(([name]) =>
       mismatch(sent, 'replaced', 'still has its old value, although a PUT left it out', {
         pointer: pointerOf({ path: [...path, name] }),
+        // Several frameworks do so by design.
+        severity: 'warning',
       }),
     ),
   ];

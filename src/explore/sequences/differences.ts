@@ -3,7 +3,7 @@ import { textOf } from '../../http/pairs.js';
 import { isServersTime } from '../../resources/crud/server-fields.js';
 import { wordsOf } from '../../schema/generate/names.js';
 import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
-import { shapeOf } from '../../schema/shape.js';
+import { type Shape, shapeOf, variantsOf } from '../../schema/shape.js';
 import type { Schema } from '../../spec/schema.js';
 import { joinPointer } from '../../support/pointer.js';
 import { isNumeric, isRecord, own } from '../../support/values.js';
@@ -26,6 +26,16 @@ const SERVERS_OWN = /^(id|uuid|guid|etag|href|self|links|version|revision)$|(^|_
 const OF_ANY_CASE =
   /(^|_)(e?mail|username|login|slug|code|country|currency|language|locale|domain|host|method|colou?r)$/;
 const TOLERANCE = 1e-6;
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** In any other text, such as a postal code, a leading zero counts. */
+function isDecimalField(schema: Schema | undefined): boolean {
+  const isDecimal = ({ format = '', patterns, types }: Shape): boolean =>
+    /decimal|double|float|money/.test(format) ||
+    types.includes('number') ||
+    patterns.some((pattern) => String(pattern).includes('\\.'));
+  return !!schema && variantsOf(schema).some(isDecimal);
+}
 
 /** Providers differ in which of these they show for "nothing". */
 export const isBlank = (value: unknown): boolean =>
@@ -47,6 +57,9 @@ function isSameScalar(expected: unknown, actual: unknown, { name, schema }: Wher
   const [a, b] = [expected, actual].map((text) => text.normalize().trim()) as [string, string];
   const { format, enum: values } = schema ? shapeOf(schema) : {};
   if (/^\d{4}-\d\d-\d\d/.test(a) && Math.abs(Date.parse(a) - Date.parse(b)) < 1000) return true;
+  // A decimal is often sent as text, and comes back with other zeros.
+  if (DECIMAL.test(a) && DECIMAL.test(b) && (`${a}${b}`.includes('.') || isDecimalField(schema)))
+    return Number(a) === Number(b);
   const plain = (text: string): string => text.toLowerCase().replace(/\/$/, '');
   return a === b || (!!(format || values || OF_ANY_CASE.test(wordsOf(name))) && plain(a) === plain(b));
 }

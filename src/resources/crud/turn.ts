@@ -11,6 +11,7 @@ import { graphOf, has, type Resource, type Role } from '../graph.js';
 import { keyText } from '../key-fields.js';
 import { withoutOtherPages } from '../lists/facts.js';
 import type { ModelResponse } from '../model.js';
+import { isReserved } from '../server-owned.js';
 import { recordView, requestView, type View } from '../views.js';
 import { collectionsOf, isWritable } from './kept.js';
 import { hasAliases, storedAs } from './places.js';
@@ -107,7 +108,11 @@ export function statedIn({ role, collection, request }: Turn, shown = recordView
   const body = isInQuery ? fitting(shown, request.query) : request.body;
   const payload = path.reduce((value, name) => own(value, name) ?? value, body);
   const records = toArray(payload).map((item) => (wrapper === undefined ? item : own(item, wrapper)));
-  const stated = records.map((record) => statedPart({ shown, sent }, record)).filter(isRecord);
+  const isFree = ([name]: [string, unknown]): boolean => !sent || !isReserved(role.resource, name);
+  const stated = records
+    .map((record) => statedPart({ shown, sent }, record))
+    .filter(isRecord)
+    .map((fields) => Object.fromEntries(Object.entries(fields).filter(isFree)));
   return stated.length > 0 ? stated.map((fields) => withAttributes(shown, fields)) : [{}];
 }
 

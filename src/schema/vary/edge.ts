@@ -21,6 +21,9 @@ export interface Edge {
 /** Stands for the constraint of a value that is worth trying, although the schema says nothing of it. */
 export const SAMPLE = 'sample';
 
+/** The same for one that is far beyond what applications expect. A provider may refuse it, and must not crash. */
+export const EXTREME = 'extreme';
+
 export const keeps = (constraint: string, label: string, value: unknown): Edge => ({
   constraint,
   label,

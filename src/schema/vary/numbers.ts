@@ -3,7 +3,8 @@ import { exactInteger } from '../../support/json.js';
 import { integerRange } from '../formats.js';
 import { tidy } from '../generate/numbers.js';
 import type { Limit, Shape } from '../shape.js';
-import { breaks, type Edge, firstBreaking, keeps, SAMPLE } from './edge.js';
+import { accepts } from '../validate.js';
+import { breaks, type Edge, EXTREME, firstBreaking, keeps, SAMPLE } from './edge.js';
 
 const CENT = 0.01;
 
@@ -24,6 +25,24 @@ function around(shape: Shape, { value, exclusive }: Limit, sign: 1 | -1): [insid
   const nearest = isStepped ? tidy((sign > 0 ? Math.ceil : Math.floor)(tidy(bound / step)) * step) : bound;
   const inside = exclusive && nearest === bound ? tidy(nearest + sign * step) : nearest;
   return [inside, tidy(inside - sign * step)];
+}
+
+/** Just past what a signed 32-bit integer, a double and a signed 64-bit integer hold. None wraps around to a small id. */
+const PAST_THE_TYPES: [label: string, value: bigint][] = [
+  ['2^31', 2n ** 31n + 1n],
+  ['2^53', 2n ** 53n + 2n ** 31n + 1n],
+  ['2^63', 2n ** 63n + 2n ** 31n],
+];
+
+function extremeEdges(schema: Schema, shape: Shape): Edge[] {
+  const upwards = shape.high ? [] : PAST_THE_TYPES.slice(shape.format ? 0 : 1);
+  const downwards = shape.low ? [] : PAST_THE_TYPES.filter(([label]) => label !== '2^53');
+  const edges = [
+    ...upwards.map(([label, value]) => keeps(EXTREME, `past ${label}`, exactInteger(value))),
+    ...downwards.map(([label, value]) => keeps(EXTREME, `below -${label}`, exactInteger(-value))),
+    ...(shape.high || isInteger(shape) ? [] : [keeps(EXTREME, 'as 1e308', 1e308)]),
+  ];
+  return edges.filter(({ value }) => accepts(schema, value, 'request'));
 }
 
 export function numberEdges(schema: Schema, shape: Shape, current: Bound): Edge[] {
@@ -52,5 +71,6 @@ export function numberEdges(schema: Schema, shape: Shape, current: Bound): Edge[
     edges.push(keeps('format', `as a large ${format}`, isExact ? Number(range[1]) : Number.MAX_SAFE_INTEGER));
     edges.push(breaks('format', `too large for ${format}`, exactInteger(isExact ? range[1] + 1n : range[1] * 2n)));
   } else if (!high) edges.push(keeps(SAMPLE, 'as a large number', 2 ** 31));
-  return [...edges, keeps(SAMPLE, 'as 0', 0), keeps(SAMPLE, 'as a negative number', -Math.max(1, stepOf(shape)))];
+  edges.push(keeps(SAMPLE, 'as 0', 0), keeps(SAMPLE, 'as a negative number', -Math.max(1, stepOf(shape))));
+  return [...edges, ...extremeEdges(schema, shape)];
 }

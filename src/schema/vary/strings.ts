@@ -1,11 +1,12 @@
 import type { Schema } from '../../spec/schema.js';
 import { createRandom } from '../../support/random.js';
 import { plural } from '../../support/text.js';
+import { own } from '../../support/values.js';
 import { stringFormatTest } from '../formats.js';
 import { fromPattern } from '../generate/patterns.js';
 import { NONE } from '../generate/run.js';
 import type { Shape } from '../shape.js';
-import { breaks, type Edge, firstBreaking, firstValid, isFreeText, keeps, SAMPLE } from './edge.js';
+import { breaks, type Edge, EXTREME, firstBreaking, firstValid, isFreeText, keeps, SAMPLE } from './edge.js';
 import { unusedValue } from './unused.js';
 
 const MAX_LENGTH = 100_000;
@@ -70,6 +71,20 @@ function freeTextEdges({ minLength, maxLength }: Shape): Edge[] {
   ];
 }
 
+/** With their offsets, these times lie outside the years 1 to 9999 in UTC. */
+const FAR_DATES: Record<string, [first: string, last: string]> = {
+  date: ['0001-01-01', '9999-12-31'],
+  'date-time': ['0001-01-01T00:00:00+14:00', '9999-12-31T23:59:59-12:00'],
+};
+
+function extremeEdges(schema: Schema, shape: Shape, current: string): Edge[] {
+  const [first, last] = (own(FAR_DATES, shape.format ?? '') ?? []) as string[];
+  const edges = isFreeText(shape)
+    ? [keeps(EXTREME, 'with a NUL character', `${current.slice(0, 1)}\0${current.slice(2)}`)]
+    : [keeps(EXTREME, 'in the year 1', first), keeps(EXTREME, 'in the year 9999', last)];
+  return edges.filter(({ value }) => firstValid(schema, [value]) !== NONE);
+}
+
 export function stringEdges(schema: Schema, shape: Shape, current: string): Edge[] {
   const { format, patterns, minLength } = shape;
   const edges = lengthEdges(schema, shape, current);
@@ -83,6 +98,7 @@ export function stringEdges(schema: Schema, shape: Shape, current: string): Edge
     const candidates = [MALFORMED[format], 'not valid', 'not valid [{('.padEnd(minLength, '!'), ...odd];
     edges.push(breaks('format', `as no ${format}`, firstBreaking(schema, 'format', candidates)));
   }
+  edges.push(...extremeEdges(schema, shape, current));
   if (isFreeText(shape)) return [...edges, ...freeTextEdges(shape)];
   return [...edges, keeps(SAMPLE, 'as another value', unusedValue(schema, current, createRandom(current)) ?? NONE)];
 }

@@ -4,6 +4,7 @@ import { type Cause, hasFailed, SECTIONS, type Section, type TransactionResult }
 import { getOrCreate } from '../../support/memo.js';
 import { splitPointer } from '../../support/pointer.js';
 import { type Fields, minBy, typeOf, unique } from '../../support/values.js';
+import { foldedTitle, harmlessKindOf, rankByHarm } from './harm.js';
 import type { Obstacle } from './obstacles.js';
 import { configLinesOf } from './remedies.js';
 
@@ -11,6 +12,8 @@ import { configLinesOf } from './remedies.js';
 interface Group {
   section: Section;
   title?: string;
+  /** Set for failures that harm nobody. */
+  kind?: string;
   fails: boolean;
   /** Each transaction that shows it, with the findings in which it does. */
   shownBy: Map<TransactionResult, Finding[]>;
@@ -21,13 +24,6 @@ interface Group {
 /** The spec allows what the provider refuses, or is silent on what it sends. */
 const OF_A_LOOSE_SPEC = /^(repaired|rejects-valid)$/;
 const OF_A_SILENT_SPEC = /^(undocumented|undocumented-status|unchecked|status)$/;
-/** How many ordinary operations one with such a finding outweighs. */
-const WEIGHTS: Record<string, number> = {
-  'ignores-credentials': 1000,
-
-  'server-error': 3,
-  unreachable: 3,
-};
 
 /** The same for findings that one change of the provider or of the spec would mend. */
 function keyOf(result: TransactionResult, finding: Finding): unknown[] {
@@ -39,6 +35,7 @@ function keyOf(result: TransactionResult, finding: Finding): unknown[] {
   if (code === 'repaired' || code === 'unchecked' || finding.in === 'connection' || finding.in === 'hook')
     return [code, message];
   if (code === 'undocumented') return [code];
+  if (code === 'other-user' && !isError(finding)) return [code, message];
   // One error handler or parser answers for all operations.
   if (side === 'request')
     return [
@@ -81,8 +78,12 @@ function groupFindings(results: TransactionResult[], obstacles: Map<TransactionR
     const together = ofRequest.map((finding) => keyOf(result, finding));
 
     for (const finding of result.findings.filter(isOwnCause)) {
-      const key = JSON.stringify([finding.severity, keyOf(result, finding), ofRequest.includes(finding) && together]);
-      const group = getOrCreate(groups, key, () => newGroup(sectionOf(finding)));
+      const kind = harmlessKindOf(result, finding);
+      const key = JSON.stringify([
+        finding.severity,
+        kind ?? [keyOf(result, finding), ofRequest.includes(finding) && together],
+      ]);
+      const group = getOrCreate(groups, key, () => ({ ...newGroup(sectionOf(finding)), kind }));
       group.fails = isError(finding);
       // A list shows one fault in each of its items.
       if (!group.shownBy.has(result)) group.shownBy.set(result, [finding]);
@@ -137,7 +138,7 @@ function titleOf({ operation, response }: TransactionResult, [first, ...others]:
 }
 
 function causeOf(
-  { section, title, fails, shownBy, blocks, remedies }: Group,
+  { section, title, kind, fails, shownBy, blocks, remedies }: Group,
   positions: Map<TransactionResult, number>,
 ): Cause {
   const results = [...shownBy.keys()];
@@ -145,28 +146,26 @@ function causeOf(
   const costOf = (result: TransactionResult): number =>
     (fails && !hasFailed(result) ? 1000 : 0) + result.findings.filter(isError).length - (result.blocks?.length ?? 0);
   const example = minBy(results, costOf) as TransactionResult;
-  const findings = shownBy.get(example) ?? [];
+  const isFolded = kind !== undefined && results.length > 1;
+  const findings = kind ? example.findings : (shownBy.get(example) ?? []);
   const ordered = [example, ...results.filter((result) => result !== example)];
 
   return {
     section,
-    title: title ?? titleOf(example, findings, section),
+    title: isFolded ? foldedTitle(kind, shownBy) : (title ?? titleOf(example, findings, section)),
     fails,
     operations: unique(ordered.map(({ operation }) => operation)),
     blocks: unique(blocks),
     findings,
     transactions: ordered.map((result) => positions.get(result) as number),
     config: configLinesOf(remedies),
+    ...(isFolded && { isFolded }),
   };
 }
 
-function weightOf({ operations, blocks, findings, section }: Cause): number {
-  const worst =
-    section === 'mismatch'
-      ? Math.max(1, ...findings.map(({ code }) => (Object.hasOwn(WEIGHTS, code) ? (WEIGHTS[code] ?? 1) : 1)))
-      : 1;
-  return operations.length * worst + blocks.length;
-}
+const weightOf = ({ operations, blocks }: Cause): number => operations.length + blocks.length;
+const rankOf = ({ section, findings }: Cause): number =>
+  section === 'mismatch' || section === 'looser' ? rankByHarm(findings) : 0;
 
 /** In the order of a report. Each result is given the title of its first cause. */
 export function causesOf(results: TransactionResult[], obstacles: Map<TransactionResult, Obstacle>): Cause[] {
@@ -179,6 +178,7 @@ export function causesOf(results: TransactionResult[], obstacles: Map<Transactio
       (a, b) =>
         SECTIONS.indexOf(a.section) - SECTIONS.indexOf(b.section) ||
         isLesser(a) - isLesser(b) ||
+        rankOf(a) - rankOf(b) ||
         weightOf(b) - weightOf(a) ||
         Number(b.fails) - Number(a.fails),
     );

@@ -49,11 +49,13 @@ function checkFlow({ loginFlow }: VerifyOptions): void {
     throw new OptionError(['loginFlow', 'csrfUrl'], '"csrfUrl" must be a path on the provider, as in /api/csrf.');
 }
 
+const flagOf = (path: string[]): string => (path[0] === 'otherLogin' ? '--other-login' : '--login');
+
 function noWay(apis: Api[], path: string[]): OptionError {
   const [elsewhere] = flowsOf(apis);
   const message = elsewhere
     ? `The spec's login is at ${elsewhere.url}, which is not the provider, and no password goes there unless you say so. Add --login-url with that URL, or with that of the identity provider for tests.`
-    : '--login: the spec describes no way to log in. Name the login with --login-url, as in --login-url /auth/login, or give a token with --header.';
+    : `${flagOf(path)}: the spec describes no way to log in. Name the login with --login-url, as in --login-url /auth/login, or give a token with ${path[0] === 'otherLogin' ? '--other-auth' : '--header'}.`;
   return new OptionError(path, message);
 }
 
@@ -72,7 +74,7 @@ export function openLogin(
   if (!user || !password)
     throw new OptionError(
       path,
-      '--login must be written as user:password. If a variable holds one of them, check that it is set.',
+      `${flagOf(path)} must be written as user:password. If a variable holds one of them, check that it is set.`,
     );
   checkFlow(options);
 

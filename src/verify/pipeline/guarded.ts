@@ -19,7 +19,7 @@ import { removeDependants } from '../records/remove.js';
 import { learnFrom } from '../records/seen.js';
 import { isOwn, type Lack } from '../records/store.js';
 import { createAnother } from '../records/supply.js';
-import { type Repaired, repair } from '../repair/repair.js';
+import { breaksContract, type Repaired, repair } from '../repair/repair.js';
 import { adopt, copyStep, readBackParameters } from '../request/copy.js';
 import { isAccepted, statusOf } from '../send.js';
 import type { Session } from '../session.js';
@@ -103,6 +103,9 @@ function guardedStages(session: Session, step: Step, options: GuardedOptions): S
       const first = await sendPermitted(session, copyStep(step), permit);
       const unrepaired = { judged: first, accepted: isAccepted(first) ? first : undefined, tries: 0 };
       repaired = chains && plan.expectsSuccess ? await repair(session, first, filled.choices) : unrepaired;
+      const mayNeedState = chains && plan.expectsSuccess && !repaired.accepted && step.givenBy !== 'hook';
+      const reached = mayNeedState && !breaksContract(repaired.judged) ? await follower?.reach(first) : undefined;
+      if (reached) repaired = { judged: reached, accepted: isAccepted(reached) ? reached : undefined, tries: 0 };
       adopt(step, repaired.judged.step);
       return repaired.judged;
     },

@@ -1,0 +1,192 @@
+// A filter filters, and a search finds.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { textOf } from '../../http/pairs.js';
+import type { Input as Control } from '../../resources/lists/controls.js';
+import { recordView } from '../../resources/views.js';
+import { isNameField, isUsuallyHidden } from '../../resources/words.js';
+import { singular, wordsOf } from '../../schema/generate/names.js';
+import { itemSchemaOf, propertiesOf } from '../../schema/layout.js';
+import { variantsOf } from '../../schema/shape.js';
+import { accepts } from '../../schema/validate.js';
+import { labelOf } from '../../spec/model.js';
+import type { Schema } from '../../spec/schema.js';
+import { stringifyJson } from '../../support/json.js';
+import { type Fields, isRecord, own, toArray, unique } from '../../support/values.js';
+import { fitted } from '../../verify/records/spellings.js';
+import type { Fixture } from '../fixture.js';
+import { haveSameItems, isItemOf, type Listing, type Page, type Walk, walkAll, withInput } from './pages.js';
+import { countBreach } from './paging.js';
+import { type Breach, breach } from './probe.js';
+import type { Row, Table } from './table.js';
+
+type Comparison = 'equal' | 'from' | 'to' | 'contains';
+
+/** How a filter's name says what it compares: `min_price`, `price__gte`, `created_after`. */
+const COMPARISONS: [Comparison, RegExp][] = [
+  ['from', /^(?:min(?:imum)?_(.+)|(.+)_(?:min|gte?|ge|from|after|since))$/],
+  ['to', /^(?:max(?:imum)?_(.+)|(.+)_(?:max|lte?|le|to|before|until))$/],
+  ['contains', /^(.+)_(?:i?contains|like|i?startswith)$/],
+  ['equal', /^(.+?)(?:_(?:i?exact|eq|in))?$/],
+];
+/** An index may be written after the answer. */
+const INDEX_WAITS_MS = [0, 200, 800, 2000];
+
+function matchOf({ words }: Control, { rows }: Table): { field: string; comparison: Comparison } | undefined {
+  const names = unique(rows.flatMap(({ item }) => Object.keys(item)));
+  const bare = words.replace(/^(filters?|where)_/, '');
+  for (const [comparison, pattern] of [['equal', /^(.+)$/] as const, ...COMPARISONS]) {
+    const stem = pattern.exec(bare)?.slice(1).find(Boolean);
+    const spellings = stem === undefined ? [] : [stem, singular(stem), `${stem}s`, `${stem}_at`, `is_${stem}`];
+    const [field] = spellings.flatMap((spelling) => names.filter((name) => wordsOf(name) === spelling));
+    if (field !== undefined) return { field, comparison };
+  }
+  return undefined;
+}
+
+const listedIn = (schema: Schema | undefined): unknown[] =>
+  schema ? variantsOf(schema).flatMap((shape) => shape.enum ?? []) : [];
+const quantityOf = (value: unknown): number =>
+  /^\d{4}-\d\d/.test(textOf(value)) ? Date.parse(textOf(value)) : Number(value ?? Number.NaN);
+
+/** Nothing where providers may rightly differ: at a bound, or in whether a part of a text matches. */
+function meets(value: unknown, comparison: Comparison, wanted: unknown): boolean | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (comparison === 'from' || comparison === 'to') {
+    const distance = quantityOf(value) - quantityOf(wanted);
+    return distance ? distance > 0 === (comparison === 'from') : undefined;
+  }
+  const texts = toArray(value)
+    .flatMap((item) => (isRecord(item) ? Object.values(item) : [item]))
+    .map((item) => textOf(item).toLowerCase());
+  const text = textOf(wanted).toLowerCase();
+  if (texts.includes(text)) return true;
+  return typeof wanted === 'string' && texts.some((other) => other.includes(text) || Number(other) === Number(text))
+    ? undefined
+    : false;
+}
+
+/** The values to ask for, which at least one of the run's records does not have. */
+function valuesFor(control: Control, field: string, comparison: Comparison, { rows, listing }: Table): unknown[] {
+  const schema = itemSchemaOf(control.schema) ?? control.schema;
+  const { record } = recordView(listing.resource);
+  const held = unique(
+    rows
+      .flatMap(({ item }) => toArray(own(item, field) ?? []))
+      .filter((value) => typeof value !== 'object' && value !== ''),
+  );
+  const isRange = comparison === 'from' || comparison === 'to';
+  if (isRange) held.sort((a, b) => quantityOf(a) - quantityOf(b));
+
+  const ofField = listedIn(record && propertiesOf(record).get(field));
+  const listed =
+    ofField.length > 0 ? ofField : listedIn(schema).filter((value) => !/^(all|any|\*|)$/i.test(textOf(value)));
+  const mayAdd = isUsuallyHidden(field) || /\b(includ|also|show)/i.test(control.description);
+  const switches = held.some((value) => typeof value === 'boolean') ? [false, true] : [];
+  const candidates = isRange ? held.slice(held.length >> 1) : unique([...held, ...listed, ...switches]);
+
+  const isUsable = (value: unknown): boolean =>
+    !(mayAdd && typeof value === 'boolean') &&
+    accepts(schema, fitted(schema, value), 'request') &&
+    rows.some(({ item }) => meets(own(item, field), comparison, value) === false);
+  return candidates.filter(isUsable).slice(0, listed.length > 0 || switches.length > 0 ? 3 : 1);
+}
+
+/** Asks until the list has the rows, or the waits are over. */
+async function walkUntil(
+  fixture: Fixture,
+  listing: Listing,
+  rows: Row[],
+  [wait, ...later] = INDEX_WAITS_MS,
+): Promise<{ found: Walk; missed?: Row }> {
+  await sleep(wait);
+  const found = await walkAll(fixture, listing);
+  const missed = rows.find(({ record }) => found.isWhole && !found.items.some((item) => isItemOf(item, record)));
+  return missed && later.length > 0 ? walkUntil(fixture, listing, rows, later) : { found, missed };
+}
+
+const siteOf = ({ spelling, schema }: Control): Parameters<typeof breach>[4] => ({
+  in: 'query',
+  name: spelling,
+  at: schema.at,
+});
+
+export async function filterBreach(fixture: Fixture, table: Table, control: Control): Promise<Breach | undefined> {
+  const { field, comparison } = matchOf(control, table) ?? {};
+  const isReported = fixture.run.reported.has(`${labelOf(table.listing.step.plan.operation)} model filter`);
+  const isOpaque = /^(sort|order|fields?|include|expand)/.test(control.words);
+  if (field === undefined || !comparison || isReported || isOpaque) return undefined;
+
+  for (const wanted of valuesFor(control, field, comparison, table)) {
+    const verdictOn = (item: Fields): boolean | undefined => meets(own(item, field), comparison, wanted);
+    const due = table.rows.filter(({ item }) => verdictOn(item));
+    const { found, missed } = await walkUntil(fixture, withInput(table.listing, control, wanted), due);
+    const [{ sent }] = found.pages as [Page];
+    const asked = stringifyJson(wanted);
+
+    const strays = found.items.filter((item) => verdictOn(item) === false);
+    const stray = table.rows.find(({ record }) => strays.some((item) => isItemOf(item, record)));
+    if (stray)
+      return breach(
+        'list-filter',
+        sent,
+        [stray.sent, sent],
+        `is ${asked}, and the list has a record whose ${field} does not meet that`,
+        siteOf(control),
+      );
+    if (missed)
+      return breach(
+        'list-filter',
+        sent,
+        [missed.sent, sent],
+        `is ${asked}, and the list lacks a record whose ${field} meets that`,
+        siteOf(control),
+      );
+    const miscount = countBreach(table.all) ? undefined : countBreach(found, control.spelling);
+    if (miscount?.finding.severity === 'error') return miscount;
+  }
+  return undefined;
+}
+
+/** Which fields a search covers is not known, so it fails only if it finds a record by none. */
+export async function searchBreach(fixture: Fixture, table: Table, control: Control): Promise<Breach | undefined> {
+  const [row] = table.rows;
+  const words = table.fields
+    .filter(({ kind }) => kind === 'word')
+    .sort((a, b) => Number(isNameField(b.name)) - Number(isNameField(a.name)));
+  const hasSyntax = /syntax|language|expression|qualifier|json/i.test(control.description);
+  const terms = words
+    .map(({ name }) => own(row?.item, name))
+    .filter((term) => accepts(control.schema, term, 'request'));
+  if (!row || terms.length === 0 || hasSyntax) return undefined;
+
+  const asks = terms.slice(0, 4).map((term) => withInput(table.listing, control, term));
+  let last: Page | undefined;
+  for (const wait of INDEX_WAITS_MS) {
+    await sleep(wait);
+    for (const listing of asks) {
+      const found = await walkAll(fixture, listing);
+      const [page] = found.pages as [Page];
+      last ??= page;
+      if (table.rows.length > 1 && haveSameItems(found.items, table.all.items, listing.resource))
+        return breach(
+          'list-search',
+          page.sent,
+          [...table.rows.slice(0, 2).map(({ sent }) => sent), page.sent],
+          'is a word that one record has, and the list is the same as without it',
+          siteOf(control),
+        );
+      if (!found.isWhole || found.items.some((item) => isItemOf(item, row.record))) return undefined;
+    }
+  }
+  const message = `does not find a record by its ${words
+    .slice(0, 4)
+    .map(({ name }) => name)
+    .join(', nor by its ')}`;
+  return (
+    last &&
+    breach('list-search', last.sent, [row.sent, last.sent], message, {
+      ...siteOf(control),
+      isWarning: !words.some(({ name }) => isNameField(name)),
+    })
+  );
+}

@@ -1,0 +1,122 @@
+// Pages together give each record once, and the count agrees.
+import { isPaged } from '../../resources/lists/controls.js';
+import { labelOf } from '../../spec/model.js';
+import { plural } from '../../support/text.js';
+import type { Fields } from '../../support/values.js';
+import type { KnownRecord } from '../../verify/records/store.js';
+import type { Fixture } from '../fixture.js';
+import {
+  isItemOf,
+  keyOfItem,
+  type Listing,
+  type Page,
+  pageSizeNear,
+  totalOf,
+  type Walk,
+  walk,
+  walkAll,
+} from './pages.js';
+import { type Breach, breach } from './probe.js';
+
+const MAX_PAGES = 12;
+
+const sentOf = ({ pages }: Walk, last?: Page): Page['sent'][] =>
+  pages.slice(0, last ? pages.indexOf(last) + 1 : undefined).map(({ sent }) => sent);
+
+/** `narrowing` says by what the list was narrowed, if it was. */
+export function countBreach(walked: Walk, narrowing = ''): Breach | undefined {
+  const { pages, items, isWhole } = walked;
+  const filled = pages.filter((page, index) => index === 0 || page.items.length > 0);
+  const wrong = filled.find((page) => (totalOf(page)?.value ?? items.length) !== items.length);
+  const total = wrong && totalOf(wrong);
+  if (!isWhole || !wrong || !total) return undefined;
+
+  const isOfPage = !total.isCertain && filled.every((page) => totalOf(page)?.value === page.items.length);
+  const message = isOfPage
+    ? `${total.name} is that of each page, and not of the whole list`
+    : `${total.name} is ${total.value}, and the ${narrowing ? `list with ${narrowing} has` : 'pages hold'} ${plural(items.length, 'record')}`;
+  return breach('list-paging', wrong.sent, sentOf(walked), message, { constraint: 'count', isWarning: isOfPage });
+}
+
+/** Items of other origin may have no key that tells them apart. */
+function repeatBreach({ resource }: Listing, walked: Walk, isDistinct: (item: Fields) => boolean): Breach | undefined {
+  const pageOfKey = new Map<string, number>();
+  for (const [index, page] of walked.pages.entries())
+    for (const item of page.items.filter(isDistinct)) {
+      const key = keyOfItem(item, resource);
+      const earlier = pageOfKey.get(key);
+      pageOfKey.set(key, index);
+      if (earlier === undefined) continue;
+      const message =
+        earlier === index ? 'lists a record twice' : `page ${index + 1} repeats a record of page ${earlier + 1}`;
+      return breach('list-paging', page.sent, sentOf(walked, page), message, { constraint: 'repeated' });
+    }
+  return undefined;
+}
+
+/** Short of the end, a record is missed only if the pages hold one that comes after it. */
+function gapBreach({ resource }: Listing, walked: Walk, expected: Fields[], [whole]: Page[]): Breach | undefined {
+  const keys = walked.items.map((item) => keyOfItem(item, resource));
+  const positions = expected.map((item) => keys.indexOf(keyOfItem(item, resource)));
+  const found = positions.filter((position) => position >= 0);
+  const isInOrder = found.every((position, index) => position === index);
+  const missed = positions.findIndex(
+    (position, index) =>
+      position < 0 && (walked.isWhole || (isInOrder && positions.slice(index).some((later) => later >= 0))),
+  );
+  if (missed < 0 || !whole) return undefined;
+
+  const after = walked.items[positions.slice(missed).find((position) => position >= 0) ?? -1];
+  const page = walked.pages.find(({ items }) => after && items.includes(after)) ?? (walked.pages.at(-1) as Page);
+  const message = `no page has record ${missed + 1} of the list, although one large page does`;
+  return breach('list-paging', page.sent, [whole.sent, ...sentOf(walked, isInOrder ? page : undefined)], message, {
+    constraint: 'missed',
+  });
+}
+
+/** With no size to choose, only the run's own records are known to belong in the list. */
+function ownGapBreach(walked: Walk, records: KnownRecord[]): Breach | undefined {
+  const missed = records.filter((record) => !walked.items.some((item) => isItemOf(item, record)));
+  const second = walked.pages[1];
+  if (!walked.isWhole || missed.length === 0 || !second) return undefined;
+  const message = `no page has ${missed.length} of the ${plural(records.length, 'record')} that were created for it`;
+  return breach('list-paging', second.sent, sentOf(walked), message, { constraint: 'missed' });
+}
+
+/** `all` is the list in large pages, and `records` are the run's own that belong in it. */
+export async function pagingBreach(
+  fixture: Fixture,
+  listing: Listing,
+  all: Walk,
+  records: KnownRecord[],
+): Promise<Breach | undefined> {
+  const { controls, resource } = listing;
+  const keys = all.items.map((item) => keyOfItem(item, resource));
+  const hasKeys = new Set(keys).size === keys.length;
+  const isDistinct = (item: Fields): boolean => hasKeys || records.some((record) => isItemOf(item, record));
+  const size = pageSizeNear(listing, Math.max(2, Math.ceil(all.items.length / (MAX_PAGES - 2))));
+  if (!size || !isPaged(listing))
+    return repeatBreach(listing, all, isDistinct) ?? ownGapBreach(all, records) ?? countBreach(all);
+
+  const walked = await walk(fixture, listing, size, MAX_PAGES);
+  const [first] = walked.pages as [Page];
+  if (first.items.length > size) {
+    const isReported = fixture.run.reported.has(`${labelOf(listing.step.plan.operation)} model page-size`);
+    const message = `has ${plural(first.items.length, 'record')}, although ${controls.size?.spelling} is ${size}`;
+    return isReported ? undefined : breach('list-paging', first.sent, [first.sent], message, { constraint: 'size' });
+  }
+
+  const found =
+    repeatBreach(listing, walked, isDistinct) ??
+    gapBreach(listing, walked, all.items, all.pages) ??
+    countBreach(walked) ??
+    countBreach(all);
+  // Another client may have changed the list meanwhile.
+  const again = found && (await walkAll(fixture, listing));
+  return again?.items
+    .map((item) => keyOfItem(item, resource))
+    .sort()
+    .join() === keys.sort().join()
+    ? found
+    : undefined;
+}

@@ -1,0 +1,90 @@
+// A child is not found under another parent than its own.
+import { applyAims, choicesAt } from '../../verify/records/aims.js';
+import { isOwn, type KnownRecord } from '../../verify/records/store.js';
+import { createAnother } from '../../verify/records/supply.js';
+import { copyStep } from '../../verify/request/copy.js';
+import type { Step } from '../../verify/transaction.js';
+import { create, createAfter, type Fixture, ifConclusive, needs } from '../fixture.js';
+import type { Template } from '../run.js';
+import { type Attempt, attempt, verbOfAttempt } from './attempts.js';
+import { isItemOf, listingFor, walkAll } from './pages.js';
+import { type Breach, breach, effectOfTemplate, isDelete, type Probe, type Subject } from './probe.js';
+import { hasMarkOf, marksIn } from './snapshots.js';
+
+/** A copy of a request whose path has another record at this depth, and the same keys after it. */
+export function underParent({ run }: Fixture, original: Step, depth: number, parent: KnownRecord): Step {
+  const step = copyStep(original);
+  const [aims] = choicesAt(run.session, step, parent, depth + 1);
+  needs(aims?.length === depth + 1 && aims.every(({ isSure }) => isSure) && step.aims.length > depth);
+  applyAims(step, [...needs(aims), ...step.aims.slice(depth + 1)]);
+  return step;
+}
+
+/** The requests on a record that name its parents too. Reads go first, and what deletes last. */
+export function nestedIn({ onRecord }: Subject): Template[] {
+  const rankOf = (template: Template): number =>
+    effectOfTemplate(template) === 'reads' ? 0 : isDelete(template) ? 2 : 1;
+  const nested = onRecord.filter(({ step }) => step.aims.slice(0, -1).some(({ record }) => isOwn(record)));
+  return nested.sort((a, b) => rankOf(a) - rankOf(b));
+}
+
+async function siblingOf(fixture: Fixture, parent: KnownRecord | undefined): Promise<KnownRecord> {
+  const sibling = needs(parent && isOwn(parent) && (await createAnother(fixture.run.session, parent)));
+  fixture.made.add(sibling);
+  return sibling;
+}
+
+async function listBreach(
+  fixture: Fixture,
+  list: Template,
+  child: KnownRecord,
+  depth: number,
+  other: KnownRecord,
+): Promise<Breach | undefined> {
+  const listing = await listingFor(fixture, list, child);
+  needs(listing.step.aims.length === depth + 1 && listing.step.aims[depth]?.record === child.parents[depth]);
+  const { pages } = await walkAll(fixture, { ...listing, step: underParent(fixture, listing.step, depth, other) });
+  const hasMarks = marksIn(fixture.run, child.fields).length > 0;
+  const page = pages.find(
+    ({ items, sent }) =>
+      items.some((item) => isItemOf(item, child)) && (!hasMarks || hasMarkOf(fixture.run, sent, child)),
+  );
+  return page && breach('wrong-parent', page.sent, [page.sent], `lists a record of another ${other.resource.noun}`);
+}
+
+async function probeParents(fixture: Fixture, subject: Subject): Promise<Breach[]> {
+  let child = await create(fixture, subject.creator);
+  needs(!child.record.isLink);
+  const breaches: Breach[] = [];
+
+  for (const [depth, parent] of child.record.parents.entries()) {
+    const other = await ifConclusive(() => siblingOf(fixture, parent));
+    if (!other) continue;
+    for (const list of subject.lists) {
+      const found = await ifConclusive(() => listBreach(fixture, list, child.record, depth, other));
+      if (found) breaches.push({ ...found, evidence: [child.sent, ...found.evidence] });
+    }
+
+    for (const template of nestedIn(subject).filter(
+      ({ step }) => step.aims.length === child.record.parents.length + 1,
+    )) {
+      if (child.record.state !== 'live' || template.prelude)
+        child = await createAfter(fixture, subject.creator, template.prelude);
+      const tried: Attempt | undefined = await ifConclusive(() =>
+        attempt(fixture, subject, template, child.record, (step) => underParent(fixture, step, depth, other)),
+      );
+      if (tried?.outcome !== 'reached') continue;
+      const message = `a record is ${verbOfAttempt(tried)} under another ${parent.resource.noun} than its own`;
+      breaches.push(breach('wrong-parent', tried.sent, [child.sent, ...tried.evidence], message));
+    }
+  }
+  return breaches;
+}
+
+export function parentProbes(subject: Subject): Probe[] {
+  const hasOwnParent = subject.creator.step.aims.some(({ record }) => isOwn(record));
+  const hasUse = subject.lists.length + nestedIn(subject).length > 0;
+  return hasOwnParent && hasUse
+    ? [{ checks: ['wrong-parent'], template: subject.creator, run: (fixture) => probeParents(fixture, subject) }]
+    : [];
+}

@@ -1,0 +1,39 @@
+// Tells whether a record has changed between two reads.
+import { isServersTime } from '../../resources/crud/server-fields.js';
+import { isIdOrIds, isVolatileField } from '../../resources/words.js';
+import { stringifyJson } from '../../support/json.js';
+import { deepEqual, type Fields, isRecord, own, unique } from '../../support/values.js';
+import { isMadeUp, type KnownRecord } from '../../verify/records/store.js';
+import type { Run } from '../run.js';
+import type { Sent } from '../send.js';
+
+const isVolatile = (name: string): boolean => isVolatileField(name) || isServersTime(name);
+
+/** A provider may store the parts of a record anew, with other ids and in another order. */
+function gistOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => stringifyJson(gistOf(item))).sort();
+  if (!isRecord(value)) return value ?? null;
+  const lasting = Object.entries(value).filter(([name]) => !isVolatile(name) && !isIdOrIds(name));
+  return Object.fromEntries(lasting.map(([name, member]) => [name, gistOf(member)]));
+}
+
+/** The names of the fields that differ, without those that change by themselves. */
+export function changedFields(before: Fields, after: Fields): string[] {
+  const names = unique([...Object.keys(before), ...Object.keys(after)]);
+  return names.filter((name) => !isVolatile(name) && !deepEqual(gistOf(own(before, name)), gistOf(own(after, name))));
+}
+
+/** The texts in some fields that the run made up, so that nothing else has them. */
+export function marksIn({ session }: Run, fields: Fields): string[] {
+  const texts = Object.values(fields).filter((value) => typeof value === 'string');
+  return texts.filter((text) => text.length >= 6 && isMadeUp(session.records, text));
+}
+
+/** Whether an answer holds one of a record's own texts. One that the request holds may only be echoed. */
+export function hasMarkOf(run: Run, sent: Sent, { fields }: Pick<KnownRecord, 'fields'>): boolean {
+  const { fullPath, request } = sent.step.transaction;
+  const body = stringifyJson(sent.body() ?? null);
+  const isSent = (mark: string): boolean =>
+    fullPath.includes(encodeURIComponent(mark)) || String(request.body).includes(mark);
+  return marksIn(run, fields).some((mark) => !isSent(mark) && body.includes(stringifyJson(mark).slice(1, -1)));
+}

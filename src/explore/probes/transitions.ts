@@ -1,0 +1,84 @@
+// In each state that a record can reach, every action on it is answered soundly, and what it says is so.
+import { isError } from '../../check/finding.js';
+import { textOf } from '../../http/pairs.js';
+import { recordIn } from '../../resources/bodies.js';
+import { isStatusField } from '../../resources/words.js';
+import { labelOf } from '../../spec/model.js';
+import { joinPointer } from '../../support/pointer.js';
+import { own } from '../../support/values.js';
+import { payloadOf } from '../../verify/records/changed.js';
+import { shows } from '../../verify/records/store.js';
+import { isAccepted, statusOf } from '../../verify/send.js';
+import { createAfter, discard, type Fixture, ifConclusive, play, read, readerOf } from '../fixture.js';
+import type { Move, Run } from '../run.js';
+import type { Sent } from '../send.js';
+import { movesOn, pathsFrom } from '../states.js';
+import { responseFaults } from '../verdict.js';
+import { type Breach, breach, isDelete, operationOf, type Probe, type Subject } from './probe.js';
+
+const CHECK = 'state-change';
+
+/** A crash or a wrong answer that no request on a new record has shown. */
+function answerBreach({ run }: Fixture, sent: Sent, evidence: Sent[]): Breach | undefined {
+  const isNew = (key: string): boolean => !run.reported.has(`${labelOf(operationOf(sent))} ${key}`);
+  if (statusOf(sent) >= 500)
+    return isNew('server-error')
+      ? breach(CHECK, sent, evidence, `the server error ${statusOf(sent)}, for a record in this state`)
+      : undefined;
+
+  const fault = responseFaults(sent, undefined).find(
+    ({ check, key, finding }) => check === 'wrong-response' && isError(finding) && isNew(key),
+  );
+  return fault && { check: CHECK, finding: fault.finding, sent, evidence };
+}
+
+async function tryMove(fixture: Fixture, { creator }: Subject, path: Move[], move: Move): Promise<Breach | undefined> {
+  const { record, setUp } = await createAfter(fixture, creator, path);
+  const isReadable = !!readerOf(fixture, record) && !isDelete(move.template);
+  const before = isReadable ? await read(fixture, record) : undefined;
+  const sent = await play(fixture, move, record);
+  const after = isReadable && statusOf(sent) < 500 ? await read(fixture, record) : undefined;
+  const evidence = [...setUp, sent, ...(after ? [after.sent] : [])];
+
+  const said = statusOf(sent) === 200 ? recordIn(payloadOf(sent), record.resource) : undefined;
+  const isAboutIt = !!said && !move.template.creates && shows(said, record) === true;
+  for (const name of Object.keys(after?.fields ?? {}).filter(isStatusField)) {
+    const [old, now, told] = [before?.fields, after?.fields, said].map((fields) => textOf(own(fields, name)));
+    const site = { in: 'body', pointer: joinPointer('', name) } as const;
+    if (!isAccepted(sent) && old !== now)
+      return breach(
+        'refused-write',
+        sent,
+        evidence,
+        `refused with ${statusOf(sent)}, and yet it went from "${old}" to "${now}"`,
+        site,
+      );
+    if (isAboutIt && own(said, name) !== undefined && told !== old && now === old)
+      return breach(CHECK, sent, evidence, `the answer says "${told}", and a read still says "${now}"`, site);
+  }
+  return answerBreach(fixture, sent, [...setUp, sent]) ?? (after && answerBreach(fixture, after.sent, evidence));
+}
+
+async function probeStates(fixture: Fixture, subject: Subject, moves: Move[]): Promise<Breach[]> {
+  const breaches: Breach[] = [];
+  // Adding to a record leads to no state of its own here.
+  const isOfStatus = (path: Move[]): boolean =>
+    path.filter(({ template }) => template.creates).length === 0 || path.length > 1;
+  for await (const path of pathsFrom(fixture.run, subject.creator))
+    for (const move of isOfStatus(path) ? moves : []) {
+      const found = await ifConclusive(() => tryMove(fixture, subject, path, move));
+      await discard(fixture, [...fixture.made]);
+      if (found) breaches.push(found);
+    }
+  return breaches;
+}
+
+export function stateProbes(run: Run, subject: Subject): Probe[] {
+  const actions = movesOn(run, subject.creator).filter(
+    ({ template }) => subject.onRecord.includes(template) && !template.creates,
+  );
+  const moves = [...actions, ...subject.onRecord.filter(isDelete).map((template) => ({ template, changes: [] }))];
+  return actions.length > 0
+    ? [{ checks: [CHECK], template: subject.creator, run: (fixture) => probeStates(fixture, subject, moves) }]
+    : [];
+}
