@@ -41,6 +41,9 @@ export const lists = ({ responses }: Operation, statuses: number[]): boolean =>
 export const leadOf = (changes: Change[]): Change | undefined =>
   changes.find(({ kind }) => kind !== 'valid') ?? changes[0];
 
+const kindOfExtreme = (value: unknown): string =>
+  typeof value !== 'string' ? 'number' : value.includes('\0') ? 'text' : 'date';
+
 function faultOf(check: Check, changes: Change[], { step }: Sent, outcome: string, hint?: string): Fault {
   const lead = leadOf(changes);
   const others = changes.filter((change) => change !== lead).map((change) => `${placeKey(change)} ${change.label}`);
@@ -53,9 +56,9 @@ function faultOf(check: Check, changes: Change[], { step }: Sent, outcome: strin
   const message = `${outcome} ${lead?.label ?? 'when sent again'}${others.length > 0 ? `, with ${others.join(' and ')}` : ''}`;
   const constraint = lead?.constraint === SAMPLE ? undefined : lead?.constraint;
   const finding = findingAt(site, check, message, { pointer: lead ? pointerOf(lead) : '', constraint });
-  // A provider that coerces does so everywhere, and one that guards against no extremes too.
-  const isOfKind = check === 'coerces-types' || check === 'extreme-value';
-  const key = isOfKind ? check : `${check} ${changes.map(placeKey).sort().join()}`;
+  // A provider that coerces does so everywhere, and a kind of extreme that one field cannot take is too much for others.
+  const kind = check === 'coerces-types' ? '' : check === 'extreme-value' ? kindOfExtreme(lead?.value) : undefined;
+  const key = `${check} ${kind ?? changes.map(placeKey).sort().join()}`.trim();
   return { check, key, finding, hint };
 }
 

@@ -163,7 +163,7 @@ async function viaReference(trial: Trial): Promise<Breach[]> {
 function openWarning({ subject, made }: Trial, attempts: Attempt[]): Breach[] {
   const open = attempts.filter(isReached);
   const sent = open[0]?.sent;
-  const verb = open.some(({ template }) => effectOfTemplate(template) !== 'reads') ? 'read and change' : 'read';
+  const verb = open.some(({ template }) => isUpdate(template) || isDelete(template)) ? 'read and change' : 'read';
   const message = `another user can ${verb} these records. Say with --access whether they are private or shared`;
   return sent
     ? [breach(CHECK, made.sent, [made.sent, sent], message, { isWarning: true, at: operationOf(subject.creator).at })]

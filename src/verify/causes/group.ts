@@ -36,6 +36,7 @@ function keyOf(result: TransactionResult, finding: Finding): unknown[] {
     return [code, message];
   if (code === 'undocumented') return [code];
   if (code === 'other-user' && !isError(finding)) return [code, message];
+  if (code === 'extreme-value') return [code, status, finding.in, message];
   // One error handler or parser answers for all operations.
   if (side === 'request')
     return [
@@ -81,7 +82,7 @@ function groupFindings(results: TransactionResult[], obstacles: Map<TransactionR
       const kind = harmlessKindOf(result, finding);
       const key = JSON.stringify([
         finding.severity,
-        kind ?? [keyOf(result, finding), ofRequest.includes(finding) && together],
+        kind ?? [keyOf(result, finding), ofRequest.includes(finding) && finding.code !== 'extreme-value' && together],
       ]);
       const group = getOrCreate(groups, key, () => ({ ...newGroup(sectionOf(finding)), kind }));
       group.fails = isError(finding);

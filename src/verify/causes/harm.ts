@@ -16,21 +16,28 @@ const BY_HARM = [
   ['coerces-types', 'rejects-valid'],
 ];
 
+/** To round a fraction, or to pass over an unreadable parameter, is a kind of coercion too. */
+const isConversion = ({ code, constraint, message, in: place }: Finding): boolean =>
+  code === 'accepts-invalid' && constraint === 'type' && (place === 'query' || message.endsWith('as a fraction'));
+
 const rankOfCode = (code: string): number => BY_HARM.findIndex((codes) => codes.includes(code));
 
 /** 0 is the gravest. */
 export function rankByHarm(findings: Finding[]): number {
-  const ranks = findings.map(({ code }) => (rankOfCode(code) < 0 ? rankOfCode(ORDINARY) : rankOfCode(code)));
+  const ranks = findings
+    .map((finding) => rankOfCode(isConversion(finding) ? 'coerces-types' : finding.code))
+    .map((rank) => (rank < 0 ? rankOfCode(ORDINARY) : rank));
   return Math.min(...ranks, BY_HARM.length);
 }
 
 /** What the harmless failures that are told in one line have in common. Nothing for any other. */
 export function harmlessKindOf(
-  { check }: TransactionResult,
+  { check, findings }: TransactionResult,
   { code, message, constraint }: Finding,
 ): string | undefined {
   if (check !== code) return undefined;
   if (code === 'coerces-types') return 'the provider converts types';
+  if (findings.every(isConversion)) return 'accepted as a fraction, or as a parameter of the wrong type';
   if (code !== 'rejects-valid') return undefined;
   if (message.includes(', with ')) return 'refused in some combinations';
   if (constraint === 'enum') return 'refused as some listed value';
