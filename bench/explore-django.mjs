@@ -38,6 +38,8 @@ async function failuresWith(BUG) {
     '--server',
     server,
     ...users,
+    '--exclude',
+    '/api/schema/',
     '--explore',
     '--seed',
     process.env.SEED ?? '1',

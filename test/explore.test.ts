@@ -319,7 +319,10 @@ describe('politeness', () => {
   test('a filter keeps it to one operation, and it still cleans up', async () => {
     const { url, records, before } = await notes();
     const { transactions } = await explore(notesSpec(), url, { ...LENIENT, method: ['POST'] });
-    expect(transactions.filter(({ cases }) => cases).map(({ operation }) => operation)).toEqual(['POST /notes']);
+    expect(transactions.filter(({ cases }) => cases).map(({ name }) => name)).toEqual([
+      'POST /notes > explore',
+      'POST /notes > probes',
+    ]);
     expect(records).toEqual(before);
   });
 
@@ -335,7 +338,7 @@ describe('politeness', () => {
       /POST|PUT/.test(method) && [...records.values()].some((other) => other.text === sent?.text && other.id !== id);
     const { url } = await notes((request) => (isTaken(request) ? [409] : undefined));
     const { ok, transactions } = await explore(notesSpec(), url, LENIENT);
-    expect([ok, transactions.filter(({ cases }) => cases).length]).toEqual([true, 5]);
+    expect([ok, transactions.filter(({ cases }) => cases).length]).toEqual([true, 6]);
   });
 
   test('it writes to another machine only with leave', async () => {
@@ -373,7 +376,7 @@ describe('politeness', () => {
 });
 
 describe('sequences', () => {
-  test('a PUT that merges is unlike the fake, and the sequence is the shortest', async () => {
+  test('a PUT that merges only warns, and if told to fail it has the shortest sequence', async () => {
     const { url } = await notes(
       ({ method, id, sent, records }) =>
         void (
@@ -383,7 +386,10 @@ describe('sequences', () => {
           Object.assign(sent, { tag: sent.tag ?? records.get(id)?.tag })
         ),
     );
-    const [failure, ...others] = failuresOf(await explore(notesSpec(), url, LENIENT));
+    const { ok, findings } = await explore(notesSpec(), url, LENIENT);
+    expect([ok, findings.map(({ code }) => code)]).toEqual([true, ['model-mismatch']]);
+    const check = { ...LENIENT.check, 'model-mismatch': 'fail' };
+    const [failure, ...others] = failuresOf(await explore(notesSpec(), url, { check }));
     expect([failure.findings[0].message, others]).toEqual([expect.stringMatching(/a PUT left it out/), []]);
     expect(failure.curl.split('\n').map((line) => line.split(' ')[2])).toEqual(['POST', 'PUT']);
   });
@@ -422,7 +428,8 @@ describe('sequences', () => {
       return isEarly ? { status: 400, body: { code: 'early', message: 'Pay first.' } } : inner(request);
     };
     const model = 'examples/shop-model.mjs';
-    expect(linesOf(await shop(payFirst))).toEqual(['rejects-valid /status']);
+    expect(linesOf(await shop(payFirst))).toEqual([]);
+    expect(linesOf(await shop(payFirst, { check: { 'state-change': 'off' } }))).toEqual(['rejects-valid /status']);
     expect(linesOf(await shop(payFirst, { model }))).toEqual([]);
     expect(failuresOf(await shop(undefined, { model })).map(({ findings }) => findings[0].message)).toEqual([
       'the model answers 400, and the provider 200',
@@ -540,7 +547,16 @@ describe('options', () => {
         .sort(),
     ]).toEqual([
       true,
-      ['createOrder', 'createOrder', 'deleteOrder', 'getOrder', 'listOrders', 'listProducts', 'updateOrder'],
+      [
+        'createOrder',
+        'createOrder',
+        'createOrder',
+        'deleteOrder',
+        'getOrder',
+        'listOrders',
+        'listProducts',
+        'updateOrder',
+      ],
     ]);
     expect((await send(url, '/orders', { headers: { 'x-token': token } })).json).toEqual([]);
   });

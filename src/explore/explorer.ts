@@ -13,7 +13,7 @@ import { changesOf } from './changes.js';
 import { timeForOperation } from './clock.js';
 import { constraintsOf } from './constraints.js';
 import { exploreOperation, settle } from './operation.js';
-import { exploreProbes } from './probes/explore.js';
+import { exploreProbes, type Probed } from './probes/explore.js';
 import { summaryOf } from './results.js';
 import { type Budget, isOutOfTime, type Move, type Run, stopOf, type Template } from './run.js';
 import { DIED } from './send.js';
@@ -33,7 +33,7 @@ interface Exploration {
   refusals: Map<Operation, string>;
   /** What had to be done to a record before an operation was accepted on it. */
   preludes: Map<Operation, Move[]>;
-  unsentProbes: number;
+  probed?: Probed;
 }
 
 const DEFAULT_BUDGET = { cases: 500, random: 30 };
@@ -134,27 +134,11 @@ async function finish(exploration: Exploration): Promise<TransactionResult[]> {
 
   const ofSequences = !replay || replay.isSequence ? await exploreWorlds(exploration) : [];
   const probed = !replay || replay.probe ? await exploreProbes(run, run.options.maxCases ?? Infinity) : undefined;
-  exploration.unsentProbes = probed?.unsent ?? 0;
+  exploration.probed = probed;
   return [...ofSequences, ...(probed?.results ?? [])];
 }
 
-/** A second user who is refused everything, or who tried nothing, must not pass for proof that the records are guarded. */
-function doubtsOfOtherUser({
-  session,
-  otherUserStatuses: statuses,
-  replay,
-}: Run): Pick<FollowerSummary, 'errors' | 'warnings'> {
-  const isRefusedAll = statuses.size > 0 && [...statuses].every((status) => status === 401);
-  const error =
-    "The second user's credentials got 401 for every request, so access was not checked. Check --other-login or --other-auth.";
-  const warning = 'The second user tried nothing, because the run had no record of its own to try.';
-  return {
-    errors: isRefusedAll ? [error] : [],
-    warnings: session.otherUser && statuses.size === 0 && !replay ? [warning] : [],
-  };
-}
-
-function summary({ run, candidates, constraints, refusals, unsentProbes }: Exploration): FollowerSummary {
+function summary({ run, candidates, constraints, refusals, probed }: Exploration): FollowerSummary {
   const unexplored = (operation: Operation, step: Step): ConstraintCoverage[] =>
     constraintsOf(
       operation,
@@ -170,15 +154,11 @@ function summary({ run, candidates, constraints, refusals, unsentProbes }: Explo
   const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;
   const hasDied = run.stopped === DIED;
   const isComplete = !stopOf(run) && !run.replay;
-  const ofOtherUser = doubtsOfOtherUser(run);
   const warnings = [
     !hasDied && ending,
     isComplete &&
       missed.length > 0 &&
       `${plural(missed.length, 'operation')} had no accepted request to explore from: ${listOf(missed, 'and', 3)}.`,
-    isComplete &&
-      unsentProbes > 0 &&
-      `The budget had no room for ${plural(unsentProbes, 'probe')}. Raise --max-time or --max-cases.`,
   ];
   return {
     cases: run.cases,
@@ -186,8 +166,8 @@ function summary({ run, candidates, constraints, refusals, unsentProbes }: Explo
     constraints: run.replay
       ? undefined
       : inOrder.flatMap(([operation, step]) => getOrCreate(constraints, operation, () => unexplored(operation, step))),
-    warnings: [...warnings.filter((text) => typeof text === 'string'), ...ofOtherUser.warnings],
-    errors: [...(hasDied && ending ? [ending] : []), ...ofOtherUser.errors],
+    warnings: [...warnings.filter((text) => typeof text === 'string'), ...(isComplete ? (probed?.warnings ?? []) : [])],
+    errors: [...(hasDied && ending ? [ending] : []), ...(probed?.errors ?? [])],
   };
 }
 
@@ -201,7 +181,6 @@ export function createExplorer(run: Run, apis: Api[], steps: Step[]): Follower {
     constraints: new Map(),
     refusals: new Map(),
     preludes: new Map(),
-    unsentProbes: 0,
   };
   return {
     skip({ plan: { operation, expectsSuccess } }, reason) {

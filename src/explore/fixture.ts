@@ -1,4 +1,5 @@
 // The records and the requests of one experiment, which ends with its records removed.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { recordIn } from '../resources/bodies.js';
 import { isDeletionMark } from '../resources/words.js';
 import type { Operation } from '../spec/model.js';
@@ -21,12 +22,21 @@ export interface Fixture {
   /** The oldest first. */
   made: Set<KnownRecord>;
   exchanges: Sent[];
+  /** Why some of it was left out, where the user should know. Each reads after "because". */
+  gaps: Set<string>;
+  /** Set for a second try, which waits for what a provider does in the background. */
+  isPatient?: boolean;
 }
 
 /** A record, and the exchange that created it. */
 export interface Made {
   record: KnownRecord;
   sent: Sent;
+}
+
+/** With every exchange that brought it into its state. */
+export interface Prepared extends Made {
+  setUp: Sent[];
 }
 
 /** What a read shows of a record. There are no fields once it is gone. */
@@ -39,7 +49,10 @@ export interface Reading {
 export class Inconclusive extends Error {}
 
 /** Of one operation, beyond those of its single cases. */
-const MAX_LEFTOVERS = 20;
+const MAX_LEFTOVERS = 60;
+const SETTLING_MS = 300;
+
+export const NO_BUDGET = 'the budget ran out; raise --max-time or --max-cases';
 
 export function needs<T>(value: T | undefined | false): T {
   if (value === undefined || value === false) throw new Inconclusive();
@@ -68,7 +81,7 @@ export async function discard({ run, made }: Fixture, records: KnownRecord[]): P
 }
 
 export async function withFixture<T>(run: Run, work: (fixture: Fixture) => Promise<T>): Promise<T | undefined> {
-  const fixture: Fixture = { run, made: new Set(), exchanges: [] };
+  const fixture: Fixture = { run, made: new Set(), exchanges: [], gaps: new Set() };
   try {
     return await ifConclusive(() => work(fixture));
   } finally {
@@ -76,8 +89,18 @@ export async function withFixture<T>(run: Run, work: (fixture: Fixture) => Promi
   }
 }
 
-export function goOn({ run }: Fixture): void {
-  needs(!stopOf(run) && !isOutOfTime(run));
+export function giveUp({ gaps }: Fixture, reason: string): never {
+  gaps.add(reason);
+  throw new Inconclusive();
+}
+
+export function goOn(fixture: Fixture): void {
+  needs(!stopOf(fixture.run));
+  if (isOutOfTime(fixture.run)) giveUp(fixture, NO_BUDGET);
+}
+
+export async function letSettle({ isPatient }: Fixture): Promise<void> {
+  if (isPatient) await sleep(SETTLING_MS);
 }
 
 export function keep(fixture: Fixture, sent: Sent): Sent {
@@ -99,7 +122,8 @@ export async function draftCreate(fixture: Fixture, creator: Template): Promise<
   const { run, made } = fixture;
   const { operation } = creator.step.plan;
   const unremovable = creator.leftovers > 0 ? [...made].filter((record) => creatorOf(record) === operation) : [];
-  needs((run.leftovers.get(operation) ?? 0) + unremovable.length < MAX_LEFTOVERS);
+  if ((run.leftovers.get(operation) ?? 0) + unremovable.length >= MAX_LEFTOVERS)
+    giveUp(fixture, 'their records cannot be removed');
   return needs(await draft(run, creator));
 }
 
@@ -126,8 +150,9 @@ export async function createAfter(
   fixture: Fixture,
   creator: Template,
   moves: Move[] = [],
-): Promise<Made & { setUp: Sent[] }> {
-  const made = await create(fixture, creator);
+  prepare?: (step: Step) => void,
+): Promise<Prepared> {
+  const made = await create(fixture, creator, prepare);
   const setUp = [made.sent];
   for (const move of moves) {
     const sent = await play(fixture, move, made.record);

@@ -96,7 +96,6 @@ export function exploration(command?: string): OpenExtension {
           reported: new Set(),
           states: new Map(),
           leftovers: new Map(),
-          otherUserStatuses: new Set(),
           covered: new Set(),
           cases: 0,
           throttled: 0,

@@ -56,7 +56,6 @@ export interface Run {
   states: Map<Template, Map<string, string | undefined>>;
   /** How many records of probes could not be removed, by the operation that created them. */
   leftovers: Map<Operation | undefined, number>;
-  otherUserStatuses: Set<number>;
   covered: Set<Response | undefined>;
   cases: number;
   /** How many 429s came in a row. */

@@ -53,7 +53,6 @@ function noted(run: Run, sent: Performed): Sent {
   if (failure?.code === 'unreachable') run.stopped = DIED;
   if (!response) return sent;
 
-  if (step.sender && step.sender === run.session.otherUser) run.otherUserStatuses.add(response.status);
   run.throttled = response.status === 429 ? run.throttled + 1 : 0;
   if (run.throttled >= MAX_THROTTLED) run.stopped ??= 'the provider keeps answering 429; set --rate-limit';
   if ((pauseAskedBy(response) ?? 0) > MAX_PAUSE_MS) run.stopped ??= 'the provider asked for a pause of over a minute';

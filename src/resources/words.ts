@@ -217,7 +217,7 @@ export const isDeletionMark = exactly('deleted is_deleted deleted_at removed_at'
 
 /** It changes by itself, or with every write. */
 export const isVolatileField = containing(`
-  updated? modified changed edited touched accessed seen last expires? expiry ttl timestamp version revision rev etag sha
+  updated? modified changed edited touched accessed seen last(?!_name) expires? expiry ttl timestamp version revision rev etag sha
   hash checksum views? hits history request_id trace_id nonce signature token`);
 /** Its value names a step in a record's life. */
 export const isStepField = endingIn('status state stage phase action event transition to');

@@ -26,10 +26,18 @@ function readOtherAuth({ otherAuth = {} }: VerifyOptions, { apis, provider, head
     !schemes.includes(name) && (isSecretHeader(name) || Object.hasOwn(headers, name.toLowerCase()));
   const given = Object.entries(otherAuth);
   const [empty] = given.find(([, value]) => value === '') ?? [];
-  if (empty)
+  if (empty && !/[:\s]/.test(empty))
     throw new OptionError(
       ['otherAuth'],
       `--other-auth ${empty} has no value. If a variable holds it, check that it is set.`,
+    );
+
+  // What follows the colon is the secret.
+  const [spelt] = given.find(([name]) => !schemes.includes(name) && /[:\s]/.test(name)) ?? [];
+  if (spelt)
+    throw new OptionError(
+      ['otherAuth'],
+      `Write --other-auth with an equals sign, as in "${spelt.split(/[:\s]/)[0]}=…".`,
     );
 
   const header = Object.fromEntries(given.filter(isHeader));
@@ -69,10 +77,10 @@ export function openOtherUser(
 
   const given = readOtherAuth(options, surroundings);
   refuseSameUser(given, first, options);
-  // The first user's token must not go along with the login.
-  const headers = Object.fromEntries(
-    Object.entries(surroundings.headers).filter(([name]) => !/^(authorization|cookie)$/.test(name)),
-  );
+  // The first user's token must not go along with the login. Beside a login, a key is the application's.
+  const isOfFirstUser = (name: string): boolean =>
+    /^(authorization|cookie)$/.test(name) || (options.login === undefined && isSecretHeader(name));
+  const headers = Object.fromEntries(Object.entries(surroundings.headers).filter(([name]) => !isOfFirstUser(name)));
   const isBasic = options.user !== undefined && options.login === undefined && options.loginUrl === undefined;
   const login =
     otherLogin === undefined

@@ -1,19 +1,33 @@
 // Tries one operation on a record in a way that should not reach it, and says by the effect whether it did.
 import { recordIn } from '../../resources/bodies.js';
+import { idOf, isNumberLike } from '../../resources/key-fields.js';
 import { isStatusField } from '../../resources/words.js';
 import { deepEqual, own } from '../../support/values.js';
+import { asUser } from '../../verify/other-user.js';
 import { payloadOf } from '../../verify/records/changed.js';
-import { type KnownRecord, shows } from '../../verify/records/store.js';
+import { confirmRemoval } from '../../verify/records/presence.js';
+import type { KnownRecord } from '../../verify/records/store.js';
 import { copyStep } from '../../verify/request/copy.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
 import type { Step } from '../../verify/transaction.js';
-import { draftOn, type Fixture, needs, readBy, readerOf, rememberAsIs, send } from '../fixture.js';
+import {
+  draftOn,
+  type Fixture,
+  giveUp,
+  ifConclusive,
+  needs,
+  type Prepared,
+  readBy,
+  readerOf,
+  rememberAsIs,
+  send,
+} from '../fixture.js';
 import type { Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { isBlank } from '../sequences/differences.js';
-import { isShownAs, setFields, settableBy } from './fields.js';
+import { createMarked, isShownAs, setFields, settableBy } from './fields.js';
 import { effectOfTemplate, isDelete, isRead, isUpdate, type Subject } from './probe.js';
-import { changedFields, hasMarkOf } from './snapshots.js';
+import { changedFields, hasMarkOf, isVeryRecord } from './snapshots.js';
 
 export interface Attempt {
   template: Template;
@@ -32,10 +46,26 @@ export type Twist = (step: Step) => Step;
 export const isDenied = (sent: Sent): boolean =>
   [401, 403, 404, 410].includes(statusOf(sent)) || (statusOf(sent) >= 300 && statusOf(sent) < 400);
 
-/** Whether an answer is this very record. Each user, or each parent, may have a record with that number. */
 export function showsRecord({ run }: Fixture, sent: Sent, record: KnownRecord): boolean {
   const fields = isAccepted(sent) ? recordIn(payloadOf(sent), record.resource) : undefined;
-  return !!fields && (hasMarkOf(run, sent, record) || shows(fields, record) === true);
+  return !!fields && (hasMarkOf(run, sent, record) || isVeryRecord(run, fields, record));
+}
+
+/** Where each user's records are numbered from 1, the key may name one that the sender had before the run. */
+async function makeSureOfTarget(
+  fixture: Fixture,
+  { sender }: Step,
+  record: KnownRecord,
+  reader: Step | undefined,
+): Promise<void> {
+  if (!sender || sender === record.createdBy?.sender) return;
+  const key = record.key?.at(-1) ?? idOf(record.fields, record.resource);
+  if (!reader && (key === undefined || isNumberLike(key)))
+    giveUp(fixture, 'no operation reads one of their records, so the second user sent no writes');
+
+  const seen = reader && (await send(fixture, asUser(reader, sender)));
+  if (seen && !isDenied(seen) && !showsRecord(fixture, seen, record))
+    giveUp(fixture, "their keys may name the second user's own records, so that user sent no writes");
 }
 
 async function attemptRead(fixture: Fixture, template: Template, record: KnownRecord, twist: Twist): Promise<Attempt> {
@@ -52,6 +82,13 @@ async function attemptRead(fixture: Fixture, template: Template, record: KnownRe
   return { template, outcome: hasReached ? 'reached' : isDenied(sent) ? 'refused' : 'unseen', sent, evidence: [sent] };
 }
 
+/** With no read of one record, a list shows whether a delete has had its effect. */
+async function isUnlisted({ run }: Fixture, { lists }: Subject, record: KnownRecord): Promise<boolean> {
+  if (record.state !== 'deleted' || lists.length === 0) return false;
+  await confirmRemoval(run.session, record);
+  return !run.session.records.created.has(record);
+}
+
 async function attemptWrite(
   fixture: Fixture,
   subject: Subject,
@@ -64,22 +101,26 @@ async function attemptWrite(
     : [];
   const step = await draftOn(fixture, template, record);
   const written = setFields(step, words, () => 3);
+  const twisted = twist(step);
   const reader = readerOf(fixture, record);
+  await makeSureOfTarget(fixture, twisted, record, reader);
   const before = reader && (await readBy(fixture, reader, record));
   const undo = rememberAsIs(fixture, record);
 
-  const sent = await send(fixture, twist(step));
+  const sent = await send(fixture, twisted);
   const after = reader && (await readBy(fixture, copyStep(reader), record));
   const changed = before?.fields && after?.fields ? changedFields(before.fields, after.fields) : [];
-  const isGone = !!before?.fields && !after?.fields;
+  const isGone = before ? !!before.fields && !after?.fields : await isUnlisted(fixture, subject, record);
   const isWritten = changed.some(
     (name) => words.length === 0 || isShownAs(own(written, name), own(after?.fields, name)),
   );
   const hasEffect = isGone || (isWritten && (isAccepted(sent) || words.length > 0) && !isDelete(template));
-  if (!hasEffect && after) undo();
+  if (!hasEffect) undo();
 
-  const hasReached =
-    hasEffect || !!sent.created || (isAccepted(sent) && !isUpdate(template) && hasMarkOf(fixture.run, sent, record));
+  const isTold =
+    isAccepted(sent) &&
+    (isUpdate(template) ? !reader && showsRecord(fixture, sent, record) : hasMarkOf(fixture.run, sent, record));
+  const hasReached = hasEffect || !!sent.created || isTold;
   // A write that is kept to the caller's own records may say that all went well.
   const isIgnored = isAccepted(sent) && statusOf(sent) !== 202 && !!after && (isDelete(template) || words.length > 0);
   needs(hasReached || isAccepted(sent) || isDenied(sent));
@@ -92,7 +133,7 @@ async function attemptWrite(
   };
 }
 
-export function attempt(
+export function attemptOn(
   fixture: Fixture,
   subject: Subject,
   template: Template,
@@ -107,4 +148,22 @@ export function attempt(
 export function verbOfAttempt({ template }: Attempt): string {
   if (effectOfTemplate(template) === 'reads') return 'read';
   return isDelete(template) ? 'deleted' : effectOfTemplate(template) === 'adds' ? 'added to' : 'changed';
+}
+
+/** The record that attempts are made on. It is replaced once one of them has deleted it. */
+export interface Target {
+  fixture: Fixture;
+  subject: Subject;
+  made: Prepared;
+}
+
+/** Nothing if it is inconclusive. Its evidence starts with the create. */
+export function attempt(target: Target, template: Template, twist: Twist): Promise<Attempt | undefined> {
+  const { fixture, subject } = target;
+  return ifConclusive(async () => {
+    if (target.made.record.state !== 'live') target.made = await createMarked(fixture, subject);
+    const { record, setUp } = template.prelude ? await createMarked(fixture, subject, template.prelude) : target.made;
+    const tried = await attemptOn(fixture, subject, template, record, twist);
+    return { ...tried, evidence: [...setUp, ...tried.evidence] };
+  });
 }

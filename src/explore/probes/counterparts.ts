@@ -1,13 +1,18 @@
 // The second user's own records.
 import { userKindsOf } from '../../resources/kinds.js';
-import { asUser } from '../../verify/other-user.js';
+import { asNobody, asUser } from '../../verify/other-user.js';
 import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { aimAt, redirected, renewPathKey } from '../../verify/records/supply.js';
 import { copyStep } from '../../verify/request/copy.js';
 import { useReferences } from '../../verify/request/fill.js';
 import { renew } from '../../verify/request/fresh.js';
+import { statusOf } from '../../verify/send.js';
 import type { Step } from '../../verify/transaction.js';
+import { draft } from '../draft.js';
 import { type Fixture, ifConclusive, needs, send } from '../fixture.js';
+import type { Template } from '../run.js';
+
+const MAX_WITNESSES = 12;
 
 export const asOther = ({ run }: Fixture, step: Step): Step => asUser(step, needs(run.session.otherUser));
 
@@ -37,4 +42,30 @@ export async function counterpartOf(
   renewPathKey(session, step);
   renew(session, step, 'names');
   return needs((await send(fixture, asOther(fixture, step))).created);
+}
+
+/**
+ * Whether the provider knows the second user: it answers some request of theirs otherwise than one with no credentials.
+ * Nothing if no request that was tried needs any.
+ */
+export async function isOtherKnown(fixture: Fixture): Promise<boolean | undefined> {
+  const secured = [...fixture.run.templates.values()].filter(
+    ({ step, creates }) => step.plan.operation.method === 'GET' || creates,
+  );
+  const costOf = ({ step, creates }: Template): number =>
+    (step.plan.operation.security.length > 0 ? 0 : 4) + (step.aims.length > 0 ? 2 : 0) + (creates ? 1 : 0);
+  let isKnown: boolean | undefined;
+
+  for (const template of secured.sort((a, b) => costOf(a) - costOf(b)).slice(0, MAX_WITNESSES)) {
+    const statuses = await ifConclusive(async () => {
+      const sendAs = async (twist: (step: Step) => Step): Promise<number> =>
+        statusOf(await send(fixture, twist(needs(await draft(fixture.run, template)))));
+      return [await sendAs(asNobody), await sendAs((step) => asOther(fixture, step))];
+    });
+    const [ofNobody = 0, ofOther = 0] = statuses ?? [];
+    if (ofNobody < 300 || ofNobody >= 500) continue;
+    if (ofOther !== ofNobody && ofOther !== 401 && (ofOther < 300 || template.step.aims.length > 0)) return true;
+    isKnown = false;
+  }
+  return isKnown;
 }

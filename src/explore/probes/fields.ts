@@ -25,8 +25,18 @@ import { type Input, inputsOf, setInputs } from '../../verify/request/inputs.js'
 import { isAccepted } from '../../verify/send.js';
 import type { Session } from '../../verify/session.js';
 import type { Step } from '../../verify/transaction.js';
-import { createAfter, draftCreate, draftOn, type Fixture, read, readerOf, send, withFixture } from '../fixture.js';
-import type { Template } from '../run.js';
+import {
+  createAfter,
+  draftCreate,
+  draftOn,
+  type Fixture,
+  type Prepared,
+  read,
+  readerOf,
+  send,
+  withFixture,
+} from '../fixture.js';
+import type { Move, Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { differences } from '../sequences/differences.js';
 import type { Subject } from './probe.js';
@@ -191,4 +201,10 @@ export async function settableBy({ run }: Fixture, subject: Subject, template: T
     learnt.get(template) ?? (hasBody ? await withFixture(run, (own) => learnFields(own, subject, template)) : []) ?? [];
   learnt.set(template, fields);
   return fields;
+}
+
+/** A record with words of its own, by which it is told from any other that has the same number. */
+export async function createMarked(fixture: Fixture, subject: Subject, moves?: Move[]): Promise<Prepared> {
+  const words = (await settableBy(fixture, subject, subject.creator)).filter(({ kind }) => kind === 'word');
+  return createAfter(fixture, subject.creator, moves, (step) => setFields(step, words, () => 0));
 }

@@ -28,6 +28,9 @@ const COMPARISONS: [Comparison, RegExp][] = [
   ['contains', /^(.+)_(?:i?contains|like|i?startswith)$/],
   ['equal', /^(.+?)(?:_(?:i?exact|eq|in))?$/],
 ];
+const BOUND_WORD = /(^|_)(start|end|begin|from|to|min|max|since|until|due)s?(_|$)/;
+const BOUND_PHRASE =
+  /\b(after|before|since|until|at (least|most)|m(in|ax)imum|(greater|less|more) than|up to|exclud\w+)\b/i;
 /** An index may be written after the answer. */
 const INDEX_WAITS_MS = [0, 200, 800, 2000];
 
@@ -114,7 +117,10 @@ export async function filterBreach(fixture: Fixture, table: Table, control: Cont
   const { field, comparison } = matchOf(control, table) ?? {};
   const isReported = fixture.run.reported.has(`${labelOf(table.listing.step.plan.operation)} model filter`);
   const isOpaque = /^(sort|order|fields?|include|expand)/.test(control.words);
-  if (field === undefined || !comparison || isReported || isOpaque) return undefined;
+  // `start_date` may ask for that day, or for all from then on.
+  const mayBeBound =
+    comparison === 'equal' && (BOUND_WORD.test(control.words) || BOUND_PHRASE.test(control.description));
+  if (field === undefined || !comparison || isReported || isOpaque || mayBeBound) return undefined;
 
   for (const wanted of valuesFor(control, field, comparison, table)) {
     const verdictOn = (item: Fields): boolean | undefined => meets(own(item, field), comparison, wanted);
@@ -125,11 +131,12 @@ export async function filterBreach(fixture: Fixture, table: Table, control: Cont
 
     const strays = found.items.filter((item) => verdictOn(item) === false);
     const stray = table.rows.find(({ record }) => strays.some((item) => isItemOf(item, record)));
-    if (stray)
+    const evidence = stray ?? (strays.length > 0 && !found.isWhole ? table.rows[0] : undefined);
+    if (evidence)
       return breach(
         'list-filter',
         sent,
-        [stray.sent, sent],
+        [evidence.sent, sent],
         `is ${asked}, and the list has a record whose ${field} does not meet that`,
         siteOf(control),
       );

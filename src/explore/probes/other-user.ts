@@ -4,22 +4,22 @@ import { labelOf } from '../../spec/model.js';
 import { asNobody } from '../../verify/other-user.js';
 import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
-import {
-  create,
-  createAfter,
-  draftCreate,
-  type Fixture,
-  ifConclusive,
-  type Made,
-  needs,
-  readerOf,
-  send,
-} from '../fixture.js';
+import { draftCreate, type Fixture, ifConclusive, needs, type Prepared, readerOf, send } from '../fixture.js';
 import type { Template } from '../run.js';
 import type { Sent } from '../send.js';
-import { type Attempt, attempt, isDenied, showsRecord, type Twist, verbOfAttempt } from './attempts.js';
+import {
+  type Attempt,
+  attempt,
+  attemptOn,
+  isDenied,
+  showsRecord,
+  type Target,
+  type Twist,
+  verbOfAttempt,
+} from './attempts.js';
 import { asOther, counterpartOf, isUserRecord } from './counterparts.js';
-import { isItemOf, listingFor, type Page, walkAll } from './pages.js';
+import { createMarked } from './fields.js';
+import { listingFor, type Page, walkAll } from './pages.js';
 import { nestedIn, underParent } from './parents.js';
 import {
   type Breach,
@@ -33,7 +33,7 @@ import {
   type Probe,
   type Subject,
 } from './probe.js';
-import { hasMarkOf, marksIn } from './snapshots.js';
+import { isVeryRecord } from './snapshots.js';
 
 /** What shows that a record is not for everybody. Only the config's word comes with no exchange. */
 interface Guard {
@@ -59,74 +59,53 @@ async function denialOf(fixture: Fixture, record: KnownRecord | undefined): Prom
   return sent && isDenied(sent) && isAccepted(await send(fixture, reader as Sent['step'])) ? sent : undefined;
 }
 
-async function attemptList(fixture: Fixture, template: Template, record: KnownRecord): Promise<Attempt> {
+async function attemptList(fixture: Fixture, template: Template, { record, setUp }: Prepared): Promise<Attempt> {
   const listing = await listingFor(fixture, template, record);
-  const hasMarks = marksIn(fixture.run, record.fields).length > 0;
-  const shown = ({ items, sent }: Page): boolean =>
-    items.some((item) => isItemOf(item, record)) &&
-    (!hasMarks || hasMarkOf(fixture.run, sent, record) || showsKey(items));
-  const showsKey = (items: Page['items']): boolean =>
-    items.some((item) => marksIn(fixture.run, item).some((mark) => marksIn(fixture.run, record.fields).includes(mark)));
+  const shown = ({ items }: Page): boolean => items.some((item) => isVeryRecord(fixture.run, item, record));
   needs((await walkAll(fixture, listing)).pages.some(shown));
 
   const { pages, isWhole } = await walkAll(fixture, { ...listing, step: asOther(fixture, listing.step) });
   const page = pages.find(shown);
   const { sent } = page ?? (pages[0] as Page);
-  return { template, outcome: page ? 'reached' : isWhole ? 'refused' : 'unseen', sent, evidence: [sent] };
+  return { template, outcome: page ? 'reached' : isWhole ? 'refused' : 'unseen', sent, evidence: [...setUp, sent] };
 }
 
-/** One probe, as far as it has come. */
-interface Trial {
-  fixture: Fixture;
-  subject: Subject;
-  made: Made;
-  /** The exchange that created the record of each attempt. */
-  origins: Map<Attempt, Sent>;
-}
-
-async function attemptAll(trial: Trial, templates: Template[], twist: Twist): Promise<Attempt[]> {
-  const { fixture, subject } = trial;
+async function attemptAll(target: Target, templates: Template[], twist: Twist): Promise<Attempt[]> {
   const attempts: Attempt[] = [];
-  for (const template of templates.filter((next) => fixture.run.levelOf(operationOf(next), CHECK) !== 'off')) {
-    if (trial.made.record.state !== 'live') trial.made = await create(fixture, subject.creator);
-    const tried = await ifConclusive(async () => {
-      const { record, sent } = template.prelude
-        ? await createAfter(fixture, subject.creator, template.prelude)
-        : trial.made;
-      const outcome = await attempt(fixture, subject, template, record, twist);
-      trial.origins.set(outcome, sent);
-      return outcome;
-    });
+  for (const template of templates) {
+    // What an operation refuses is evidence, even where its own failures are turned off.
+    const isOff = target.fixture.run.levelOf(operationOf(template), CHECK) === 'off' && !isRead(template);
+    const tried = isOff ? undefined : await attempt(target, template, twist);
     if (tried) attempts.push(tried);
   }
   return attempts;
 }
 
-function failure({ subject, made, origins }: Trial, tried: Attempt, guard: Guard, how = ''): Breach {
+function failure({ subject }: Target, tried: Attempt, guard: Guard, how = ''): Breach {
   const verb = subject.lists.includes(tried.template) ? 'listed' : verbOfAttempt(tried);
   const message = `another user has ${verb} the first one's ${subject.resource.noun}${how}, although ${guard.says}`;
-  const evidence = [origins.get(tried) ?? made.sent, ...(guard.sent ? [guard.sent] : []), ...tried.evidence];
+  const evidence = tried.evidence.toSpliced(tried.evidence.indexOf(tried.sent), 0, ...(guard.sent ? [guard.sent] : []));
   const hint = guard.sent && `if such records are shared, add --access ${subject.resource.noun}=shared.`;
   return breach(CHECK, tried.sent, evidence, message, { hint });
 }
 
 /** A refusal that the second user gets for a record of their own too is about their role, and not about whose it is. */
-async function isAboutOwnership({ fixture, subject, made }: Trial, { template }: Attempt): Promise<boolean> {
+async function isAboutOwnership({ fixture, subject, made }: Target, { template }: Attempt): Promise<boolean> {
   const onOwn = await ifConclusive(async () => {
     const theirs = await counterpartOf(fixture, made.record);
-    return attempt(fixture, subject, template, theirs, (step) => asOther(fixture, step));
+    return attemptOn(fixture, subject, template, theirs, (step) => asOther(fixture, step));
   });
   return onOwn?.outcome !== 'refused';
 }
 
-async function isPublic({ fixture, made }: Trial, reads: Attempt[]): Promise<boolean> {
+async function isReadByNobody({ fixture, made }: Target, reads: Attempt[]): Promise<boolean> {
   const [read] = reads.filter(isReached);
   return !!read && showsRecord(fixture, await send(fixture, asNobody(read.sent.step)), made.record);
 }
 
 /** The second user names a parent of their own, and the first one's record under it. */
-async function viaOwnParent(trial: Trial, guard: Guard, refused: Attempt[]): Promise<Breach[]> {
-  const { fixture, subject, made } = trial;
+async function viaOwnParent(target: Target, guard: Guard, refused: Attempt[]): Promise<Breach[]> {
+  const { fixture, subject, made } = target;
   const { parents } = made.record;
   const templates = nestedIn(subject).filter(
     (next) => next.step.aims.length === parents.length + 1 && refused.some(({ template }) => template === next),
@@ -135,12 +114,12 @@ async function viaOwnParent(trial: Trial, guard: Guard, refused: Attempt[]): Pro
   for (const [depth, parent] of templates.length > 0 ? parents.entries() : []) {
     const theirs = isOwn(parent) ? await ifConclusive(() => counterpartOf(fixture, parent)) : undefined;
     const tried = theirs
-      ? await attemptAll(trial, templates, (step) => asOther(fixture, underParent(fixture, step, depth, theirs)))
+      ? await attemptAll(target, templates, (step) => asOther(fixture, underParent(fixture, step, depth, theirs)))
       : [];
     for (const next of tried.filter(isReached)) {
       const direct = refused.find(({ template }) => template === next.template);
       breaches.push(
-        failure(trial, next, direct ? guardOf(direct.sent) : guard, `, under a ${parent.resource.noun} of their own`),
+        failure(target, next, direct ? guardOf(direct.sent) : guard, `, under a ${parent.resource.noun} of their own`),
       );
     }
   }
@@ -148,8 +127,8 @@ async function viaOwnParent(trial: Trial, guard: Guard, refused: Attempt[]): Pro
 }
 
 /** The second user creates a record that belongs, by a field, to one which they may not see. */
-async function viaReference(trial: Trial): Promise<Breach[]> {
-  const { fixture, subject, made } = trial;
+async function viaReference(target: Target): Promise<Breach[]> {
+  const { fixture, subject, made } = target;
   for (const { input, record } of made.sent.step.aims.length === 0 ? made.sent.step.references : []) {
     const denial = await denialOf(fixture, record);
     const sent = denial && (await send(fixture, asOther(fixture, await draftCreate(fixture, subject.creator))));
@@ -160,7 +139,7 @@ async function viaReference(trial: Trial): Promise<Breach[]> {
   return [];
 }
 
-function openWarning({ subject, made }: Trial, attempts: Attempt[]): Breach[] {
+function openWarning({ subject, made }: Target, attempts: Attempt[]): Breach[] {
   const open = attempts.filter(isReached);
   const sent = open[0]?.sent;
   const verb = open.some(({ template }) => isUpdate(template) || isDelete(template)) ? 'read and change' : 'read';
@@ -170,47 +149,59 @@ function openWarning({ subject, made }: Trial, attempts: Attempt[]): Breach[] {
     : [];
 }
 
-async function probeAccess(fixture: Fixture, subject: Subject, isPrivate: boolean): Promise<Breach[]> {
-  const trial: Trial = { fixture, subject, made: await create(fixture, subject.creator), origins: new Map() };
-  const { record } = trial.made;
-  const tryAll = (test: (template: Template) => boolean): Promise<Attempt[]> =>
-    attemptAll(trial, subject.onRecord.filter(test), (step) => asOther(fixture, step));
+/** What the second user sees of a record. */
+interface Sight {
+  reads: Attempt[];
+  lists: Attempt[];
+  /** Whether it is meant for everybody to read. */
+  isPublic: boolean;
+  /** Set if it is kept from them. */
+  hiding?: Guard;
+}
 
-  const reads = await tryAll(isRead);
+async function look(target: Target): Promise<Sight> {
+  const { fixture, subject, made } = target;
+  const reads = await attemptAll(target, subject.onRecord.filter(isRead), (step) => asOther(fixture, step));
   const lists: Attempt[] = [];
-  for (const list of subject.lists)
-    lists.push(...[(await ifConclusive(() => attemptList(fixture, list, record))) ?? []].flat());
-  const isListed = lists.some(isReached);
-  const isForAll = isUserRecord(record) || (await isPublic(trial, reads));
-  const denial = reads.find(isRefused)?.sent ?? (await denialOf(fixture, record.parents.at(-1)));
-  const unlisted = isListed || isForAll ? undefined : lists.find(isRefused)?.sent;
-  const hiding = isPrivate
-    ? { says: 'the config calls it private' }
-    : (denial ?? unlisted) && guardOf((denial ?? unlisted) as Sent);
+  for (const list of subject.lists) {
+    const tried = await ifConclusive(() => attemptList(fixture, list, made));
+    if (tried) lists.push(tried);
+  }
 
-  // Where each user's records are numbered from 1, a write would go to one that the second user had before.
-  const mayWrite = !reads.some(({ outcome }) => outcome === 'unseen') && !!readerOf(fixture, record);
-  const isPart = (template: Template): boolean => !isRead(template) && effectOfTemplate(template) === 'reads';
-  const isAddition = (template: Template): boolean =>
-    effectOfTemplate(template) === 'adds' && template !== subject.creator;
-  const parts = hiding ? await tryAll((next) => isPart(next) || (mayWrite && isAddition(next))) : [];
-  const actions = mayWrite ? await tryAll(isAction) : [];
-  const writes = mayWrite ? [...(await tryAll(isUpdate)), ...(await tryAll(isDelete))] : [];
+  const isPublic = isUserRecord(made.record) || (await isReadByNobody(target, reads));
+  const denial = reads.find(isRefused)?.sent ?? (await denialOf(fixture, made.record.parents.at(-1)));
+  const evidence = denial ?? (isPublic || lists.some(isReached) ? undefined : lists.find(isRefused)?.sent);
+  return { reads, lists, isPublic, hiding: evidence && guardOf(evidence) };
+}
+
+async function probeAccess(fixture: Fixture, subject: Subject, isPrivate: boolean): Promise<Breach[]> {
+  const target: Target = { fixture, subject, made: await createMarked(fixture, subject) };
+  const tryAll = (test: (template: Template) => boolean): Promise<Attempt[]> =>
+    attemptAll(target, subject.onRecord.filter(test), (step) => asOther(fixture, step));
+  const { reads, lists, isPublic, ...sight } = await look(target);
+  const hiding = isPrivate ? { says: 'the config calls it private' } : sight.hiding;
+
+  // To comment on a record that one may see is no breach, so parts are tried only where it is hidden.
+  const isPart = (template: Template): boolean =>
+    !isRead(template) && /^(reads|adds)$/.test(effectOfTemplate(template)) && template !== subject.creator;
+  const parts = hiding ? await tryAll(isPart) : [];
+  const actions = await tryAll(isAction);
+  const writes = [...(await tryAll(isUpdate)), ...(await tryAll(isDelete))];
   const all = [...reads, ...lists, ...parts, ...actions, ...writes];
+  const ofReference = (await ifConclusive(() => viaReference(target))) ?? [];
 
   const refusedWrite = writes.find(isRefused);
   const guard = hiding ?? (refusedWrite && guardOf(refusedWrite.sent));
-  const ofReference = (await ifConclusive(() => viaReference(trial))) ?? [];
-  if (!guard) return [...ofReference, ...(isForAll && !writes.some(isReached) ? [] : openWarning(trial, all))];
+  if (!guard) return [...ofReference, ...(isPublic && !writes.some(isReached) ? [] : openWarning(target, all))];
 
-  const exposed = hiding
-    ? all
-    : [...writes, ...actions.filter(({ hasMoved }) => hasMoved), ...(isListed || isForAll ? [] : reads)];
-  const open = exposed.filter(isReached);
-  const isTrusted = !!hiding || open.length === 0 || (await isAboutOwnership(trial, refusedWrite as Attempt));
-  const direct = isTrusted ? open.map((next) => failure(trial, next, guard)) : [];
-  const failures = [...direct, ...(await viaOwnParent(trial, guard, all.filter(isRefused))), ...ofReference];
-  return failures.length > 0 || hiding || (isForAll && isTrusted) ? failures : openWarning(trial, all);
+  const unlistedReads = isPublic || lists.some(isReached) ? [] : reads;
+  const open = (hiding ? all : [...writes, ...actions.filter(({ hasMoved }) => hasMoved), ...unlistedReads]).filter(
+    isReached,
+  );
+  const isTrusted = !!hiding || open.length === 0 || (await isAboutOwnership(target, refusedWrite as Attempt));
+  const direct = isTrusted ? open.map((next) => failure(target, next, guard)) : [];
+  const failures = [...direct, ...(await viaOwnParent(target, guard, all.filter(isRefused))), ...ofReference];
+  return failures.length > 0 || hiding || (isPublic && isTrusted) ? failures : openWarning(target, all);
 }
 
 export function accessProbes(subject: Subject, access: 'private' | 'shared' | undefined): Probe[] {

@@ -1,18 +1,16 @@
 // Asks a list for the records under one parent, and walks its pages in whichever way it offers.
-import { headerOf, splitUrl } from '../../http/message.js';
+import { splitUrl } from '../../http/message.js';
 import { textOf } from '../../http/pairs.js';
 import { recordsIn } from '../../resources/bodies.js';
 import type { Resource } from '../../resources/graph.js';
 import { idOf, namesOf } from '../../resources/key-fields.js';
 import { keysOf } from '../../resources/keys.js';
 import { type Input as Control, type ListPlan, listPlanOf } from '../../resources/lists/controls.js';
-import { isTotal } from '../../resources/lists/fact-names.js';
 import { recordView } from '../../resources/views.js';
 import { isSecretField } from '../../resources/words.js';
-import { wordsOf } from '../../schema/generate/names.js';
 import { annotation, shapeOf, typesOf, variantsOf } from '../../schema/shape.js';
 import { stringifyJson } from '../../support/json.js';
-import { type Fields, isRecord, own } from '../../support/values.js';
+import { type Fields, own } from '../../support/values.js';
 import { applyAims, choicesAt } from '../../verify/records/aims.js';
 import { payloadOf } from '../../verify/records/changed.js';
 import { fitted } from '../../verify/records/spellings.js';
@@ -25,6 +23,7 @@ import { draft } from '../draft.js';
 import { type Fixture, needs, send } from '../fixture.js';
 import type { Template } from '../run.js';
 import type { Sent } from '../send.js';
+import { hasMoreAfter, nextAfter, totalOf } from './page-facts.js';
 
 /** A request for all that a list has, and the inputs that narrow it. */
 export interface Listing extends ListPlan {
@@ -45,9 +44,6 @@ export interface Walk {
 }
 
 const LARGE_PAGE = 100;
-const NEXT =
-  /^(odata_)?(next|next_?(page_?)?(cursor|token|marker|key|url|link|uri|href)|next_page|end_cursor|continuation(_token)?|cursor|after)$/;
-const HAS_MORE = /^(has_?more\w*|has_next(_page)?|more|is_truncated)$/;
 
 /** A copy of the request with one input set. It is inconclusive where the user has pinned that input. */
 export function withInput(listing: Listing, control: Control, value: unknown): Listing {
@@ -87,39 +83,6 @@ export function isItemOf(item: Fields, record: KnownRecord): boolean {
   return (
     shows(item, record) ?? isSameValue(keyOfItem(item, record.resource), keyOfItem(record.fields, record.resource))
   );
-}
-
-/** The members of an envelope, and of the objects in it, by their words. */
-function factsIn(body: unknown, depth = 0): [words: string, value: unknown][] {
-  if (!isRecord(body) || depth > 2) return [];
-  const members = Object.entries(body);
-  const own = members.map(([name, value]): [string, unknown] => [wordsOf(name), value]);
-  return [...own, ...members.flatMap(([, value]) => factsIn(value, depth + 1))];
-}
-
-/** What a page says of the whole list. A bare `count` may also be that of the page. */
-export function totalOf({ sent }: Page): { name: string; value: number; isCertain: boolean } | undefined {
-  const headers = Object.entries(sent.response?.headers ?? {});
-  const facts = [...factsIn(sent.body()), ...headers].filter(
-    ([, value]) => /^\d+$/.test(textOf(value)) && typeof value !== 'object',
-  );
-  const certain = facts.find(([name]) => isTotal(name.replace(/^(x-)(pagination-)?/, '')));
-  const [name, value] = certain ?? facts.find(([words]) => words === 'count') ?? [];
-  return name === undefined ? undefined : { name, value: Number(value), isCertain: !!certain };
-}
-
-/** The URL or the cursor of the next page; `null` where the page says that there is none. */
-function nextIn({ sent }: Page): string | null | undefined {
-  const link = /<([^>]*)>\s*;[^,]*rel="?next\b/.exec(headerOf(sent.response?.headers ?? {}, 'link') ?? '')?.[1];
-  const facts = factsIn(sent.body());
-  if (facts.some(([words, value]) => HAS_MORE.test(words) && value === false)) return null;
-
-  const named = facts
-    .filter(([words]) => NEXT.test(words))
-    .sort(([a], [b]) => Number(/next/.test(b)) - Number(/next/.test(a)));
-  const [next] = named.map(([, value]) => own(value, 'href') ?? value);
-  if (link !== undefined || named.length === 0) return link;
-  return next === null || next === '' || next === false ? null : typeof next === 'object' ? undefined : textOf(next);
 }
 
 /** Only its query is taken, so that no request goes anywhere else. */
@@ -185,7 +148,7 @@ export async function walk(
   let start: number | undefined;
 
   for (let page = first; ; pages.push(page)) {
-    const next = nextIn(page);
+    const next = nextAfter(page.sent);
     const last = page.items.at(-1);
     if (next === null || !last) return done(true);
     const isRepeat = pages.length > 1 && haveSameItems(page.items, (pages.at(-2) as Page).items, resource);
@@ -201,10 +164,16 @@ export async function walk(
         position,
         start + (position === controls.offset ? done(false).items.length : pages.length),
       );
-    } else if (controls.cursor && /^(starting_after|(after|since)_id)$/.test(controls.cursor.words))
+    } else if (
+      controls.cursor &&
+      (/^(starting_after|(after|since)_id)$/.test(controls.cursor.words) || own(page.sent.body(), 'last_id'))
+    )
       following = withInput(listing, controls.cursor, needs(idOf(last, resource)));
-    // With no way on, a list that was not cut to a size is all there is.
-    else return done(next === undefined && (size === undefined || page.items.length < size || !!controls.cursor));
+    // With no way on, a page is the last if it is not full, or if those before it have named their next.
+    else {
+      const isFull = size === undefined ? !!controls.cursor && page.items.length % 5 === 0 : page.items.length >= size;
+      return done(next === undefined && !hasMoreAfter(page.sent) && (!isFull || pages.length > 1));
+    }
 
     page = await fetchPage(fixture, following, true);
     // Some providers answer with the last page for any that lies beyond it.
@@ -212,7 +181,7 @@ export async function walk(
     const isAtEnd =
       before.length < first.items.length ||
       before.length < (size ?? Infinity) ||
-      totalOf(first)?.value === done(false).items.length;
+      totalOf(first.sent)?.value === done(false).items.length;
     if (isAtEnd && haveSameItems(page.items, before, resource)) return done(true);
   }
 }

@@ -5,17 +5,8 @@ import { plural } from '../../support/text.js';
 import type { Fields } from '../../support/values.js';
 import type { KnownRecord } from '../../verify/records/store.js';
 import type { Fixture } from '../fixture.js';
-import {
-  isItemOf,
-  keyOfItem,
-  type Listing,
-  type Page,
-  pageSizeNear,
-  totalOf,
-  type Walk,
-  walk,
-  walkAll,
-} from './pages.js';
+import { totalOf } from './page-facts.js';
+import { isItemOf, keyOfItem, type Listing, type Page, pageSizeNear, type Walk, walk, walkAll } from './pages.js';
 import { type Breach, breach } from './probe.js';
 
 const MAX_PAGES = 12;
@@ -27,11 +18,11 @@ const sentOf = ({ pages }: Walk, last?: Page): Page['sent'][] =>
 export function countBreach(walked: Walk, narrowing = ''): Breach | undefined {
   const { pages, items, isWhole } = walked;
   const filled = pages.filter((page, index) => index === 0 || page.items.length > 0);
-  const wrong = filled.find((page) => (totalOf(page)?.value ?? items.length) !== items.length);
-  const total = wrong && totalOf(wrong);
+  const wrong = filled.find((page) => (totalOf(page.sent)?.value ?? items.length) !== items.length);
+  const total = wrong && totalOf(wrong.sent);
   if (!isWhole || !wrong || !total) return undefined;
 
-  const isOfPage = !total.isCertain && filled.every((page) => totalOf(page)?.value === page.items.length);
+  const isOfPage = !total.isCertain && filled.every((page) => totalOf(page.sent)?.value === page.items.length);
   const message = isOfPage
     ? `${total.name} is that of each page, and not of the whole list`
     : `${total.name} is ${total.value}, and the ${narrowing ? `list with ${narrowing} has` : 'pages hold'} ${plural(items.length, 'record')}`;
@@ -95,8 +86,9 @@ export async function pagingBreach(
   const hasKeys = new Set(keys).size === keys.length;
   const isDistinct = (item: Fields): boolean => hasKeys || records.some((record) => isItemOf(item, record));
   const size = pageSizeNear(listing, Math.max(2, Math.ceil(all.items.length / (MAX_PAGES - 2))));
-  if (!size || !isPaged(listing))
-    return repeatBreach(listing, all, isDistinct) ?? ownGapBreach(all, records) ?? countBreach(all);
+  // Beside a list with no pages, a total may be a sum of money.
+  if (!isPaged(listing) && all.pages.length === 1) return repeatBreach(listing, all, isDistinct);
+  if (!size) return repeatBreach(listing, all, isDistinct) ?? ownGapBreach(all, records) ?? countBreach(all);
 
   const walked = await walk(fixture, listing, size, MAX_PAGES);
   const [first] = walked.pages as [Page];

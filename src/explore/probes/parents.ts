@@ -4,12 +4,13 @@ import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { createAnother } from '../../verify/records/supply.js';
 import { copyStep } from '../../verify/request/copy.js';
 import type { Step } from '../../verify/transaction.js';
-import { create, createAfter, type Fixture, ifConclusive, needs } from '../fixture.js';
+import { type Fixture, ifConclusive, needs } from '../fixture.js';
 import type { Template } from '../run.js';
-import { type Attempt, attempt, verbOfAttempt } from './attempts.js';
-import { isItemOf, listingFor, walkAll } from './pages.js';
+import { attempt, type Target, verbOfAttempt } from './attempts.js';
+import { createMarked } from './fields.js';
+import { listingFor, walkAll } from './pages.js';
 import { type Breach, breach, effectOfTemplate, isDelete, type Probe, type Subject } from './probe.js';
-import { hasMarkOf, marksIn } from './snapshots.js';
+import { isVeryRecord } from './snapshots.js';
 
 /** A copy of a request whose path has another record at this depth, and the same keys after it. */
 export function underParent({ run }: Fixture, original: Step, depth: number, parent: KnownRecord): Step {
@@ -44,38 +45,29 @@ async function listBreach(
   const listing = await listingFor(fixture, list, child);
   needs(listing.step.aims.length === depth + 1 && listing.step.aims[depth]?.record === child.parents[depth]);
   const { pages } = await walkAll(fixture, { ...listing, step: underParent(fixture, listing.step, depth, other) });
-  const hasMarks = marksIn(fixture.run, child.fields).length > 0;
-  const page = pages.find(
-    ({ items, sent }) =>
-      items.some((item) => isItemOf(item, child)) && (!hasMarks || hasMarkOf(fixture.run, sent, child)),
-  );
+  const page = pages.find(({ items }) => items.some((item) => isVeryRecord(fixture.run, item, child)));
   return page && breach('wrong-parent', page.sent, [page.sent], `lists a record of another ${other.resource.noun}`);
 }
 
 async function probeParents(fixture: Fixture, subject: Subject): Promise<Breach[]> {
-  let child = await create(fixture, subject.creator);
-  needs(!child.record.isLink);
+  const target: Target = { fixture, subject, made: await createMarked(fixture, subject) };
+  const { parents, isLink } = target.made.record;
+  const templates = nestedIn(subject).filter(({ step }) => step.aims.length === parents.length + 1);
+  needs(!isLink);
   const breaches: Breach[] = [];
 
-  for (const [depth, parent] of child.record.parents.entries()) {
+  for (const [depth, parent] of parents.entries()) {
     const other = await ifConclusive(() => siblingOf(fixture, parent));
     if (!other) continue;
     for (const list of subject.lists) {
-      const found = await ifConclusive(() => listBreach(fixture, list, child.record, depth, other));
-      if (found) breaches.push({ ...found, evidence: [child.sent, ...found.evidence] });
+      const found = await ifConclusive(() => listBreach(fixture, list, target.made.record, depth, other));
+      if (found) breaches.push({ ...found, evidence: [...target.made.setUp, ...found.evidence] });
     }
-
-    for (const template of nestedIn(subject).filter(
-      ({ step }) => step.aims.length === child.record.parents.length + 1,
-    )) {
-      if (child.record.state !== 'live' || template.prelude)
-        child = await createAfter(fixture, subject.creator, template.prelude);
-      const tried: Attempt | undefined = await ifConclusive(() =>
-        attempt(fixture, subject, template, child.record, (step) => underParent(fixture, step, depth, other)),
-      );
+    for (const template of templates) {
+      const tried = await attempt(target, template, (step) => underParent(fixture, step, depth, other));
       if (tried?.outcome !== 'reached') continue;
       const message = `a record is ${verbOfAttempt(tried)} under another ${parent.resource.noun} than its own`;
-      breaches.push(breach('wrong-parent', tried.sent, [child.sent, ...tried.evidence], message));
+      breaches.push(breach('wrong-parent', tried.sent, tried.evidence, message));
     }
   }
   return breaches;

@@ -1,15 +1,10 @@
-// Writes that are sent at once must have the outcome that they have in some order. The provider itself says what those
-// outcomes are, when it gets the same writes one after the other.
-import { setTimeout as sleep } from 'node:timers/promises';
+// The pairs of writes that are raced, and what each pair does to its record.
 import { textOf } from '../../http/pairs.js';
 import { isStatusField } from '../../resources/words.js';
-import { labelOf } from '../../spec/model.js';
-import { listOf } from '../../support/text.js';
-import { type Fields, isNumeric, own, unique } from '../../support/values.js';
+import { type Fields, isNumeric, own } from '../../support/values.js';
 import { copyStep } from '../../verify/request/copy.js';
 import { renewHeaders } from '../../verify/request/fresh.js';
 import { setInputs } from '../../verify/request/inputs.js';
-import { isAccepted, statusOf } from '../../verify/send.js';
 import type { Step } from '../../verify/transaction.js';
 import {
   createAfter,
@@ -20,6 +15,7 @@ import {
   goOn,
   ifConclusive,
   keep,
+  letSettle,
   needs,
   readBy,
   readerOf,
@@ -29,9 +25,9 @@ import {
 import type { Template } from '../run.js';
 import { type Sent, sendAtOnce } from '../send.js';
 import { type Field, isShownAs, recordInputsOf, setFields, settableBy } from './fields.js';
+import { acceptedIn, type Round, race, type State } from './linearizable.js';
 import {
   type Breach,
-  breach,
   effectOfTemplate,
   isAction,
   isDelete,
@@ -48,21 +44,6 @@ interface Racer {
   fields: Field[];
 }
 
-/** What came of the writes, in words that are the same for any record. */
-interface Outcome {
-  answers: Sent[];
-  /** Whether each was accepted. */
-  verdicts: string;
-  state: string;
-  evidence: Sent[];
-}
-
-/** With no order, the writes are sent at once. */
-type Round = (order?: number[]) => Promise<Outcome>;
-
-const ROUNDS = 3;
-const ROUNDS_TO_CONFIRM = 8;
-const SETTLING_MS = 150;
 const MAX_ACTIONS = 12;
 
 const ORDINALS = ['first', 'second'];
@@ -76,27 +57,21 @@ async function sendAll(fixture: Fixture, steps: Step[], order: number[] | undefi
 }
 
 /** Says of each changed field whose value it has, or by how much it has grown. */
-function stateOf(before: Fields, after: Fields | undefined, steps: Step[]): string {
-  if (!after) return 'the record is gone';
+function stateOf(before: Fields, after: Fields | undefined, steps: Step[]): State {
+  if (!after) return { 'the record': 'is gone' };
   const written = steps.map((step) => new Map(recordInputsOf(step).map(({ name, value }) => [name, value])));
-  const parts = changedFields(before, after).flatMap((name) => {
+  const phraseFor = (name: string): string | undefined => {
     const [old, now] = [own(before, name), own(after, name)];
-    const writers = written.flatMap((values, index) =>
-      values.get(name) !== undefined && isShownAs(values.get(name), now) ? (ORDINALS[index] ?? []) : [],
+    const writers = ORDINALS.filter(
+      (_, index) => written[index]?.get(name) !== undefined && isShownAs(written[index]?.get(name), now),
     );
-    if (writers.length > 0)
-      return writers.length > 1 ? `${name} is as both set it` : `${name} is as the ${writers[0]} set it`;
-    if (Array.isArray(now)) return `${name} has grown by ${now.length - (Array.isArray(old) ? old.length : 0)}`;
-    if (isNumeric(now) && name !== 'size') return `${name} has grown by ${Number(now) - Number(old ?? 0)}`;
-    return typeof now === 'boolean' || isStatusField(name) ? `${name} is ${textOf(now)}` : [];
-  });
-  return parts.length > 0 ? parts.join(', ') : 'the record is as before';
+    if (writers.length > 0) return writers.length > 1 ? 'is as both set it' : `is as the ${writers[0]} set it`;
+    if (Array.isArray(now)) return `has grown by ${now.length - (Array.isArray(old) ? old.length : 0)}`;
+    if (isNumeric(now) && isNumeric(old) && name !== 'size') return `has grown by ${Number(now) - Number(old)}`;
+    return typeof now === 'boolean' || isStatusField(name) ? `is ${textOf(now)}` : undefined;
+  };
+  return Object.fromEntries(changedFields(before, after).map((name) => [name, phraseFor(name)]));
 }
-
-const verdictsOf = (answers: Sent[], areAlike: boolean): string => {
-  const verdicts = answers.map((sent) => (isAccepted(sent) ? 'accepted' : 'refused'));
-  return (areAlike ? verdicts.sort() : verdicts).join();
-};
 
 /** A PATCH that names only its own fields must leave the others alone. */
 function keepToFields(step: Step, fields: Field[]): void {
@@ -112,7 +87,7 @@ function keepToFields(step: Step, fields: Field[]): void {
 
 function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]): Round {
   const areAlike = racers.every(({ template, fields }) => template === racers[0]?.template && fields.length === 0);
-  return async (order) => {
+  return async (order, isPatient) => {
     const older = new Set(fixture.made);
     const { record, setUp } = await createAfter(
       fixture,
@@ -127,23 +102,25 @@ function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]):
       steps.push(step);
     }
     const reader = readerOf(fixture, record);
+    await letSettle({ ...fixture, isPatient });
     const before = reader && (await readBy(fixture, reader, record));
     const undo = rememberAsIs(fixture, record);
 
     const answers = await sendAll(fixture, steps, order);
+    await letSettle({ ...fixture, isPatient });
     const after = reader && (await readBy(fixture, copyStep(reader), record));
     if (after?.fields && record.state !== 'live') undo();
     const isNamed = !areAlike || racers.every(({ template }) => !template.creates);
-    const state = before?.fields ? stateOf(before.fields, after?.fields, isNamed ? steps : []) : '';
+    const state = before?.fields ? stateOf(before.fields, after?.fields, isNamed ? steps : []) : {};
     await discard(
       fixture,
       [...fixture.made].filter((next) => !older.has(next)),
     );
     return {
       answers,
-      verdicts: verdictsOf(answers, areAlike),
+      areAlike,
       state,
-      evidence: [...setUp, ...answers, ...(after ? [after.sent] : [])],
+      evidence: [...setUp, ...answers.flat(), ...(after ? [after.sent] : [])],
     };
   };
 }
@@ -157,62 +134,8 @@ function roundOfDuplicates(fixture: Fixture, { creator }: Subject, words: Field[
     const answers = await sendAll(fixture, [step, twin], order);
     const created = answers.flatMap((sent) => sent.created ?? []);
     await discard(fixture, created);
-    return { answers, verdicts: verdictsOf(answers, true), state: '', evidence: answers };
+    return { answers, areAlike: true, state: {}, evidence: answers };
   };
-}
-
-const acceptedIn = ({ answers }: Outcome): number => answers.filter(isAccepted).length;
-
-/** A provider may turn one of two writes away, to keep them apart. */
-function isExplained(outcome: Outcome, inOrder: Outcome[]): boolean {
-  const alike = inOrder.filter(({ verdicts }) => verdicts === outcome.verdicts);
-  if (alike.length > 0) return alike.some(({ state }) => state === outcome.state);
-  return inOrder.some((other) => acceptedIn(other) >= acceptedIn(outcome));
-}
-
-function describe(outcome: Outcome, inOrder: Outcome[]): Breach {
-  const { answers, evidence } = outcome;
-  const last = answers.at(-1) as Sent;
-  const names = unique(answers.map((sent) => labelOf(operationOf(sent))));
-  const who = names.length > 1 ? `this and ${names[0]}` : 'two of these';
-  const alike = inOrder.filter(({ verdicts }) => verdicts === outcome.verdicts);
-  const message =
-    alike.length === 0
-      ? `${who} at once are both accepted; one after the other, one is refused`
-      : `after ${who} at once, ${outcome.state}; one after the other, ${listOf(unique(alike.map(({ state }) => state)), 'or else')}`;
-  return breach('race', last, evidence, message, {
-    hint: 'the writes must be sent at the same moment, as the replay does.',
-  });
-}
-
-/** An outcome counts only if it comes twice, so that a rare one does not make a run red now and then. */
-async function race(round: Round, orders: number[][]): Promise<Breach[]> {
-  const inOrder: Outcome[] = [];
-  const playInOrder = async (): Promise<void> => {
-    for (const order of orders) inOrder.push(await round(order));
-  };
-  await playInOrder();
-  needs(inOrder.some((outcome) => acceptedIn(outcome) > 0));
-
-  let first: Outcome | undefined;
-  for (let count = 0; count < (first ? ROUNDS_TO_CONFIRM : ROUNDS); count++) {
-    const outcome = await round();
-    const crash = outcome.answers.find((sent) => statusOf(sent) >= 500 || !sent.response);
-    if (crash) {
-      const message = `the server error ${statusOf(crash)}, when it is sent at once with another write`;
-      return first || inOrder.some(({ answers }) => answers.some((sent) => statusOf(sent) >= 500))
-        ? []
-        : [breach('race', crash, outcome.evidence, message, { isWarning: true })];
-    }
-    if (isExplained(outcome, inOrder)) continue;
-
-    // What a provider does in the background may differ from one record to the next.
-    await sleep(SETTLING_MS);
-    await playInOrder();
-    if (first && ![first, outcome].some((next) => isExplained(next, inOrder))) return [describe(outcome, inOrder)];
-    first = outcome;
-  }
-  return [];
 }
 
 const BOTH_WAYS = [

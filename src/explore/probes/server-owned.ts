@@ -20,6 +20,7 @@ import { accepts } from '../../schema/validate.js';
 import { isFreeText } from '../../schema/vary/edge.js';
 import { unusedValue } from '../../schema/vary/unused.js';
 import { withPart } from '../../schema/vary/vary.js';
+import { labelOf } from '../../spec/model.js';
 import type { Schema } from '../../spec/schema.js';
 import { stringifyJson } from '../../support/json.js';
 import { deepEqual, type Fields, own } from '../../support/values.js';
@@ -57,7 +58,7 @@ const LONG_AGO = ['2001-02-03T04:05:06Z', '2001-02-03'];
 
 function namesOwner(name: string): boolean {
   const stem = wordsOf(name).replace(/_id$/, '');
-  return isOwnerRole(stem) || (isUserRole(stem) && !/admin|name|login/.test(stem));
+  return isOwnerRole(stem) || stem === 'tenant' || (isUserRole(stem) && !/admin|name|login/.test(stem));
 }
 
 function ownedFieldsOf({ resource }: Subject, { step }: Template): Omit<Forgery, 'value'>[] {
@@ -67,7 +68,7 @@ function ownedFieldsOf({ resource }: Subject, { step }: Template): Omit<Forgery,
     const isMarked = isWithheld(schema, 'request');
     const isOwned = !inputs.has(name) && (isMarked || isResponseOnly(resource, name));
     // With another key or parent, the record could not be found again.
-    const isKeyLike = isIdOrIds(name) && !namesOwner(name);
+    const isKeyLike = isIdOrIds(name) && !namesOwner(name) && !isPrivilege(name);
     const isDerived = isAddressField(name) || (isVolatileField(name) && !isPrivilege(name));
     return isOwned && !isKeyLike && !isDerived
       ? [{ name, schema, isCertain: isMarked || isReserved(resource, name) }]
@@ -81,7 +82,9 @@ function otherValueFor({ run }: Fixture, name: string, schema: Schema, usual: un
   const isText = shapes.some((shape) => shape.types.includes('string') && isFreeText(shape));
   const texts = isText ? [/role/i.test(name) ? 'admin' : newWord(run.session, 0)] : [];
   const times = shapes.some(({ format }) => /^date/.test(format ?? '')) ? LONG_AGO : [];
-  const numbers = /^-?\d+(\.\d+)?$/.test(String(usual ?? 0)) ? [Number(usual ?? 0) + 7919, Number(usual ?? 0) + 1] : [];
+  // The id of a role must be one that exists.
+  const steps = isIdOrIds(name) ? [Number(usual) > 1 ? -1 : 1] : [7919, 1];
+  const numbers = /^-?\d+(\.\d+)?$/.test(String(usual ?? 0)) ? steps.map((step) => Number(usual ?? 0) + step) : [];
   const candidates = [
     ...listed,
     ...times,
@@ -122,6 +125,10 @@ async function write(
   // A record that was given away is the second user's to remove.
   if (isLost && record.createdBy && fixture.run.session.otherUser && forgeries.some(({ name }) => namesOwner(name)))
     record.createdBy = asOther(fixture, record.createdBy);
+  else if (isLost)
+    fixture.run.session.warn(
+      `A forged field of ${labelOf(sent.step.plan.operation)} has put the run's ${record.resource.noun} ${idOf(record.fields, record.resource) ?? ''} out of its reach, so it was left behind.`,
+    );
   const source = read && !isLost ? read : sent;
   return {
     record,
@@ -179,7 +186,11 @@ async function probeFields(fixture: Fixture, subject: Subject, template: Templat
     if (wouldBeLost && breaches.some(({ finding }) => finding.severity === 'error')) continue;
     const written = await ifConclusive(() => write(fixture, subject, template, [forgery]));
     // The second record of a kind may differ from the first by itself, as in which one is the default.
-    if (!written || !hasTaken(forgery, written) || hasTaken(forgery, await write(fixture, subject, template, [])))
+    if (
+      !written ||
+      !hasTaken(forgery, written) ||
+      hasTaken(forgery, await ifConclusive(() => write(fixture, subject, template, [])))
+    )
       continue;
 
     const reason = isWithheld(schema, 'request') ? 'the spec marks it as readOnly' : 'only answers have it in the spec';

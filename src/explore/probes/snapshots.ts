@@ -1,11 +1,14 @@
 // Tells whether a record has changed between two reads.
 import { isServersTime } from '../../resources/crud/server-fields.js';
+import { idOf } from '../../resources/key-fields.js';
 import { isIdOrIds, isVolatileField } from '../../resources/words.js';
 import { stringifyJson } from '../../support/json.js';
 import { deepEqual, type Fields, isRecord, own, unique } from '../../support/values.js';
-import { isMadeUp, type KnownRecord } from '../../verify/records/store.js';
+import { isMadeUp, type KnownRecord, shows } from '../../verify/records/store.js';
 import type { Run } from '../run.js';
 import type { Sent } from '../send.js';
+
+const UNMISTAKABLE_LENGTH = 16;
 
 const isVolatile = (name: string): boolean => isVolatileField(name) || isServersTime(name);
 
@@ -27,6 +30,18 @@ export function changedFields(before: Fields, after: Fields): string[] {
 export function marksIn({ session }: Run, fields: Fields): string[] {
   const texts = Object.values(fields).filter((value) => typeof value === 'string');
   return texts.filter((text) => text.length >= 6 && isMadeUp(session.records, text));
+}
+
+/** Whether some fields are this very record. Each user, or each parent, may have a record with its number. */
+export function isVeryRecord(run: Run, fields: Fields, record: KnownRecord): boolean {
+  const marks = marksIn(run, record.fields);
+  const id = idOf(record.fields, record.resource);
+  if (marksIn(run, fields).some((mark) => marks.includes(mark))) return shows(fields, record) !== false;
+  if (!shows(fields, record)) return false;
+
+  const shared = Object.keys(fields).filter((name) => Object.hasOwn(record.fields, name));
+  const isAlike = !changedFields(record.fields, fields).some((name) => shared.includes(name));
+  return String(id).length >= UNMISTAKABLE_LENGTH || (isAlike && marks.length === 0 && shared.length > 1);
 }
 
 /** Whether an answer holds one of a record's own texts. One that the request holds may only be echoed. */

@@ -64,10 +64,11 @@ export async function createTable(fixture: Fixture, subject: Subject, list: Temp
   }
   const apart = await ifConclusive(() => createApart(fixture, subject, plain, listing));
   const all = await walkAll(fixture, listing);
-  const rows = rowsIn(
-    all,
-    made.filter((next) => next !== plain),
-  );
+  const varied = made.filter((next) => next !== plain);
+  // In a long list they lie beyond what is read, and only a filter or a search brings them up.
+  const isOwnList = subject.resource.roles.some(({ operation }) => operation === list.step.plan.operation);
+  const rows =
+    !all.isWhole && isOwnList ? varied.map((next) => ({ ...next, item: next.record.fields })) : rowsIn(all, varied);
   const isVaried = rows.length > 0;
   return {
     listing,

@@ -9,7 +9,7 @@ import { own } from '../../support/values.js';
 import { payloadOf } from '../../verify/records/changed.js';
 import { shows } from '../../verify/records/store.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
-import { createAfter, discard, type Fixture, ifConclusive, play, read, readerOf } from '../fixture.js';
+import { createAfter, discard, type Fixture, ifConclusive, letSettle, play, read, readerOf } from '../fixture.js';
 import type { Move, Run } from '../run.js';
 import type { Sent } from '../send.js';
 import { movesOn, pathsFrom } from '../states.js';
@@ -35,6 +35,7 @@ function answerBreach({ run }: Fixture, sent: Sent, evidence: Sent[]): Breach | 
 async function tryMove(fixture: Fixture, { creator }: Subject, path: Move[], move: Move): Promise<Breach | undefined> {
   const { record, setUp } = await createAfter(fixture, creator, path);
   const isReadable = !!readerOf(fixture, record) && !isDelete(move.template);
+  await letSettle(fixture);
   const before = isReadable ? await read(fixture, record) : undefined;
   const sent = await play(fixture, move, record);
   const after = isReadable && statusOf(sent) < 500 ? await read(fixture, record) : undefined;

@@ -18,6 +18,7 @@ import {
   draftOn,
   type Fixture,
   ifConclusive,
+  letSettle,
   needs,
   read,
   readerOf,
@@ -83,6 +84,7 @@ async function watch(
   fixture: Fixture,
   records: KnownRecord[],
 ): Promise<() => Promise<{ record: KnownRecord; names: string[]; after: Sent }[]>> {
+  await letSettle(fixture);
   const watched: { record: KnownRecord; reader: Step; fields: Fields; restless: string[] }[] = [];
   for (const record of records.filter((next) => isOwn(next) && readerOf(fixture, next))) {
     const [first, second] = [await read(fixture, record), await read(fixture, record)];
@@ -206,21 +208,28 @@ async function probeRepeat(fixture: Fixture, subject: Subject, template: Templat
   renewHeaders(fixture.run.session, step);
   const second = await send(fixture, step);
   const [{ names = [], after } = {}] = isAccepted(second) ? await changesSince() : [];
-  const isWritten = (name: string): boolean =>
-    recordInputsOf(step).some((input) => input.name === name) || !operationOf(template).body;
-  return names.slice(0, 3).map((name) =>
-    breach(
-      'repeated-put',
-      second,
-      [...setUp, first, second, needs(after)],
-      'changes again when the same PUT is sent twice',
-      {
-        in: 'body',
-        pointer: joinPointer('', name),
-        isWarning: !isWritten(name),
-      },
-    ),
-  );
+  const isSent = (name: string): boolean =>
+    recordInputsOf(step).some((input) => input.name === name && input.value !== undefined);
+  const isTime = (name: string): boolean =>
+    /(_at|At)$/.test(name) || /^\d{4}-\d\d/.test(String(own(record.fields, name)));
+  // A PUT with no body, such as a like, writes by counting.
+  const isWritten = (name: string): boolean => isSent(name) || !operationOf(template).body;
+  return names
+    .filter((name) => isSent(name) || !isTime(name))
+    .slice(0, 3)
+    .map((name) =>
+      breach(
+        'repeated-put',
+        second,
+        [...setUp, first, second, needs(after)],
+        'changes again when the same PUT is sent twice',
+        {
+          in: 'body',
+          pointer: joinPointer('', name),
+          isWarning: !isWritten(name),
+        },
+      ),
+    );
 }
 
 export function writeProbes(subject: Subject): Probe[] {

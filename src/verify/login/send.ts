@@ -39,7 +39,8 @@ export async function entryOf(session: Session, login: Login, stale?: Entry): Pr
     const cause = messageOf(error).split('\n')[1]?.trim() ?? messageOf(error);
     session.stopped ??= {
       reason: 'the login had stopped working',
-      isLockedOut: true,
+      // The run's own user can still clean up.
+      isLockedOut: login !== session.otherUser?.login,
       error: `The login worked, and later failed: ${cause}. The run ended there. If a request changes this user, leave it out with --exclude.`,
     };
     return undefined;
@@ -48,7 +49,7 @@ export async function entryOf(session: Session, login: Login, stale?: Entry): Pr
 
 function addWitness({ witnesses }: Login, step: Step): void {
   const { operation } = step.plan;
-  const isPlain = isSafeMethod(operation.method) && !step.isCase && step.aims.length === 0;
+  const isPlain = isSafeMethod(operation.method) && (!step.isCase || !!step.sender) && step.aims.length === 0;
   const hasRoom = witnesses.size < MAX_WITNESSES * (operation.security.length > 0 ? 2 : 1);
   if (isPlain && hasRoom && !witnesses.has(operation)) witnesses.set(operation, { step: copyStep(step) });
 }
@@ -124,6 +125,8 @@ async function sendAndRenew(
     const response = 'response' in outcome ? outcome.response : undefined;
     if (response && !maySwitchUser(step.plan.operation)) keepCookies(used.jar, response);
     if (response && isSuccess(response.status)) addWitness(login, step);
+    if (response && isSuccess(response.status) && step.sender && step.plan.operation.security.length > 0)
+      login.doubts = 0;
     return outcome;
   };
 
@@ -133,7 +136,9 @@ async function sendAndRenew(
   // A CSRF token may have gone stale while reads still work.
   const isOfCsrf =
     'response' in first && (first.response.status === 419 || /csrf|xsrf/i.test(String(first.response.body)));
-  if (works && !isOfCsrf) return first;
+  // The second user is expected to be refused, and a login for each refusal could lock the account.
+  const isExpected = !!step.sender && statusIn(first) === 403 && works === undefined && login.doubts === 0;
+  if ((works || isExpected) && !isOfCsrf) return first;
 
   // A write that was carried out may lead to the login page too, and must not be repeated on a guess.
   if (!REFUSALS.includes(statusIn(first)) && !isSafeMethod(step.plan.operation.method) && works !== false) return first;

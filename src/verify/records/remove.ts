@@ -6,6 +6,7 @@ import { listOf } from '../../support/text.js';
 import { noteServerError } from '../access.js';
 import { isWithheld } from '../guard/ruling.js';
 import { atSameUrl } from '../guard/singleton.js';
+import { asUser } from '../other-user.js';
 import { paced } from '../pace.js';
 import { perform } from '../perform.js';
 import { copyStep } from '../request/copy.js';
@@ -30,7 +31,7 @@ function deletesBySelector(session: Session, record: KnownRecord): Step[] {
 
     const step = { ...copyStep(accepted), givenBy: undefined };
     useReferences(step, redirected(used, record));
-    return [step];
+    return [record.createdBy?.sender ? asUser(step, record.createdBy.sender) : step];
   });
 }
 
