@@ -79,6 +79,7 @@ export function verifyTerminal(
   const progress = { total: 0, done: 0, failed: 0, specWarnings: 0, printedAt: performance.now() };
   let listsPasses = true;
   let isLineOpen = false;
+  let timer: NodeJS.Timeout | undefined;
 
   const print = (text: string): void => {
     write(`${isLineOpen ? (dots ? '\n' : CLEAR_LINE) : ''}${text}`);
@@ -86,6 +87,12 @@ export function verifyTerminal(
     progress.printedAt = performance.now();
   };
   const printLines = (lines: string[]): void => print(lines.map((line) => `${line}\n`).join(''));
+
+  const phrase = (): string =>
+    colors.dim(`${progress.done} of ${progress.total}${progress.failed ? `, ${progress.failed} failing` : ''}`);
+  const showLife = (): void => {
+    if (performance.now() - progress.printedAt > SIGN_OF_LIFE_MS) printLines([phrase()]);
+  };
 
   const follow = (result: TransactionResult): void => {
     if (result.cases === undefined && !result.check) progress.done++;
@@ -100,15 +107,13 @@ export function verifyTerminal(
     const findings = details || result.status === 'known' ? findingLines(result.findings, colors) : [];
     if (isListed) printLines([verdictLine(result, colors), ...findings, ...exchange]);
 
-    const { done, total, failed, printedAt } = progress;
-    const phrase = colors.dim(`${done} of ${total}${failed ? `, ${failed} failing` : ''}`);
     if (dots) write(DOTS[result.status]);
-    else if (isInteractive) print(phrase);
-    else if (performance.now() - printedAt > SIGN_OF_LIFE_MS) printLines([phrase]);
+    else if (isInteractive) print(phrase());
     isLineOpen = dots || isInteractive;
   };
 
   const end = (result: VerifyResult): void => {
+    clearInterval(timer);
     const unlisted = details ? 0 : progress.specWarnings - MAX_SPEC_WARNINGS;
     const ofSpec = `${colors.yellow('warning')}  The spec has ${plural(unlisted, 'more flaw')}, which --details lists.`;
     printLines([
@@ -122,6 +127,7 @@ export function verifyTerminal(
   return (event) => {
     if (event.type === 'start') {
       progress.total = event.total;
+      if (!isInteractive && !dots && level !== 'error') timer = setInterval(showLife, SIGN_OF_LIFE_MS / 10).unref();
       listsPasses = event.due <= MAX_LISTED;
       if (event.seed !== undefined && level !== 'error')
         printLines([colors.dim(`Exploring with --seed ${printable(event.seed)}`)]);

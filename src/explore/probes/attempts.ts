@@ -2,7 +2,8 @@
 import { recordIn } from '../../resources/bodies.js';
 import { idOf, isNumberLike } from '../../resources/key-fields.js';
 import { isStatusField } from '../../resources/words.js';
-import { deepEqual, own } from '../../support/values.js';
+import { deepEqual, type Fields, own } from '../../support/values.js';
+import type { Identity } from '../../verify/identities.js';
 import { asUser } from '../../verify/other-user.js';
 import { payloadOf } from '../../verify/records/changed.js';
 import { confirmRemoval } from '../../verify/records/presence.js';
@@ -26,6 +27,7 @@ import type { Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { isBlank } from '../sequences/differences.js';
 import { createMarked, isShownAs, setFields, settableBy } from './fields.js';
+import { keyOfItem, listingFor, walkAll } from './pages.js';
 import { effectOfTemplate, isDelete, isRead, isUpdate, type Subject } from './probe.js';
 import { changedFields, hasMarkOf, isVeryRecord } from './snapshots.js';
 
@@ -51,21 +53,37 @@ export function showsRecord({ run }: Fixture, sent: Sent, record: KnownRecord): 
   return !!fields && (hasMarkOf(run, sent, record) || isVeryRecord(run, fields, record));
 }
 
+/** Whether a list shows the sender another record with this one's key. Nothing if no list can tell. */
+async function listsNamesake(
+  fixture: Fixture,
+  { lists: [list] }: Subject,
+  record: KnownRecord,
+  sender: Identity,
+): Promise<boolean | undefined> {
+  const listing = needs(list && (await listingFor(fixture, list, record)));
+  const { items, isWhole } = await walkAll(fixture, { ...listing, step: asUser(listing.step, sender) });
+  const hasItsKey = (item: Fields): boolean =>
+    keyOfItem(item, record.resource) === keyOfItem(record.fields, record.resource);
+  return isWhole ? items.some((item) => hasItsKey(item) && !isVeryRecord(fixture.run, item, record)) : undefined;
+}
+
 /** Where each user's records are numbered from 1, the key may name one that the sender had before the run. */
 async function makeSureOfTarget(
   fixture: Fixture,
+  subject: Subject,
   { sender }: Step,
   record: KnownRecord,
-  reader: Step | undefined,
 ): Promise<void> {
   if (!sender || sender === record.createdBy?.sender) return;
-  const key = record.key?.at(-1) ?? idOf(record.fields, record.resource);
-  if (!reader && (key === undefined || isNumberLike(key)))
-    giveUp(fixture, 'no operation reads one of their records, so the second user sent no writes');
-
+  const reader = readerOf(fixture, record);
   const seen = reader && (await send(fixture, asUser(reader, sender)));
-  if (seen && !isDenied(seen) && !showsRecord(fixture, seen, record))
-    giveUp(fixture, "their keys may name the second user's own records, so that user sent no writes");
+  const key = record.key?.at(-1) ?? idOf(record.fields, record.resource);
+  const isUnique = key !== undefined && !isNumberLike(key);
+
+  const isSafe = seen
+    ? isDenied(seen) || showsRecord(fixture, seen, record)
+    : isUnique || (await ifConclusive(() => listsNamesake(fixture, subject, record, sender))) === false;
+  if (!isSafe) giveUp(fixture, "their keys may name the second user's own records, so that user sent no writes");
 }
 
 async function attemptRead(fixture: Fixture, template: Template, record: KnownRecord, twist: Twist): Promise<Attempt> {
@@ -103,7 +121,7 @@ async function attemptWrite(
   const written = setFields(step, words, () => 3);
   const twisted = twist(step);
   const reader = readerOf(fixture, record);
-  await makeSureOfTarget(fixture, twisted, record, reader);
+  await makeSureOfTarget(fixture, subject, twisted, record);
   const before = reader && (await readBy(fixture, reader, record));
   const undo = rememberAsIs(fixture, record);
 

@@ -163,7 +163,8 @@ async function look(target: Target): Promise<Sight> {
   const { fixture, subject, made } = target;
   const reads = await attemptAll(target, subject.onRecord.filter(isRead), (step) => asOther(fixture, step));
   const lists: Attempt[] = [];
-  for (const list of subject.lists) {
+  // A list would show the user of a membership, and not the membership.
+  for (const list of made.record.isLink ? [] : subject.lists) {
     const tried = await ifConclusive(() => attemptList(fixture, list, made));
     if (tried) lists.push(tried);
   }
@@ -176,6 +177,7 @@ async function look(target: Target): Promise<Sight> {
 
 async function probeAccess(fixture: Fixture, subject: Subject, isPrivate: boolean): Promise<Breach[]> {
   const target: Target = { fixture, subject, made: await createMarked(fixture, subject) };
+  needs(!target.made.record.isLink || target.made.record.parents.length > 0);
   const tryAll = (test: (template: Template) => boolean): Promise<Attempt[]> =>
     attemptAll(target, subject.onRecord.filter(test), (step) => asOther(fixture, step));
   const { reads, lists, isPublic, ...sight } = await look(target);

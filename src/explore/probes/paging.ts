@@ -6,7 +6,18 @@ import type { Fields } from '../../support/values.js';
 import type { KnownRecord } from '../../verify/records/store.js';
 import type { Fixture } from '../fixture.js';
 import { totalOf } from './page-facts.js';
-import { isItemOf, keyOfItem, type Listing, type Page, pageSizeNear, type Walk, walk, walkAll } from './pages.js';
+import {
+  haveSameItems,
+  isItemOf,
+  keyOfItem,
+  type Listing,
+  type Page,
+  pageSizeNear,
+  type Walk,
+  walk,
+  walkAll,
+  withInput,
+} from './pages.js';
 import { type Breach, breach } from './probe.js';
 
 const MAX_PAGES = 12;
@@ -74,6 +85,32 @@ function ownGapBreach(walked: Walk, records: KnownRecord[]): Breach | undefined 
   return breach('list-paging', second.sent, sentOf(walked), message, { constraint: 'missed' });
 }
 
+function haveSameKeys(a: Fields[], b: Fields[], { resource }: Listing): boolean {
+  const [left, right] = [a, b].map((items) =>
+    items
+      .map((item) => keyOfItem(item, resource))
+      .sort()
+      .join(),
+  );
+  return left === right;
+}
+
+function sizeBreach(
+  { run }: Fixture,
+  { step, controls }: Listing,
+  { pages }: Walk,
+  size: number,
+  needsNumber: boolean,
+): Breach | undefined {
+  const [{ items, sent }] = pages as [Page];
+  const isReported = run.reported.has(`${labelOf(step.plan.operation)} model page-size`);
+  const message = needsNumber
+    ? `is heeded only beside ${controls.number?.spelling}`
+    : `is ${size}, and the page has ${plural(items.length, 'record')}`;
+  const details = { in: 'query', name: controls.size?.spelling, constraint: 'size', isWarning: needsNumber } as const;
+  return isReported ? undefined : breach('list-paging', sent, [sent], message, details);
+}
+
 /** `all` is the list in large pages, and `records` are the run's own that belong in it. */
 export async function pagingBreach(
   fixture: Fixture,
@@ -83,20 +120,24 @@ export async function pagingBreach(
 ): Promise<Breach | undefined> {
   const { controls, resource } = listing;
   const keys = all.items.map((item) => keyOfItem(item, resource));
-  const hasKeys = new Set(keys).size === keys.length;
+  const onFirstPage = keys.slice(0, all.pages[0]?.items.length);
+  const hasKeys = new Set(onFirstPage).size === onFirstPage.length;
   const isDistinct = (item: Fields): boolean => hasKeys || records.some((record) => isItemOf(item, record));
   const size = pageSizeNear(listing, Math.max(2, Math.ceil(all.items.length / (MAX_PAGES - 2))));
   // Beside a list with no pages, a total may be a sum of money.
   if (!isPaged(listing) && all.pages.length === 1) return repeatBreach(listing, all, isDistinct);
   if (!size) return repeatBreach(listing, all, isDistinct) ?? ownGapBreach(all, records) ?? countBreach(all);
 
-  const walked = await walk(fixture, listing, size, MAX_PAGES);
-  const [first] = walked.pages as [Page];
-  if (first.items.length > size) {
-    const isReported = fixture.run.reported.has(`${labelOf(listing.step.plan.operation)} model page-size`);
-    const message = `has ${plural(first.items.length, 'record')}, although ${controls.size?.spelling} is ${size}`;
-    return isReported ? undefined : breach('list-paging', first.sent, [first.sent], message, { constraint: 'size' });
-  }
+  const bare = await walk(fixture, listing, size, MAX_PAGES);
+  const isTooLong = ({ pages: [first] }: Walk): boolean => Number(first?.items.length) > size;
+  // Some providers heed the size only beside the number of a page.
+  const walked =
+    isTooLong(bare) && controls.number
+      ? await walk(fixture, withInput(listing, controls.number, 1), size, MAX_PAGES)
+      : bare;
+  const ofSize = isTooLong(bare) ? sizeBreach(fixture, listing, bare, size, !isTooLong(walked)) : undefined;
+  if (isTooLong(walked) || (ofSize && !haveSameItems(walked.items.slice(0, 1), all.items.slice(0, 1), resource)))
+    return ofSize;
 
   const found =
     repeatBreach(listing, walked, isDistinct) ??
@@ -105,10 +146,5 @@ export async function pagingBreach(
     countBreach(all);
   // Another client may have changed the list meanwhile.
   const again = found && (await walkAll(fixture, listing));
-  return again?.items
-    .map((item) => keyOfItem(item, resource))
-    .sort()
-    .join() === keys.sort().join()
-    ? found
-    : undefined;
+  return again && haveSameKeys(again.items, all.items, listing) ? found : ofSize;
 }

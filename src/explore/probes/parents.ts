@@ -1,4 +1,5 @@
 // A child is not found under another parent than its own.
+import { own } from '../../support/values.js';
 import { applyAims, choicesAt } from '../../verify/records/aims.js';
 import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { createAnother } from '../../verify/records/supply.js';
@@ -49,6 +50,11 @@ async function listBreach(
   return page && breach('wrong-parent', page.sent, [page.sent], `lists a record of another ${other.resource.noun}`);
 }
 
+function saysIgnored({ step }: Template, depth: number): boolean {
+  const descriptions = step.aims[depth]?.key.parameters.map(({ at }) => String(own(at.value, 'description'))) ?? [];
+  return descriptions.some((text) => /\b(is ignored|unused|not used)\b/i.test(text));
+}
+
 async function probeParents(fixture: Fixture, subject: Subject): Promise<Breach[]> {
   const target: Target = { fixture, subject, made: await createMarked(fixture, subject) };
   const { parents, isLink } = target.made.record;
@@ -63,7 +69,7 @@ async function probeParents(fixture: Fixture, subject: Subject): Promise<Breach[
       const found = await ifConclusive(() => listBreach(fixture, list, target.made.record, depth, other));
       if (found) breaches.push({ ...found, evidence: [...target.made.setUp, ...found.evidence] });
     }
-    for (const template of templates) {
+    for (const template of templates.filter((next) => !saysIgnored(next, depth))) {
       const tried = await attempt(target, template, (step) => underParent(fixture, step, depth, other));
       if (tried?.outcome !== 'reached') continue;
       const message = `a record is ${verbOfAttempt(tried)} under another ${parent.resource.noun} than its own`;

@@ -87,6 +87,7 @@ function keepToFields(step: Step, fields: Field[]): void {
 
 function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]): Round {
   const areAlike = racers.every(({ template, fields }) => template === racers[0]?.template && fields.length === 0);
+  let races = 0;
   return async (order, isPatient) => {
     const older = new Set(fixture.made);
     const { record, setUp } = await createAfter(
@@ -106,7 +107,11 @@ function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]):
     const before = reader && (await readBy(fixture, reader, record));
     const undo = rememberAsIs(fixture, record);
 
-    const answers = await sendAll(fixture, steps, order);
+    // The write that leaves first has a head start, so they take turns.
+    const isSwapped = !order && races++ % 2 === 1;
+    const answers = isSwapped
+      ? (await sendAll(fixture, steps.toReversed(), order)).reverse()
+      : await sendAll(fixture, steps, order);
     await letSettle({ ...fixture, isPatient });
     const after = reader && (await readBy(fixture, copyStep(reader), record));
     if (after?.fields && record.state !== 'live') undo();
