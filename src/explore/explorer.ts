@@ -2,6 +2,7 @@ import { isError } from '../check/finding.js';
 import type { ConstraintCoverage, TransactionResult } from '../report/result.js';
 import { isLogout } from '../resources/effects.js';
 import { type Api, labelOf, type Operation } from '../spec/model.js';
+import { TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
 import { listOf, plural } from '../support/text.js';
 import type { Follower, FollowerSummary } from '../verify/extension.js';
@@ -20,6 +21,7 @@ import { DIED } from './send.js';
 import { exploreSequences } from './sequences/explore.js';
 import { worldsOf } from './sequences/world.js';
 import { mayNeedState, reach, variantsOf } from './states.js';
+import { removeStubborn } from './stubborn.js';
 import { responseKey } from './verdict.js';
 
 /** One exploration, beside what its cases share. */
@@ -72,6 +74,14 @@ function faultsKnownFrom({ read, response }: Performed): Set<string> {
   );
 }
 
+function blameOtherUser(error: unknown): never {
+  if (!(error instanceof TrothError)) throw error;
+  throw new TrothError(
+    error.code,
+    error.message.replace('The login failed', 'The login of the second user, from --other-login, failed'),
+  );
+}
+
 async function follow(exploration: Exploration, accepted: Performed): Promise<TransactionResult[]> {
   const { run, candidates, refusals, preludes } = exploration;
   const { step, permit } = accepted;
@@ -84,7 +94,7 @@ async function follow(exploration: Exploration, accepted: Performed): Promise<Tr
 
   // A wrong password is told at the start, and not after minutes.
   const otherLogin = run.session.otherUser?.login;
-  if (otherLogin && !otherLogin.entry) await entryOf(run.session, otherLogin);
+  if (otherLogin && !otherLogin.entry) await entryOf(run.session, otherLogin).catch(blameOtherUser);
 
   refusals.delete(operation);
   const template = templateOf(run, step, preludes.get(operation));
@@ -135,6 +145,10 @@ async function finish(exploration: Exploration): Promise<TransactionResult[]> {
   const ofSequences = !replay || replay.isSequence ? await exploreWorlds(exploration) : [];
   const probed = !replay || replay.probe ? await exploreProbes(run, run.options.maxCases ?? Infinity) : undefined;
   exploration.probed = probed;
+  await removeStubborn(
+    run,
+    [...run.session.records.created].filter(({ parents }) => parents.length === 0),
+  );
   return [...ofSequences, ...(probed?.results ?? [])];
 }
 
@@ -148,7 +162,9 @@ function summary({ run, candidates, constraints, refusals, probed }: Exploration
     );
   const inOrder = [...candidates].reverse();
   const missed = inOrder
-    .filter(([operation]) => !run.templates.has(operation) && !isLogout(operation))
+    .filter(
+      ([operation]) => !run.templates.has(operation) && !run.session.accepted.has(operation) && !isLogout(operation),
+    )
     .map(([operation]) => labelOf(operation));
 
   const ending = run.stopped && `The exploration ended early, because ${run.stopped}.`;

@@ -10,12 +10,14 @@ import { readersOf } from '../verify/records/operations.js';
 import { requestsOn } from '../verify/records/presence.js';
 import { removeAll } from '../verify/records/remove.js';
 import { add, type KnownRecord } from '../verify/records/store.js';
+import { spendReferences } from '../verify/records/supply.js';
 import { isAccepted, isMissing } from '../verify/send.js';
 import type { Step } from '../verify/transaction.js';
 import { applyChanges } from './change.js';
 import { draft, draftFor } from './draft.js';
 import { isOutOfTime, type Move, type Run, stopOf, type Template } from './run.js';
 import { type Sent, sendCase } from './send.js';
+import { removeStubborn } from './stubborn.js';
 
 export interface Fixture {
   run: Run;
@@ -74,6 +76,7 @@ const creatorOf = ({ createdBy }: KnownRecord): Operation | undefined => created
 /** Removes records before the experiment ends, and counts those that stay. */
 export async function discard({ run, made }: Fixture, records: KnownRecord[]): Promise<void> {
   await removeAll(run.session, records);
+  await removeStubborn(run, records);
   for (const record of records.filter((next) => made.delete(next) && next.state !== 'gone')) {
     const goesWithParent = record.parents.some((parent) => records.includes(parent) || made.has(parent));
     if (!goesWithParent) run.leftovers.set(creatorOf(record), (run.leftovers.get(creatorOf(record)) ?? 0) + 1);
@@ -128,9 +131,16 @@ export async function draftCreate(fixture: Fixture, creator: Template): Promise<
 }
 
 export async function create(fixture: Fixture, creator: Template, prepare?: (step: Step) => void): Promise<Made> {
-  const step = await draftCreate(fixture, creator);
-  prepare?.(step);
-  const sent = await send(fixture, step);
+  const sendOne = async (): Promise<Sent> => {
+    const step = await draftCreate(fixture, creator);
+    prepare?.(step);
+    return send(fixture, step);
+  };
+  const isFirst = ![...fixture.made].some((record) => creatorOf(record) === creator.step.plan.operation);
+  const first = await sendOne();
+  const sent = !isAccepted(first) && spendReferences(first.step) ? await sendOne() : first;
+
+  if (!isAccepted(sent) && isFirst) giveUp(fixture, 'the provider refused to create more of them');
   return { record: needs(sent.created), sent };
 }
 

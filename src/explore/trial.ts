@@ -5,6 +5,7 @@ import { stepsOf } from '../resources/model.js';
 import { isWithheld, WITHHELD } from '../verify/guard/ruling.js';
 import { isRemovable, remove } from '../verify/records/remove.js';
 import { isOwn, type KnownRecord } from '../verify/records/store.js';
+import { spendReferences } from '../verify/records/supply.js';
 import { unbased } from '../verify/request/copy.js';
 import { remember } from '../verify/request/fresh.js';
 import { isAccepted, statusOf } from '../verify/send.js';
@@ -90,6 +91,19 @@ async function holds(run: Run, template: Template): Promise<boolean> {
 /** As `attempt`, but a refusal counts only if the change is its cause. */
 export async function tryCase(run: Run, template: Template, changes: Change[]): Promise<Trial | string> {
   let trial = await attempt(run, template, changes);
+  // What the template names may have been used up, as a tier's seats are.
+  const mayBeSpent =
+    typeof trial !== 'string' &&
+    trial.sent.response?.status === 409 &&
+    !!template.creates &&
+    template.step.references.length > 0;
+  if (
+    typeof trial !== 'string' &&
+    mayBeSpent &&
+    !(await holds(run, template)) &&
+    spendReferences((await draft(run, template)) ?? trial.sent.step)
+  )
+    trial = await attempt(run, template, changes);
   // A value that the template repeats may have been taken since.
   if (
     typeof trial !== 'string' &&

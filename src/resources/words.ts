@@ -95,6 +95,7 @@ export const isAboutCredentials = containing('revoke tokens? sessions? password 
 /** Afterwards the record is under another key. */
 export const isMovingVerb = containing(MOVING);
 /** Afterwards little else can be done with the record. */
+export const isUndoingVerb = exactly('cancel void refund archive close unpublish deactivate disable stop unlock');
 export const isEndingVerb = containing(ENDING);
 export const isChangingVerb = containing(
   `${ENDING} update edit modify change replace set mark enable reload approve reject accept assign unassign ban refund activate unlock unseal promote demote upgrade install`,

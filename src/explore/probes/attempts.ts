@@ -23,7 +23,7 @@ import {
   rememberAsIs,
   send,
 } from '../fixture.js';
-import type { Template } from '../run.js';
+import type { Move, Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { isBlank } from '../sequences/differences.js';
 import { createMarked, isShownAs, setFields, settableBy } from './fields.js';
@@ -173,13 +173,15 @@ export interface Target {
   fixture: Fixture;
   subject: Subject;
   made: Prepared;
+  /** What has brought it into its state. */
+  moves?: Move[];
 }
 
 /** Nothing if it is inconclusive. Its evidence starts with the create. */
 export function attempt(target: Target, template: Template, twist: Twist): Promise<Attempt | undefined> {
   const { fixture, subject } = target;
   return ifConclusive(async () => {
-    if (target.made.record.state !== 'live') target.made = await createMarked(fixture, subject);
+    if (target.made.record.state !== 'live') target.made = await createMarked(fixture, subject, target.moves);
     const { record, setUp } = template.prelude ? await createMarked(fixture, subject, template.prelude) : target.made;
     const tried = await attemptOn(fixture, subject, template, record, twist);
     return { ...tried, evidence: [...setUp, ...tried.evidence] };

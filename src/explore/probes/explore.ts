@@ -14,6 +14,7 @@ import { curlOf, failureOf, summaryOf, warningsOf } from '../results.js';
 import { type Run, stopOf, type Template } from '../run.js';
 import { type Fault, levelled } from '../verdict.js';
 import { isOtherKnown } from './counterparts.js';
+import { holdersOf } from './holders.js';
 import { listProbes } from './lists.js';
 import { accessProbes } from './other-user.js';
 import { parentProbes } from './parents.js';
@@ -58,9 +59,9 @@ function plan(run: Run): Planned[] {
       run.session.otherUser ? accessProbes(subject, run.accessOf(subject.creator.step.plan.operation)) : [],
     fieldProbes,
     parentProbes,
-    writeProbes,
+    (subject) => writeProbes(subject, holdersOf(subject.creator, subjects)),
     (subject) => listProbes(subject, probedLists),
-    raceProbes,
+    (subject) => raceProbes(subject, holdersOf(subject.creator, subjects)),
     (subject) => stateProbes(run, subject),
   ];
   const idOf = (subject: Subject, { checks, template, variant }: Probe): string =>

@@ -156,6 +156,17 @@ export function setFields(step: Step, fields: Field[], rankOf: (field: Field, in
   return Object.fromEntries(values.map(([{ name }, value]) => [name, value]));
 }
 
+/** Sets each number to 1, as for the last seat and a booking of it. */
+export function setToOne(step: Step, fields: Field[]): void {
+  const numbers = fields.filter(
+    ({ kind, input }) => kind === 'number' && input.schema && accepts(input.schema, 1, 'request'),
+  );
+  setInputs(
+    step,
+    numbers.map(({ input }) => [input, 1]),
+  );
+}
+
 /** Equal, but for what providers normalise. */
 export const isShownAs = (written: unknown, shown: unknown): boolean =>
   shown !== undefined && differences(written, shown, { pointer: '', name: '' }).length === 0;

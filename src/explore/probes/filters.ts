@@ -13,10 +13,24 @@ import type { Schema } from '../../spec/schema.js';
 import { stringifyJson } from '../../support/json.js';
 import { type Fields, isRecord, own, toArray, unique } from '../../support/values.js';
 import { fitted } from '../../verify/records/spellings.js';
-import type { Fixture } from '../fixture.js';
-import { haveSameItems, isItemOf, type Listing, type Page, type Walk, walkAll, withInput } from './pages.js';
+import type { KnownRecord } from '../../verify/records/store.js';
+import { discard, type Fixture } from '../fixture.js';
+import type { Run } from '../run.js';
+import type { Sent } from '../send.js';
+import {
+  haveSameItems,
+  isItemOf,
+  type Listing,
+  type Page,
+  pageSizeNear,
+  type Walk,
+  walk,
+  walkAll,
+  withInput,
+} from './pages.js';
 import { countBreach } from './paging.js';
 import { type Breach, breach } from './probe.js';
+import { isVeryRecord, marksOf } from './snapshots.js';
 import type { Row, Table } from './table.js';
 
 type Comparison = 'equal' | 'from' | 'to' | 'contains';
@@ -34,8 +48,8 @@ const BOUND_PHRASE =
 /** An index may be written after the answer. */
 const INDEX_WAITS_MS = [0, 200, 800, 2000];
 
-function matchOf({ words }: Control, { rows }: Table): { field: string; comparison: Comparison } | undefined {
-  const names = unique(rows.flatMap(({ item }) => Object.keys(item)));
+function matchOf({ words }: Control, items: Fields[]): { field: string; comparison: Comparison } | undefined {
+  const names = unique(items.flatMap((item) => Object.keys(item)));
   const bare = words.replace(/^(filters?|where)_/, '');
   for (const [comparison, pattern] of [['equal', /^(.+)$/] as const, ...COMPARISONS]) {
     const stem = pattern.exec(bare)?.slice(1).find(Boolean);
@@ -113,8 +127,21 @@ const siteOf = ({ spelling, schema }: Control): Parameters<typeof breach>[4] => 
   at: schema.at,
 });
 
+/** The answer of a list that is filtered only after it was cut. With cursors, a page may rightly be short. */
+async function shortPage(fixture: Fixture, listing: Listing, found: Walk): Promise<Sent | undefined> {
+  const size = pageSizeNear(listing, 2);
+  const { number, offset, cursor } = listing.controls;
+  if (!size || cursor || !(number ?? offset)) return undefined;
+  const { pages, items } = await walk(fixture, listing, size, 1);
+  return items.length < Math.min(size, found.items.length) ? pages[0]?.sent : undefined;
+}
+
 export async function filterBreach(fixture: Fixture, table: Table, control: Control): Promise<Breach | undefined> {
-  const { field, comparison } = matchOf(control, table) ?? {};
+  const { field, comparison } =
+    matchOf(
+      control,
+      table.rows.map(({ item }) => item),
+    ) ?? {};
   const isReported = fixture.run.reported.has(`${labelOf(table.listing.step.plan.operation)} model filter`);
   const isOpaque = /^(sort|order|fields?|include|expand)/.test(control.words);
   // `start_date` may ask for that day, or for all from then on.
@@ -146,6 +173,15 @@ export async function filterBreach(fixture: Fixture, table: Table, control: Cont
         sent,
         [missed.sent, sent],
         `is ${asked}, and the list lacks a record whose ${field} meets that`,
+        siteOf(control),
+      );
+    const short = found.isWhole && (await shortPage(fixture, withInput(table.listing, control, wanted), found));
+    if (short)
+      return breach(
+        'list-filter',
+        short,
+        [...due.map((row) => row.sent), sent, short],
+        `is ${asked}, and a small page is not filled with the records that meet that`,
         siteOf(control),
       );
     const miscount = countBreach(table.all) ? undefined : countBreach(found, control.spelling);
@@ -196,4 +232,55 @@ export async function searchBreach(fixture: Fixture, table: Table, control: Cont
       isWarning: !words.some(({ name }) => isNameField(name)),
     })
   );
+}
+
+/** The list with its search, and with each of a few filters, set to what a record has. */
+export function narrowingsTo(run: Run, listing: Listing, record: KnownRecord): Listing[] {
+  const { search } = listing.controls;
+  const filters = listing.filters.flatMap((control): [Control, unknown][] => {
+    const match = control === search ? undefined : matchOf(control, [record.fields]);
+    return match?.comparison === 'equal' && !isUsuallyHidden(control.words)
+      ? [[control, toArray(own(record.fields, match.field))[0]]]
+      : [];
+  });
+  const searches = search ? marksOf(run, record).map((mark): [Control, unknown] => [search, mark]) : [];
+  const isFree = ({ name }: Control): boolean =>
+    ![...(listing.step.plan.given?.pins.keys() ?? [])].some((pinned) => pinned.name === name);
+
+  return [...searches.slice(0, 3), ...filters.slice(0, 4)]
+    .filter(
+      ([control, value]) =>
+        isFree(control) &&
+        value !== undefined &&
+        value !== null &&
+        accepts(control.schema, fitted(control.schema, value), 'request'),
+    )
+    .map(([control, value]) => withInput(listing, control, value));
+}
+
+/** A record that is only marked as deleted must stay out of a narrowed list, as it does out of the whole. */
+export async function deletedBreach(fixture: Fixture, { listing, rows }: Table): Promise<Breach | undefined> {
+  const row = rows.at(-1);
+  const narrowings = row ? narrowingsTo(fixture.run, listing, row.record) : [];
+  if (!row || narrowings.length === 0) return undefined;
+  await discard(fixture, [row.record]);
+  const pageWithIt = async (asked: Listing): Promise<Page | undefined> =>
+    (await walkAll(fixture, asked)).pages.find(({ items }) =>
+      items.some((item) => isVeryRecord(fixture.run, item, row.record)),
+    );
+  if (row.record.state !== 'gone' || (await pageWithIt(listing))) return undefined;
+
+  for (const narrowed of narrowings) {
+    let page = await pageWithIt(narrowed);
+    for (const wait of INDEX_WAITS_MS) page &&= await sleep(wait).then(() => pageWithIt(narrowed));
+    if (page)
+      return breach(
+        'list-filter',
+        page.sent,
+        [row.sent, page.sent],
+        'lists a record that was deleted, although the whole list does not',
+        { constraint: 'deleted' },
+      );
+  }
+  return undefined;
 }

@@ -32,7 +32,7 @@ interface Reference {
 const ROUNDS = 3;
 const ROUNDS_TO_CONFIRM = 6;
 
-export const acceptedIn = ({ answers }: Outcome): number => answers.filter(isAccepted).length;
+const acceptedIn = ({ answers }: Outcome): number => answers.filter(isAccepted).length;
 const hasCrashed = (sent: Sent): boolean => statusOf(sent) >= 500 || !sent.response;
 const winnersOf = ({ answers }: Outcome): number[] => answers.flatMap((sent, index) => (isAccepted(sent) ? index : []));
 

@@ -1,7 +1,7 @@
 import type { Check } from '../checks.js';
 import { type Fixture, ifConclusive } from '../fixture.js';
 import type { Template } from '../run.js';
-import { filterBreach, searchBreach } from './filters.js';
+import { deletedBreach, filterBreach, searchBreach } from './filters.js';
 import { pagingBreach } from './paging.js';
 import { type Breach, operationOf, type Probe, type Subject } from './probe.js';
 import { sortBreach } from './sorting.js';
@@ -36,6 +36,7 @@ async function probeList(fixture: Fixture, subject: Subject, list: Template): Pr
     return found && { ...found, evidence: [...rows.map(({ sent }) => sent), ...found.evidence] };
   });
   await judge('list-sort', () => sortBreach(fixture, { ...table, pagesWell: !ofPages }));
+  await judge('list-filter', () => deletedBreach(fixture, table));
   return breaches;
 }
 

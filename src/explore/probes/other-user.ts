@@ -1,12 +1,15 @@
 // A second user tries the first one's records. Much is shared on purpose, so an open operation fails only where others
 // show that the record is meant to be guarded.
+
+import { isError } from '../../check/finding.js';
 import { labelOf } from '../../spec/model.js';
 import { asNobody } from '../../verify/other-user.js';
 import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
 import { draftCreate, type Fixture, ifConclusive, needs, type Prepared, readerOf, send } from '../fixture.js';
-import type { Template } from '../run.js';
+import type { Move, Template } from '../run.js';
 import type { Sent } from '../send.js';
+import { movesOn, pathsFrom } from '../states.js';
 import {
   type Attempt,
   attempt,
@@ -19,6 +22,7 @@ import {
 } from './attempts.js';
 import { asOther, counterpartOf, isUserRecord } from './counterparts.js';
 import { createMarked } from './fields.js';
+import { narrowingsTo } from './filters.js';
 import { listingFor, type Page, walkAll } from './pages.js';
 import { nestedIn, underParent } from './parents.js';
 import {
@@ -65,6 +69,12 @@ async function attemptList(fixture: Fixture, template: Template, { record, setUp
   needs((await walkAll(fixture, listing)).pages.some(shown));
 
   const { pages, isWhole } = await walkAll(fixture, { ...listing, step: asOther(fixture, listing.step) });
+  // A search or a filter may take another way through the provider.
+  for (const narrowed of pages.some(shown) ? [] : narrowingsTo(fixture.run, listing, record))
+    pages.push(
+      ...((await ifConclusive(() => walkAll(fixture, { ...narrowed, step: asOther(fixture, narrowed.step) })))?.pages ??
+        []),
+    );
   const page = pages.find(shown);
   const { sent } = page ?? (pages[0] as Page);
   return { template, outcome: page ? 'reached' : isWhole ? 'refused' : 'unseen', sent, evidence: [...setUp, sent] };
@@ -85,7 +95,8 @@ function failure({ subject }: Target, tried: Attempt, guard: Guard, how = ''): B
   const verb = subject.lists.includes(tried.template) ? 'listed' : verbOfAttempt(tried);
   const message = `another user has ${verb} the first one's ${subject.resource.noun}${how}, although ${guard.says}`;
   const evidence = tried.evidence.toSpliced(tried.evidence.indexOf(tried.sent), 0, ...(guard.sent ? [guard.sent] : []));
-  const hint = guard.sent && `if such records are shared, add --access ${subject.resource.noun}=shared.`;
+  const hint =
+    guard.sent && !how ? `if such records are shared, add --access ${subject.resource.noun}=shared.` : undefined;
   return breach(CHECK, tried.sent, evidence, message, { hint });
 }
 
@@ -119,7 +130,7 @@ async function viaOwnParent(target: Target, guard: Guard, refused: Attempt[]): P
     for (const next of tried.filter(isReached)) {
       const direct = refused.find(({ template }) => template === next.template);
       breaches.push(
-        failure(target, next, direct ? guardOf(direct.sent) : guard, `, under a ${parent.resource.noun} of their own`),
+        failure(target, next, direct ? guardOf(direct.sent) : guard, `, under their own ${parent.resource.noun}`),
       );
     }
   }
@@ -175,8 +186,13 @@ async function look(target: Target): Promise<Sight> {
   return { reads, lists, isPublic, hiding: evidence && guardOf(evidence) };
 }
 
-async function probeAccess(fixture: Fixture, subject: Subject, isPrivate: boolean): Promise<Breach[]> {
-  const target: Target = { fixture, subject, made: await createMarked(fixture, subject) };
+async function probeAccess(
+  fixture: Fixture,
+  subject: Subject,
+  isPrivate: boolean,
+  moves: Move[] = [],
+): Promise<Breach[]> {
+  const target: Target = { fixture, subject, moves, made: await createMarked(fixture, subject, moves) };
   needs(!target.made.record.isLink || target.made.record.parents.length > 0);
   const tryAll = (test: (template: Template) => boolean): Promise<Attempt[]> =>
     attemptAll(target, subject.onRecord.filter(test), (step) => asOther(fixture, step));
@@ -206,7 +222,24 @@ async function probeAccess(fixture: Fixture, subject: Subject, isPrivate: boolea
   return failures.length > 0 || hiding || (isPublic && isTrusted) ? failures : openWarning(target, all);
 }
 
+/** A draft that is hidden shows nothing of who may change it once it is published. */
+async function probeInEachState(fixture: Fixture, subject: Subject, isPrivate: boolean): Promise<Breach[]> {
+  const breaches = await probeAccess(fixture, subject, isPrivate);
+  const isHiddenAfter = async (moves: Move[]): Promise<boolean> =>
+    !!(await denialOf(fixture, (await createMarked(fixture, subject, moves)).record));
+  const hasActions = movesOn(fixture.run, subject.creator).some(({ template }) => !template.creates);
+  if (!hasActions || !(await ifConclusive(() => isHiddenAfter([])))) return breaches;
+
+  for await (const moves of pathsFrom(fixture.run, subject.creator)) {
+    const isOfStatus = moves.length > 0 && moves.every(({ template }) => !template.creates);
+    if (!isOfStatus || (await ifConclusive(() => isHiddenAfter(moves))) !== false) continue;
+    const later = (await ifConclusive(() => probeAccess(fixture, subject, isPrivate, moves))) ?? [];
+    return [...breaches, ...later.filter(({ finding }) => isError(finding))];
+  }
+  return breaches;
+}
+
 export function accessProbes(subject: Subject, access: 'private' | 'shared' | undefined): Probe[] {
-  const run = (fixture: Fixture): Promise<Breach[]> => probeAccess(fixture, subject, access === 'private');
+  const run = (fixture: Fixture): Promise<Breach[]> => probeInEachState(fixture, subject, access === 'private');
   return access === 'shared' ? [] : [{ checks: [CHECK], template: subject.creator, run }];
 }

@@ -17,6 +17,7 @@ const ABOUT_PAGES =
   /^(meta(data)?|page|paging|pagination|page_info|info|links|cursors?|data|result|response_metadata)$/;
 const NEXT =
   /^(odata_)?(next|next_?(page_?)?(cursor|token|marker|key|url|link|uri|href)|next_page|end_cursor|continuation(_token)?|cursor|after)$/;
+const PAGE_COUNT = /^(total_?pages|pages|num_pages|number_of_pages)$/;
 const HAS_MORE = /^(has_?more\w*|has_next(_page)?|more|is_truncated)$/;
 
 function factsIn(body: unknown, depth = 0): Fact[] {
@@ -42,6 +43,13 @@ export function totalOf(sent: Sent): { name: string; value: number; isCertain: b
   const certain = counts.find(({ words }) => isTotal(words));
   const fact = certain ?? counts.find(({ words }) => words === 'count');
   return fact && { name: fact.name, value: Number(fact.value), isCertain: !!certain };
+}
+
+export function pageCountOf(sent: Sent): { name: string; value: number } | undefined {
+  const fact = factsOf(sent).find(
+    ({ words, value }) => PAGE_COUNT.test(words) && /^\d+$/.test(textOf(value)) && typeof value !== 'object',
+  );
+  return fact && { name: fact.name, value: Number(fact.value) };
 }
 
 /** A link may have several relations, in any case (RFC 8288, 3.3). */

@@ -1,7 +1,7 @@
 // Asks a list for the records under one parent, and walks its pages in whichever way it offers.
 import { splitUrl } from '../../http/message.js';
 import { textOf } from '../../http/pairs.js';
-import { recordsIn } from '../../resources/bodies.js';
+import { idIn, recordsIn } from '../../resources/bodies.js';
 import type { Resource } from '../../resources/graph.js';
 import { idOf, namesOf } from '../../resources/key-fields.js';
 import { keysOf } from '../../resources/keys.js';
@@ -77,7 +77,7 @@ export async function listingFor({ run }: Fixture, template: Template, record: K
 }
 
 export const keyOfItem = (item: Fields, resource: Resource): string =>
-  textOf(idOf(item, resource) ?? namesOf(item)[0]?.value ?? stringifyJson(item));
+  textOf(idOf(item, resource) ?? idIn(item, resource) ?? namesOf(item)[0]?.value ?? stringifyJson(item));
 
 export function isItemOf(item: Fields, record: KnownRecord): boolean {
   return (

@@ -5,7 +5,7 @@ import { plural } from '../../support/text.js';
 import type { Fields } from '../../support/values.js';
 import type { KnownRecord } from '../../verify/records/store.js';
 import type { Fixture } from '../fixture.js';
-import { totalOf } from './page-facts.js';
+import { pageCountOf, totalOf } from './page-facts.js';
 import {
   haveSameItems,
   isItemOf,
@@ -25,13 +25,22 @@ const MAX_PAGES = 12;
 const sentOf = ({ pages }: Walk, last?: Page): Page['sent'][] =>
   pages.slice(0, last ? pages.indexOf(last) + 1 : undefined).map(({ sent }) => sent);
 
+function pageCountBreach(walked: Walk): Breach | undefined {
+  const filled = walked.pages.filter(({ items }) => items.length > 0);
+  const [first] = filled;
+  const stated = walked.isWhole && first ? pageCountOf(first.sent) : undefined;
+  if (!first || !stated || stated.value === filled.length) return undefined;
+  const message = `${stated.name} is ${stated.value}, and the list fills ${plural(filled.length, 'page')}`;
+  return breach('list-paging', first.sent, sentOf(walked), message, { constraint: 'count' });
+}
+
 /** `narrowing` says by what the list was narrowed, if it was. */
 export function countBreach(walked: Walk, narrowing = ''): Breach | undefined {
   const { pages, items, isWhole } = walked;
   const filled = pages.filter((page, index) => index === 0 || page.items.length > 0);
   const wrong = filled.find((page) => (totalOf(page.sent)?.value ?? items.length) !== items.length);
   const total = wrong && totalOf(wrong.sent);
-  if (!isWhole || !wrong || !total) return undefined;
+  if (!isWhole || !wrong || !total) return pageCountBreach(walked);
 
   const isOfPage = !total.isCertain && filled.every((page) => totalOf(page.sent)?.value === page.items.length);
   const message = isOfPage

@@ -1,10 +1,14 @@
 // The pairs of writes that are raced, and what each pair does to its record.
 import { textOf } from '../../http/pairs.js';
+import { idIn } from '../../resources/bodies.js';
 import { isStatusField } from '../../resources/words.js';
+import { labelOf } from '../../spec/model.js';
 import { type Fields, isNumeric, own } from '../../support/values.js';
+import { payloadOf } from '../../verify/records/changed.js';
 import { copyStep } from '../../verify/request/copy.js';
 import { renewHeaders } from '../../verify/request/fresh.js';
 import { setInputs } from '../../verify/request/inputs.js';
+import { isAccepted } from '../../verify/send.js';
 import type { Step } from '../../verify/transaction.js';
 import {
   createAfter,
@@ -17,6 +21,7 @@ import {
   keep,
   letSettle,
   needs,
+  type Prepared,
   readBy,
   readerOf,
   rememberAsIs,
@@ -24,8 +29,9 @@ import {
 } from '../fixture.js';
 import type { Template } from '../run.js';
 import { type Sent, sendAtOnce } from '../send.js';
-import { type Field, isShownAs, recordInputsOf, setFields, settableBy } from './fields.js';
-import { acceptedIn, type Round, race, type State } from './linearizable.js';
+import { type Field, isShownAs, recordInputsOf, setFields, setToOne, settableBy } from './fields.js';
+import type { Holder } from './holders.js';
+import { type Round, race, type State } from './linearizable.js';
 import {
   type Breach,
   effectOfTemplate,
@@ -85,23 +91,29 @@ function keepToFields(step: Step, fields: Field[]): void {
     );
 }
 
+/** Sets up a new record, and the writes that race for it. */
+type Arena = () => Promise<Prepared & { steps: Step[] }>;
+
 function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]): Round {
   const areAlike = racers.every(({ template, fields }) => template === racers[0]?.template && fields.length === 0);
-  let races = 0;
-  return async (order, isPatient) => {
-    const older = new Set(fixture.made);
-    const { record, setUp } = await createAfter(
-      fixture,
-      creator,
-      racers.find(({ template }) => template.prelude)?.template.prelude,
-    );
+  return roundIn(fixture, areAlike, async () => {
+    const made = await createAfter(fixture, creator, racers.find(({ template }) => template.prelude)?.template.prelude);
     const steps: Step[] = [];
     for (const [index, { template, fields }] of racers.entries()) {
-      const step = await draftOn(fixture, template, record);
+      const step = await draftOn(fixture, template, made.record);
       keepToFields(step, fields);
       setFields(step, fields, () => index + 2);
       steps.push(step);
     }
+    return { ...made, steps };
+  });
+}
+
+function roundIn(fixture: Fixture, areAlike: boolean, arena: Arena): Round {
+  let races = 0;
+  return async (order, isPatient) => {
+    const older = new Set(fixture.made);
+    const { record, setUp, steps } = await arena();
     const reader = readerOf(fixture, record);
     await letSettle({ ...fixture, isPatient });
     const before = reader && (await readBy(fixture, reader, record));
@@ -115,7 +127,7 @@ function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]):
     await letSettle({ ...fixture, isPatient });
     const after = reader && (await readBy(fixture, copyStep(reader), record));
     if (after?.fields && record.state !== 'live') undo();
-    const isNamed = !areAlike || racers.every(({ template }) => !template.creates);
+    const isNamed = !answers.some(({ created }) => created);
     const state = before?.fields ? stateOf(before.fields, after?.fields, isNamed ? steps : []) : {};
     await discard(
       fixture,
@@ -130,7 +142,7 @@ function roundOnRecord(fixture: Fixture, { creator }: Subject, racers: Racer[]):
   };
 }
 
-function roundOfDuplicates(fixture: Fixture, { creator }: Subject, words: Field[]): Round {
+function roundOfDuplicates(fixture: Fixture, { creator, resource }: Subject, words: Field[]): Round {
   return async (order) => {
     const step = await draftCreate(fixture, creator);
     setFields(step, words, () => 0);
@@ -139,7 +151,9 @@ function roundOfDuplicates(fixture: Fixture, { creator }: Subject, words: Field[
     const answers = await sendAll(fixture, [step, twin], order);
     const created = answers.flatMap((sent) => sent.created ?? []);
     await discard(fixture, created);
-    return { answers, areAlike: true, state: {}, evidence: answers };
+    const keys = answers.filter(isAccepted).flatMap((sent) => idIn(payloadOf(sent), resource) ?? []);
+    const state = { 'the two keys': keys.length === 2 ? (keys[0] === keys[1] ? 'are the same' : 'differ') : undefined };
+    return { answers, areAlike: true, state, evidence: answers };
   };
 }
 
@@ -194,12 +208,33 @@ async function probeUpdate(fixture: Fixture, subject: Subject, template: Templat
 
 async function probeDuplicates(fixture: Fixture, subject: Subject): Promise<Breach[]> {
   const words = (await settableBy(fixture, subject, subject.creator)).filter(({ kind }) => kind === 'word');
-  const round = roundOfDuplicates(fixture, subject, words);
-  // Where a duplicate is allowed, there is nothing to race for.
-  return acceptedIn(await round([0, 1])) === 1 ? race(round, [[0, 1]]) : [];
+  return race(roundOfDuplicates(fixture, subject, words), [[0, 1]]);
 }
 
-export function raceProbes(subject: Subject): Probe[] {
+/** Two creates draw on a holder that has just one of everything. */
+async function probeScarcity(fixture: Fixture, subject: Subject, holder: Holder): Promise<Breach[]> {
+  const [ofHolder, fields] = [
+    await settableBy(fixture, holder.subject, holder.subject.creator),
+    await settableBy(fixture, subject, subject.creator),
+  ];
+  // The parent's own probes race what is added to it.
+  if (holder.isParent && !ofHolder.some(({ kind }) => kind === 'number')) return [];
+
+  const round = roundIn(fixture, true, async () => {
+    const made = await createAfter(
+      fixture,
+      holder.subject.creator,
+      holder.isParent ? subject.creator.prelude : [],
+      (step) => setToOne(step, ofHolder),
+    );
+    const steps = [await holder.draftFor(fixture, made.record), await holder.draftFor(fixture, made.record)];
+    for (const step of steps) setToOne(step, fields);
+    return { ...made, steps };
+  });
+  return race(round, [[0, 1]]);
+}
+
+export function raceProbes(subject: Subject, holders: Holder[]): Probe[] {
   const repeatable = subject.onRecord.filter((template) => isAction(template) || effectOfTemplate(template) === 'adds');
   const twice = (template: Template): Racer[] => [template, template].map((next) => ({ template: next, fields: [] }));
   return [
@@ -209,6 +244,14 @@ export function raceProbes(subject: Subject): Probe[] {
       variant: 'duplicates',
       run: (fixture) => probeDuplicates(fixture, subject),
     },
+    ...holders.map(
+      (holder): Probe => ({
+        checks: ['race'],
+        template: subject.creator,
+        variant: `holder ${labelOf(operationOf(holder.subject.creator))}`,
+        run: (fixture) => probeScarcity(fixture, subject, holder),
+      }),
+    ),
     ...subject.onRecord.filter(isUpdate).map(
       (template): Probe => ({
         checks: ['race'],

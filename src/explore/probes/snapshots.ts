@@ -1,4 +1,7 @@
 // Tells whether a record has changed between two reads.
+
+import { textOf } from '../../http/pairs.js';
+import { idIn } from '../../resources/bodies.js';
 import { isServersTime } from '../../resources/crud/server-fields.js';
 import { idOf } from '../../resources/key-fields.js';
 import { isIdOrIds, isVolatileField } from '../../resources/words.js';
@@ -32,12 +35,19 @@ export function marksIn({ session }: Run, fields: Fields): string[] {
   return texts.filter((text) => text.length >= 6 && isMadeUp(session.records, text));
 }
 
+/** Those of a record's marks that are its own, and not the keys of the records that it names. */
+export function marksOf(run: Run, { fields, createdBy }: Pick<KnownRecord, 'fields' | 'createdBy'>): string[] {
+  const parents = createdBy?.aims.filter(({ key }) => !key.isLast) ?? [];
+  const named = [...(createdBy?.references ?? []), ...parents].flatMap(({ record }) => marksIn(run, record.fields));
+  return marksIn(run, fields).filter((mark) => !named.includes(mark));
+}
+
 /** Whether some fields are this very record. Each user, or each parent, may have a record with its number. */
 export function isVeryRecord(run: Run, fields: Fields, record: KnownRecord): boolean {
-  const marks = marksIn(run, record.fields);
-  const id = idOf(record.fields, record.resource);
+  const marks = marksOf(run, record);
+  const id = idOf(record.fields, record.resource) ?? idIn(record.fields, record.resource);
   if (marksIn(run, fields).some((mark) => marks.includes(mark))) return shows(fields, record) !== false;
-  if (!shows(fields, record)) return false;
+  if (!(shows(fields, record) ?? textOf(idIn(fields, record.resource)) === textOf(id))) return false;
 
   const shared = Object.keys(fields).filter((name) => Object.hasOwn(record.fields, name));
   const isAlike = !changedFields(record.fields, fields).some((name) => shared.includes(name));
@@ -45,10 +55,10 @@ export function isVeryRecord(run: Run, fields: Fields, record: KnownRecord): boo
 }
 
 /** Whether an answer holds one of a record's own texts. One that the request holds may only be echoed. */
-export function hasMarkOf(run: Run, sent: Sent, { fields }: Pick<KnownRecord, 'fields'>): boolean {
+export function hasMarkOf(run: Run, sent: Sent, record: KnownRecord): boolean {
   const { fullPath, request } = sent.step.transaction;
   const body = stringifyJson(sent.body() ?? null);
   const isSent = (mark: string): boolean =>
     fullPath.includes(encodeURIComponent(mark)) || String(request.body).includes(mark);
-  return marksIn(run, fields).some((mark) => !isSent(mark) && body.includes(stringifyJson(mark).slice(1, -1)));
+  return marksOf(run, record).some((mark) => !isSent(mark) && body.includes(stringifyJson(mark).slice(1, -1)));
 }

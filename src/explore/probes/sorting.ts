@@ -82,15 +82,16 @@ async function isSorted(
   table: Table,
   { listing, field, sign }: Ordering,
 ): Promise<{ holds: boolean; page: Page }> {
-  const isSmall = table.pagesWell && table.all.isWhole && table.all.items.length <= 12;
-  const { pages, items } = await (isSmall
-    ? walk(fixture, listing, pageSizeNear(listing, 3), 6)
-    : walkAll(fixture, listing));
+  const { pages, items } = await walkAll(fixture, listing);
   const isOwn = (item: Fields): boolean => table.rows.some(({ record }) => isItemOf(item, record));
   const values = items.filter(isOwn).map((item) => own(item, field));
   const steps = values.slice(1).map((value, index) => compare(value, values[index]));
   const holds = (sign ? [sign] : [1, -1]).some((direction) => !steps.includes(-direction));
-  return { holds, page: pages[0] as Page };
+  if (!holds || !table.pagesWell) return { holds, page: pages[0] as Page };
+
+  const small = await walk(fixture, listing, pageSizeNear(listing, 2), 2);
+  const isSameStart = small.items.every((item, index) => textOf(own(item, field)) === textOf(own(items[index], field)));
+  return { holds: isSameStart, page: small.pages.at(-1) as Page };
 }
 
 function unsorted(

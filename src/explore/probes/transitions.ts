@@ -5,16 +5,31 @@ import { recordIn } from '../../resources/bodies.js';
 import { isStatusField } from '../../resources/words.js';
 import { labelOf } from '../../spec/model.js';
 import { joinPointer } from '../../support/pointer.js';
+import { listOf } from '../../support/text.js';
 import { own } from '../../support/values.js';
 import { payloadOf } from '../../verify/records/changed.js';
 import { shows } from '../../verify/records/store.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
-import { createAfter, discard, type Fixture, ifConclusive, letSettle, play, read, readerOf } from '../fixture.js';
-import type { Move, Run } from '../run.js';
+import {
+  createAfter,
+  discard,
+  draftOn,
+  type Fixture,
+  ifConclusive,
+  letSettle,
+  needs,
+  play,
+  read,
+  readerOf,
+  send,
+} from '../fixture.js';
+import type { Move, Run, Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { movesOn, pathsFrom } from '../states.js';
 import { responseFaults } from '../verdict.js';
-import { type Breach, breach, isDelete, operationOf, type Probe, type Subject } from './probe.js';
+import { isShownAs, setFields, settableBy } from './fields.js';
+import { type Breach, breach, isDelete, isUpdate, operationOf, type Probe, type Subject } from './probe.js';
+import { changedFields } from './snapshots.js';
 
 const CHECK = 'state-change';
 
@@ -60,14 +75,44 @@ async function tryMove(fixture: Fixture, { creator }: Subject, path: Move[], mov
   return answerBreach(fixture, sent, [...setUp, sent]) ?? (after && answerBreach(fixture, after.sent, evidence));
 }
 
+/** An update that this state does not allow leaves the record as it is. */
+async function tryUpdate(
+  fixture: Fixture,
+  subject: Subject,
+  path: Move[],
+  template: Template,
+): Promise<Breach | undefined> {
+  const fields = (await settableBy(fixture, subject, template)).filter(({ kind }) => kind !== 'choice');
+  const { record, setUp } = await createAfter(fixture, subject.creator, path);
+  const step = await draftOn(fixture, template, record);
+  const written = setFields(step, fields, () => 3);
+  const before = await read(fixture, record);
+  const sent = await send(fixture, step);
+  if (isAccepted(sent) || statusOf(sent) >= 500) return answerBreach(fixture, sent, [...setUp, sent]);
+
+  const after = await read(fixture, record);
+  const changed = changedFields(needs(before.fields), needs(after.fields)).filter(
+    (name) => isShownAs(own(written, name), own(after.fields, name)) && name in written,
+  );
+  const message = `refused with ${statusOf(sent)}, for the state of the record, and yet ${listOf(changed, 'and', 4)} changed`;
+  return changed.length > 0 ? breach('refused-write', sent, [...setUp, sent, after.sent], message) : undefined;
+}
+
 async function probeStates(fixture: Fixture, subject: Subject, moves: Move[]): Promise<Breach[]> {
   const breaches: Breach[] = [];
+  const tries = [
+    ...moves.map((move) => (path: Move[]) => tryMove(fixture, subject, path, move)),
+    ...subject.onRecord
+      .filter(isUpdate)
+      .slice(0, 2)
+      .map((template) => (path: Move[]) => tryUpdate(fixture, subject, path, template)),
+  ];
   // Adding to a record leads to no state of its own here.
   const isOfStatus = (path: Move[]): boolean =>
     path.filter(({ template }) => template.creates).length === 0 || path.length > 1;
   for await (const path of pathsFrom(fixture.run, subject.creator))
-    for (const move of isOfStatus(path) ? moves : []) {
-      const found = await ifConclusive(() => tryMove(fixture, subject, path, move));
+    for (const tryOne of isOfStatus(path) ? tries : []) {
+      const found = await ifConclusive(() => tryOne(path));
       await discard(fixture, [...fixture.made]);
       if (found) breaches.push(found);
     }

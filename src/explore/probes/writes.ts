@@ -27,9 +27,10 @@ import {
 import type { Template } from '../run.js';
 import type { Sent } from '../send.js';
 import { isReference, recordInputsOf, setFields, settableBy } from './fields.js';
+import type { Holder } from './holders.js';
 import { keyOfItem, listingFor, walkAll } from './pages.js';
-import { type Breach, breach, isAction, isUpdate, operationOf, type Probe, type Subject } from './probe.js';
-import { changedFields, marksIn } from './snapshots.js';
+import { type Breach, breach, isAction, isDelete, isUpdate, operationOf, type Probe, type Subject } from './probe.js';
+import { changedFields, marksIn, marksOf } from './snapshots.js';
 
 /** One reason for which a provider may refuse a write, late enough to have done a part of it. */
 interface Spoiler {
@@ -176,7 +177,9 @@ async function probeCreate(fixture: Fixture, subject: Subject): Promise<Breach[]
     const { sent, found } = (await ifConclusive(() => changeBreach(fixture, step, spoiler, [sibling.sent]))) ?? {};
     if (found) return [found];
 
-    const marks = marksIn(fixture.run, written);
+    const marks = marksOf(fixture.run, { fields: written, createdBy: step }).filter(
+      (mark) => !Object.values(sibling.record.fields).includes(mark),
+    );
     const isStored = (item: Fields): boolean => marksIn(fixture.run, item).some((mark) => marks.includes(mark));
     const page =
       sent && isRefusal(sent) ? (await listed())?.pages.find(({ items }) => items.some(isStored)) : undefined;
@@ -232,7 +235,35 @@ async function probeRepeat(fixture: Fixture, subject: Subject, template: Templat
     );
 }
 
-export function writeProbes(subject: Subject): Probe[] {
+/** A holder may refuse to be deleted while a record names it. That record must then still be there. */
+async function probeHolder(fixture: Fixture, holder: Holder, remover: Template): Promise<Breach[]> {
+  const held = await create(fixture, holder.subject.creator);
+  const created = await send(fixture, await holder.draftFor(fixture, held.record));
+  const record = needs(created.created);
+  const changesSince = await watch(fixture, [record]);
+  const sent = await send(fixture, await draftOn(fixture, remover, held.record));
+
+  const [change] = isRefusal(sent) ? await changesSince() : [];
+  const message = `refused with ${statusOf(sent)}, and yet the ${record.resource.noun} that names the record is gone`;
+  return change && !isAccepted(change.after)
+    ? [breach('refused-write', sent, [held.sent, created, sent, change.after], message)]
+    : [];
+}
+
+export function writeProbes(subject: Subject, holders: Holder[]): Probe[] {
+  const ofHolders = holders.flatMap((holder) =>
+    holder.subject.onRecord
+      .filter(isDelete)
+      .slice(0, 1)
+      .map(
+        (template): Probe => ({
+          checks: ['refused-write'],
+          template,
+          variant: 'holder',
+          run: (fixture) => probeHolder(fixture, holder, template),
+        }),
+      ),
+  );
   const writes = subject.onRecord.filter((template) => isUpdate(template) || isAction(template));
   const puts = writes.filter((template) => operationOf(template).method === 'PUT');
   return [
@@ -249,6 +280,7 @@ export function writeProbes(subject: Subject): Probe[] {
         run: (fixture) => probeUpdate(fixture, subject, template),
       }),
     ),
+    ...ofHolders,
     ...puts.map(
       (template): Probe => ({
         checks: ['repeated-put'],

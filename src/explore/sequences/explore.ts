@@ -3,6 +3,7 @@ import type { TransactionResult } from '../../report/result.js';
 import { isSafeMethod } from '../../resources/graph.js';
 import { labelOf } from '../../spec/model.js';
 import { createRandom } from '../../support/random.js';
+import { isAccepted } from '../../verify/send.js';
 import { replayedChanges, replayOf } from '../replay.js';
 import { failureOf, summaryOf, warningsOf } from '../results.js';
 import { type Budget, type Run, stopOf, type Template } from '../run.js';
@@ -96,7 +97,7 @@ export async function exploreSequences(run: Run, world: World, budget: Budget): 
     const played = fault && !run.replay && !isRace ? await shorten(run, world, whole, fault, known) : whole;
     run.cases++;
     if (fault) addFailure(failures, describe(run, played), played);
-    else if (played.turns.length > 0) passed++;
+    else if (played.exchanges.some(isAccepted)) passed++;
     if (!fault) warnings.push(...played.faults);
     const last = played.turns.at(-1)?.template.step.plan.operation;
     for (const { key, check } of played.faults) {

@@ -41,6 +41,8 @@ export interface KnownRecord {
   mentions?: Map<string, Id[]>;
   /** The records that its create, or a later write to it, has named. */
   refersTo?: KnownRecord[];
+  /** A create that names it was refused, as for a tier that is sold out. Later ones get its successor. */
+  isSpent?: boolean;
   /** What was created in its place. */
   successor?: KnownRecord;
   /** How many writes to it or under it the provider has accepted. */

@@ -7,7 +7,7 @@ import { perform } from '../perform.js';
 import { copyStep } from '../request/copy.js';
 import { agreeWithTarget, type UsedReference, useReferences, valuesNaming } from '../request/fill.js';
 import { type Freshness, freshKey, renew } from '../request/fresh.js';
-import { isAccepted } from '../send.js';
+import { isAccepted, statusOf } from '../send.js';
 import type { Session } from '../session.js';
 import type { Step } from '../transaction.js';
 import { applyAims, choicesAt, stated } from './aims.js';
@@ -16,7 +16,17 @@ import { ancestorsOf, isOwn, type KnownRecord } from './store.js';
 const FRESHNESS: Freshness[] = ['names', 'texts'];
 const MAX_KEYS_TRIED = 8;
 
-const isLost = (record: KnownRecord): boolean => isOwn(record) && record.state !== 'live';
+const isRemoved = (record: KnownRecord): boolean => isOwn(record) && record.state !== 'live';
+/** A record that could not be deleted is out of reach once its parent is. */
+const isLost = (record: KnownRecord): boolean =>
+  isOwn(record) && (!!record.isSpent || [record, ...ancestorsOf(record)].some(isRemoved));
+
+/** Takes the run's own records that a refused create names out of use. False if it names none. */
+export function spendReferences({ references }: Step): boolean {
+  const named = references.map(({ record }) => record).filter(({ createdBy }) => createdBy);
+  for (const record of named) record.isSpent = true;
+  return named.length > 0;
+}
 
 /** Aims a request at one record, or under it. False when its key does not fit. */
 export function aimAt(session: Session, step: Step, record: KnownRecord): boolean {
@@ -40,7 +50,7 @@ async function replacementFor(
   record: KnownRecord,
   under: KnownRecord[] = [],
 ): Promise<KnownRecord | undefined> {
-  const isUsable = record.successor && ![record.successor, ...ancestorsOf(record.successor)].some(isLost);
+  const isUsable = record.successor && !isLost(record.successor);
   if (!isUsable) record.successor = await createAnother(session, record, under);
   return record.successor;
 }
@@ -101,7 +111,9 @@ export async function createAnother(
     if (isWithheld(sent)) return undefined;
     if (isAccepted(sent)) return sent.created;
     noteServerError(session, sent);
-    level++;
+    // Once, it is tried again with new records for those that it names.
+    const mayBeSpent = level === 0 && tries === 0 && [404, 409].includes(statusOf(sent));
+    if (!mayBeSpent || !spendReferences(step)) level++;
   }
   return undefined;
 }
