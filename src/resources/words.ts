@@ -155,7 +155,7 @@ export const isOwnerRole = exactly('owner author creator created_by');
 
 /** A field that says whose a record is, what its user may do, or what has become of it. */
 export const isPrivilege: Test = matching(
-  '^(?:is_|has_)?(?:\\w+_)?',
+  '^(?:is_|has_)?(?:[a-z]+_)?',
   `owner author creator created_by user tenant roles? admin superuser staff moderator permissions? scopes? verified confirmed
   approved paid premium plan tier balance credits? points karma status state likes votes (?:likes?|votes?|views?)_count`,
   '(?:_id)?$',

@@ -6,11 +6,11 @@ import { deepEqual, type Fields, own } from '../../support/values.js';
 import type { Identity } from '../../verify/identities.js';
 import { asUser } from '../../verify/other-user.js';
 import { payloadOf } from '../../verify/records/changed.js';
-import { confirmRemoval } from '../../verify/records/presence.js';
 import type { KnownRecord } from '../../verify/records/store.js';
 import { copyStep } from '../../verify/request/copy.js';
 import { isAccepted, statusOf } from '../../verify/send.js';
 import type { Step } from '../../verify/transaction.js';
+import { applyChanges } from '../change.js';
 import {
   draftOn,
   type Fixture,
@@ -86,6 +86,15 @@ async function makeSureOfTarget(
   if (!isSafe) giveUp(fixture, "their keys may name the second user's own records, so that user sent no writes");
 }
 
+/** Whether an operation answers for a key that names nothing, as one that computes its answer does. */
+async function answersAnyKey(fixture: Fixture, { changes }: Template, proper: Step): Promise<boolean> {
+  const name = proper.aims.at(-1)?.key.parameters.at(-1)?.name;
+  const unknown = changes.find((change) => change.kind === 'unknown-id' && change.name === name && !change.obstacle);
+  const step = copyStep(proper);
+  applyChanges(step, unknown ? [unknown] : []);
+  return !!unknown && isAccepted(await send(fixture, step));
+}
+
 async function attemptRead(fixture: Fixture, template: Template, record: KnownRecord, twist: Twist): Promise<Attempt> {
   const step = await draftOn(fixture, template, record);
   const sent = await send(fixture, twist(step));
@@ -97,14 +106,18 @@ async function attemptRead(fixture: Fixture, template: Template, record: KnownRe
   const hasReached =
     isAccepted(sent) &&
     (isRead(template) ? isSameAnswer || showsRecord(fixture, sent, record) : hasMarkOf(fixture.run, sent, record));
+  needs(!hasReached || hasMarkOf(fixture.run, sent, record) || !(await answersAnyKey(fixture, template, step)));
   return { template, outcome: hasReached ? 'reached' : isDenied(sent) ? 'refused' : 'unseen', sent, evidence: [sent] };
 }
 
-/** With no read of one record, a list shows whether a delete has had its effect. */
-async function isUnlisted({ run }: Fixture, { lists }: Subject, record: KnownRecord): Promise<boolean> {
-  if (record.state !== 'deleted' || lists.length === 0) return false;
-  await confirmRemoval(run.session, record);
-  return !run.session.records.created.has(record);
+/** With no read of one record, a list shows whether it is there. */
+async function isListed(
+  fixture: Fixture,
+  { lists: [list] }: Subject,
+  record: KnownRecord,
+): Promise<boolean | undefined> {
+  const walked = list && (await ifConclusive(async () => walkAll(fixture, await listingFor(fixture, list, record))));
+  return walked?.items.some((item) => isVeryRecord(fixture.run, item, record)) || (walked?.isWhole ? false : undefined);
 }
 
 async function attemptWrite(
@@ -123,12 +136,15 @@ async function attemptWrite(
   const reader = readerOf(fixture, record);
   await makeSureOfTarget(fixture, subject, twisted, record);
   const before = reader && (await readBy(fixture, reader, record));
+  const wasListed = !reader && isDelete(template) && (await isListed(fixture, subject, record));
   const undo = rememberAsIs(fixture, record);
 
   const sent = await send(fixture, twisted);
   const after = reader && (await readBy(fixture, copyStep(reader), record));
   const changed = before?.fields && after?.fields ? changedFields(before.fields, after.fields) : [];
-  const isGone = before ? !!before.fields && !after?.fields : await isUnlisted(fixture, subject, record);
+  const isGone = before
+    ? !!before.fields && !after?.fields
+    : !!wasListed && (await isListed(fixture, subject, record)) === false;
   const isWritten = changed.some(
     (name) => words.length === 0 || isShownAs(own(written, name), own(after?.fields, name)),
   );
@@ -137,8 +153,10 @@ async function attemptWrite(
 
   const isTold =
     isAccepted(sent) &&
-    (isUpdate(template) ? !reader && showsRecord(fixture, sent, record) : hasMarkOf(fixture.run, sent, record));
-  const hasReached = hasEffect || !!sent.created || isTold;
+    (isUpdate(template)
+      ? !reader && effectOfTemplate(template) !== 'puts' && showsRecord(fixture, sent, record)
+      : hasMarkOf(fixture.run, sent, record));
+  const hasReached = hasEffect || (!!sent.created && effectOfTemplate(template) === 'adds') || isTold;
   // A write that is kept to the caller's own records may say that all went well.
   const isIgnored = isAccepted(sent) && statusOf(sent) !== 202 && !!after && (isDelete(template) || words.length > 0);
   needs(hasReached || isAccepted(sent) || isDenied(sent));

@@ -1,6 +1,7 @@
 // A filter filters, and a search finds.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { textOf } from '../../http/pairs.js';
+import { type Comparison, comparisonsIn, quantityOf } from '../../resources/lists/comparisons.js';
 import type { Input as Control } from '../../resources/lists/controls.js';
 import { recordView } from '../../resources/views.js';
 import { isNameField, isUsuallyHidden } from '../../resources/words.js';
@@ -33,27 +34,22 @@ import { type Breach, breach } from './probe.js';
 import { isVeryRecord, marksOf } from './snapshots.js';
 import type { Row, Table } from './table.js';
 
-type Comparison = 'equal' | 'from' | 'to' | 'contains';
-
-/** How a filter's name says what it compares: `min_price`, `price__gte`, `created_after`. */
-const COMPARISONS: [Comparison, RegExp][] = [
-  ['from', /^(?:min(?:imum)?_(.+)|(.+)_(?:min|gte?|ge|from|after|since))$/],
-  ['to', /^(?:max(?:imum)?_(.+)|(.+)_(?:max|lte?|le|to|before|until))$/],
-  ['contains', /^(.+)_(?:i?contains|like|i?startswith)$/],
-  ['equal', /^(.+?)(?:_(?:i?exact|eq|in))?$/],
-];
 const BOUND_WORD = /(^|_)(start|end|begin|from|to|min|max|since|until|due)s?(_|$)/;
 const BOUND_PHRASE =
   /\b(after|before|since|until|at (least|most)|m(in|ax)imum|(greater|less|more) than|up to|exclud\w+)\b/i;
 /** An index may be written after the answer. */
 const INDEX_WAITS_MS = [0, 200, 800, 2000];
 
-function matchOf({ words }: Control, items: Fields[]): { field: string; comparison: Comparison } | undefined {
+function matchOf({ words }: Control, items: Fields[]): { field: string; comparison: Comparison['kind'] } | undefined {
   const names = unique(items.flatMap((item) => Object.keys(item)));
-  const bare = words.replace(/^(filters?|where)_/, '');
-  for (const [comparison, pattern] of [['equal', /^(.+)$/] as const, ...COMPARISONS]) {
-    const stem = pattern.exec(bare)?.slice(1).find(Boolean);
-    const spellings = stem === undefined ? [] : [stem, singular(stem), `${stem}s`, `${stem}_at`, `is_${stem}`];
+  for (const { kind: comparison, stem } of comparisonsIn(words)) {
+    const spellings = [
+      stem,
+      singular(stem),
+      `${stem}s`,
+      `is_${stem}`,
+      ...(comparison === 'equal' ? [] : [`${stem}_at`]),
+    ];
     const [field] = spellings.flatMap((spelling) => names.filter((name) => wordsOf(name) === spelling));
     if (field !== undefined) return { field, comparison };
   }
@@ -62,11 +58,9 @@ function matchOf({ words }: Control, items: Fields[]): { field: string; comparis
 
 const listedIn = (schema: Schema | undefined): unknown[] =>
   schema ? variantsOf(schema).flatMap((shape) => shape.enum ?? []) : [];
-const quantityOf = (value: unknown): number =>
-  /^\d{4}-\d\d/.test(textOf(value)) ? Date.parse(textOf(value)) : Number(value ?? Number.NaN);
 
 /** Nothing where providers may rightly differ: at a bound, or in whether a part of a text matches. */
-function meets(value: unknown, comparison: Comparison, wanted: unknown): boolean | undefined {
+function meets(value: unknown, comparison: Comparison['kind'], wanted: unknown): boolean | undefined {
   if (value === undefined || value === null) return undefined;
   if (comparison === 'from' || comparison === 'to') {
     const distance = quantityOf(value) - quantityOf(wanted);
@@ -83,7 +77,12 @@ function meets(value: unknown, comparison: Comparison, wanted: unknown): boolean
 }
 
 /** The values to ask for, which at least one of the run's records does not have. */
-function valuesFor(control: Control, field: string, comparison: Comparison, { rows, listing }: Table): unknown[] {
+function valuesFor(
+  control: Control,
+  field: string,
+  comparison: Comparison['kind'],
+  { rows, listing }: Table,
+): unknown[] {
   const schema = itemSchemaOf(control.schema) ?? control.schema;
   const { record } = recordView(listing.resource);
   const held = unique(

@@ -1,4 +1,5 @@
 // Pages together give each record once, and the count agrees.
+import { idOf } from '../../resources/key-fields.js';
 import { isPaged } from '../../resources/lists/controls.js';
 import { labelOf } from '../../spec/model.js';
 import { plural } from '../../support/text.js';
@@ -131,7 +132,8 @@ export async function pagingBreach(
   const keys = all.items.map((item) => keyOfItem(item, resource));
   const onFirstPage = keys.slice(0, all.pages[0]?.items.length);
   const hasKeys = new Set(onFirstPage).size === onFirstPage.length;
-  const isDistinct = (item: Fields): boolean => hasKeys || records.some((record) => isItemOf(item, record));
+  const isDistinct = (item: Fields): boolean =>
+    hasKeys || (idOf(item, resource) !== undefined && records.some((record) => isItemOf(item, record)));
   const size = pageSizeNear(listing, Math.max(2, Math.ceil(all.items.length / (MAX_PAGES - 2))));
   // Beside a list with no pages, a total may be a sum of money.
   if (!isPaged(listing) && all.pages.length === 1) return repeatBreach(listing, all, isDistinct);

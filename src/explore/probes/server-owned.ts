@@ -58,7 +58,9 @@ const LONG_AGO = ['2001-02-03T04:05:06Z', '2001-02-03'];
 
 function namesOwner(name: string): boolean {
   const stem = wordsOf(name).replace(/_id$/, '');
-  return isOwnerRole(stem) || stem === 'tenant' || (isUserRole(stem) && !/admin|name|login/.test(stem));
+  return (
+    isOwnerRole(stem) || stem === 'tenant' || (isUserRole(stem) && !/admin|name|login|^(total|num|is|has)_/.test(stem))
+  );
 }
 
 function ownedFieldsOf({ resource }: Subject, { step }: Template): Omit<Forgery, 'value'>[] {

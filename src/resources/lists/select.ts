@@ -6,6 +6,7 @@ import { shapeOf } from '../../schema/shape.js';
 import type { Schema } from '../../spec/schema.js';
 import { OWN_ORIGIN } from '../../support/own-origin.js';
 import { type Fields, isNumeric, isRecord, toArray } from '../../support/values.js';
+import { type Comparison, comparisonsIn, quantityOf } from './comparisons.js';
 import { type Input, type ListPlan, sentFor, sentOrDefault } from './controls.js';
 
 /** A record in a list. */
@@ -36,15 +37,39 @@ function fieldNamed(fields: Fields, words: string[]): { value: unknown } | undef
   return isRecord(fields.attributes) ? fieldNamed(fields.attributes, words) : undefined;
 }
 
+/** What is no number and no time cannot be put in order, and passes. */
+function compares({ kind, isStrict }: Comparison, value: unknown, wanted: string): boolean {
+  if (kind === 'contains') return textOf(value).toLowerCase().includes(wanted.toLowerCase());
+  const distance = (quantityOf(value) - quantityOf(wanted)) * (kind === 'from' ? 1 : -1);
+  return Number.isNaN(distance) || (isStrict ? distance > 0 : distance >= 0);
+}
+
 function filterBy(input: Input, query: Fields, declared: Fields, rows: Listed[]): Condition[] {
   const sent = toArray(sentOrDefault(query, input)).map(textOf);
   const wanted = sent.flatMap((text) => (text.includes(',') ? [text, ...text.split(',')] : text));
   if (wanted.length === 0) return [];
 
-  const bare = input.words.replace(/^(filters?|where)_/, '');
-  const reads = [bare, bare.replace(/e?s$/, ''), bare.replace(/s$/, ''), `${bare}s`, `${bare}_list`, `${bare}_id`];
+  const spellingsOf = ({ stem, kind }: Comparison): string[] => [
+    stem,
+    stem.replace(/e?s$/, ''),
+    stem.replace(/s$/, ''),
+    `${stem}s`,
+    `${stem}_list`,
+    `${stem}_id`,
+    `is_${stem}`,
+    ...(kind === 'equal' ? [] : [`${stem}_at`]),
+  ];
+  const isField = (reads: string[]): boolean =>
+    !!fieldNamed(declared, reads) || rows.some(({ fields }) => fieldNamed(fields, reads));
+  const comparison = comparisonsIn(input.words).find((next) => isField(spellingsOf(next)));
+  if (!comparison) return [];
+
+  const reads = spellingsOf(comparison);
   const field = fieldNamed(declared, reads)?.value as Schema | undefined;
-  if (!field && !rows.some(({ fields }) => fieldNamed(fields, reads))) return [];
+  if (comparison.kind !== 'equal')
+    return sentFor(query, input) === undefined
+      ? []
+      : [{ reads, holds: (fields) => compares(comparison, fieldNamed(fields, reads)?.value, sent[0] ?? '') }];
 
   const isWildcard = (text: string): boolean =>
     /^(all|any|\*|)$/i.test(text) && !(field && shapeOf(field).enum?.includes(text));

@@ -89,7 +89,9 @@ export function excuseFor(session: Session, sent: Sent): Held | undefined {
 
   const candidates = guessed.flatMap(({ key }) => key.candidates);
   const [lister] = candidates.flatMap(({ resource }) => records.emptyLists.get(resource) ?? []);
-  if (!lister) return undefined;
+  // An exploration works on records of its own, so it does not count on one that it only assumed.
+  const [unmade] = session.trustsExamples || !isMissing(sent) ? [] : assumed;
+  if (!lister) return unmade && { note: 'the run has no record for it', obstacle: ofMissingRecord(step, unmade) };
   const cause = `no record to ask for: ${labelOf(lister)} lists none`;
   return {
     note: `there is ${cause}`,
