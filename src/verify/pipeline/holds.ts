@@ -7,7 +7,7 @@ import { doubtfulAimOf, ofMissingRecord } from '../causes/obstacles.js';
 import { disposableFor, forOperation, pinsFor } from '../causes/remedies.js';
 import { WITHHELD, type Withheld } from '../guard/ruling.js';
 import { lackOf } from '../records/aims.js';
-import type { Aim } from '../records/spellings.js';
+import { type Aim, keyFieldName } from '../records/spellings.js';
 import { isMadeUp, isOwn, type Lack, recordsOf } from '../records/store.js';
 import { isMissing, type Sent, statusOf } from '../send.js';
 import type { Session } from '../session.js';
@@ -66,6 +66,11 @@ function saysNoSuchRecord(sent: Sent): boolean {
   return isMissing(sent) || (statusOf(sent) === 400 && quotesKey);
 }
 
+/** Whether a record of another path fills a key, and no read has shown that the provider knows it there. */
+function isBorrowed({ records }: Session, { key, record }: Aim): boolean {
+  return record.resource !== key.resource && !records.keyFields.get(keyFieldName(key, record))?.isConfirmed;
+}
+
 /** A 404 is the right answer where the run had no record to name, and knows that there is none. */
 export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const { records } = session;
@@ -90,7 +95,10 @@ export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const candidates = guessed.flatMap(({ key }) => key.candidates);
   const [lister] = candidates.flatMap(({ resource }) => records.emptyLists.get(resource) ?? []);
   // An exploration works on records of its own, so it does not count on one that it only assumed.
-  const [unmade] = session.trustsExamples || !isMissing(sent) ? [] : assumed;
+  const [unmade] =
+    session.trustsExamples || !isMissing(sent)
+      ? []
+      : [...assumed, ...step.aims.filter((aim) => isBorrowed(session, aim))];
   if (!lister) return unmade && { note: 'the run has no record for it', obstacle: ofMissingRecord(step, unmade) };
   const cause = `no record to ask for: ${labelOf(lister)} lists none`;
   return {
