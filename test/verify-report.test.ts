@@ -32,7 +32,7 @@ async function sample() {
 }
 
 const ORDER =
-  /breaks the spec.*got null.*server error.*looser than.*colour.*could not reach.*POST \/keys.*POST \/lonely.*was withheld.*POST \/purge/s;
+  /breaks the spec.*server error.*got null.*looser than.*colour.*could not reach.*POST \/keys.*POST \/lonely.*was withheld.*POST \/purge/s;
 
 describe('a report', () => {
   test('tells each cause once, the worst first, and counts the skips', async () => {
@@ -58,7 +58,7 @@ describe('a report', () => {
 
     const { transactions, causes } = JSON.parse(read('report.json'));
     const title = 'body /nick: expected string, got null';
-    expect([causes[0].title, transactions.filter(({ cause }) => cause === title).length]).toEqual([title, 40]);
+    expect([causes[1].title, transactions.filter(({ cause }) => cause === title).length]).toEqual([title, 40]);
     expect(transactions.filter(({ status, cause }) => status === 'fail' && !cause)).toEqual([]);
     expect(read('report.xml').match(/<testcase /g)).toHaveLength(transactions.length);
     expect(read('report.xml').split(`<property name="cause" value="${title}"/>`)).toHaveLength(41);

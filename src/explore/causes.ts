@@ -1,5 +1,6 @@
 import { isError } from '../check/finding.js';
 import { getOrCreate } from '../support/memo.js';
+import { placeKey } from './change.js';
 import type { Trial } from './trial.js';
 import { type Fault, leadOf } from './verdict.js';
 
@@ -28,10 +29,24 @@ function showsChecking({ changes, faults }: Trial): boolean {
   return isOfPart && !faults.some(({ finding }) => finding.side === 'request');
 }
 
+/** Where an ordinary value crashes the provider as well, the extreme one tells nothing new. */
+function isOutdone({ changes }: Trial, { check }: Fault, trials: Trial[]): boolean {
+  const lead = leadOf(changes);
+  const crashesThere = ({ changes: [only, ...more], faults }: Trial): boolean =>
+    !!lead &&
+    only?.kind === 'valid' &&
+    more.length === 0 &&
+    placeKey(only) === placeKey(lead) &&
+    faults.some((fault) => fault.check === 'server-error' && isError(fault.finding));
+  return check === 'extreme-value' && trials.some(crashesThere);
+}
+
 /** One cause for each place and check. Where nothing invalid inside a part is refused, the one cause is that nothing checks it. */
 export function causesOf(trials: Trial[], known: Set<string>): Cause[] {
   const failing = trials.flatMap((trial) =>
-    trial.faults.filter(({ finding, key }) => isError(finding) && !known.has(key)).map((fault) => ({ trial, fault })),
+    trial.faults
+      .filter((fault) => isError(fault.finding) && !known.has(fault.key) && !isOutdone(trial, fault, trials))
+      .map((fault) => ({ trial, fault })),
   );
   // That an object is there, and is an object, says nothing of what is inside it.
   const checked = new Set(

@@ -69,7 +69,8 @@ async function tryMove(fixture: Fixture, { creator }: Subject, path: Move[], mov
         `refused with ${statusOf(sent)}, and yet it went from "${old}" to "${now}"`,
         site,
       );
-    if (isAboutIt && own(said, name) !== undefined && told !== old && now === old)
+    const isReported = !!after && fixture.run.reported.has(`${labelOf(operationOf(after.sent))} model value ${name}`);
+    if (isAboutIt && !isReported && own(said, name) !== undefined && told !== old && now === old)
       return breach(CHECK, sent, evidence, `the answer says "${told}", and a read still says "${now}"`, site);
   }
   return answerBreach(fixture, sent, [...setUp, sent]) ?? (after && answerBreach(fixture, after.sent, evidence));

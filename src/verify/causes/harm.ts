@@ -5,14 +5,14 @@ import { stringifyJson } from '../../support/json.js';
 import { plural } from '../../support/text.js';
 import { unique } from '../../support/values.js';
 
-const ORDINARY = 'any other';
+const ORDINARY: string[] = [];
 /** Access, lost data, crashes, wrong lists, other mismatches, and what harms nobody. */
 const BY_HARM = [
   ['ignores-credentials', 'other-user', 'server-owned', 'wrong-parent'],
   ['race', 'refused-write', 'repeated-put', 'model-mismatch'],
   ['server-error', 'unreachable', 'extreme-value', 'state-change'],
   ['list-paging', 'list-filter', 'list-search', 'list-sort'],
-  [ORDINARY],
+  ORDINARY,
   ['coerces-types', 'rejects-valid'],
 ];
 
@@ -26,7 +26,7 @@ const rankOfCode = (code: string): number => BY_HARM.findIndex((codes) => codes.
 export function rankByHarm(findings: Finding[]): number {
   const ranks = findings
     .map((finding) => rankOfCode(isConversion(finding) ? 'coerces-types' : finding.code))
-    .map((rank) => (rank < 0 ? rankOfCode(ORDINARY) : rank));
+    .map((rank) => (rank < 0 ? BY_HARM.indexOf(ORDINARY) : rank));
   return Math.min(...ranks, BY_HARM.length);
 }
 
