@@ -27,6 +27,16 @@ test('a dropped connection is tried again', async () => {
   expect(api.calls('getOrder')).toHaveLength(2);
 });
 
+test('a failing server is told from an unpaid order', async () => {
+  api
+    .on('getOrder')
+    .reply(({ params }) => (params.orderId > 7 ? { status: 503 } : { status: 200, body: { status: 'paid' } }));
+  api.on('getOrder', { params: { orderId: 9 } }).reply(500, { message: 'the database is down' });
+  expect(await shop.isPaid(7)).toBe(true);
+  await expect(shop.isPaid(8)).rejects.toThrow();
+  await expect(shop.isPaid(9)).rejects.toThrow('the database is down');
+});
+
 test('the compiler refuses what the mock would', () => {
   // @ts-expect-error: no such status
   expect(() => api.on('getOrder').reply(200, { status: 'lost' })).toThrow('/status');

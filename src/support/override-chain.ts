@@ -1,5 +1,13 @@
 import type { Call, Fault, Match, OverrideData, ReplyOptions, SeenRequest, StatedReply } from './test-api.js';
-import type { OperationOf, ParametersOf, RequestBody, ResponseBody, Stated, StatusOf } from './typed-paths.js';
+import type {
+  OperationOf,
+  ParametersOf,
+  RequestBody,
+  ResponseBody,
+  ServerFailure,
+  Stated,
+  StatusOf,
+} from './typed-paths.js';
 
 type Asked<Operation> = SeenRequest<
   RequestBody<Operation>,
@@ -9,8 +17,8 @@ type Asked<Operation> = SeenRequest<
 type Made<Operation> = Call<RequestBody<Operation>, ParametersOf<Operation, 'path'>, ParametersOf<Operation, 'query'>>;
 type Soon<Value> = Value | Promise<Value>;
 type ReplyFor<Operation> = {
-  [Status in StatusOf<Operation>]: StatedReply<Status, Stated<ResponseBody<Operation, Status>>>;
-}[StatusOf<Operation>];
+  [Status in StatusOf<Operation> | ServerFailure]: StatedReply<Status, Stated<ResponseBody<Operation, Status>>>;
+}[StatusOf<Operation> | ServerFailure];
 /** Where nothing is typed, this still gives a function its parameter's type. */
 type BodyFor<Operation, Status extends number> =
   unknown extends ResponseBody<Operation, Status>
@@ -32,6 +40,12 @@ export interface Override<Operation = unknown> {
   rate(share: number): this;
   /** The body states what the test cares about, and is laid over a valid one. */
   reply<Status extends StatusOf<Operation>>(
+    status: Status,
+    body?: BodyFor<Operation, Status> | ((request: Asked<Operation>) => Soon<BodyFor<Operation, Status>>),
+    options?: ReplyOptions,
+  ): this;
+  // Beside the listed statuses, its open body would widen the literals that a function returns.
+  reply<Status extends ServerFailure>(
     status: Status,
     body?: BodyFor<Operation, Status> | ((request: Asked<Operation>) => Soon<BodyFor<Operation, Status>>),
     options?: ReplyOptions,

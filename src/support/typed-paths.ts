@@ -33,11 +33,11 @@ export type OperationOf<Paths, Ids, Name> = Name extends keyof Ids
 type ContentOf<Message> = Message extends { content: infer Content } ? Content[keyof Content] : undefined;
 
 /** Any server may answer so, whatever its spec lists. */
-type ServerFailure = 500 | 501 | 502 | 503 | 504;
+export type ServerFailure = 500 | 501 | 502 | 503 | 504;
 
 export type StatusOf<Operation> = Operation extends { responses: infer Responses }
   ? keyof Responses extends number
-    ? keyof Responses | ServerFailure
+    ? keyof Responses
     : number
   : number;
 
