@@ -8,6 +8,7 @@ import { listOf, plural } from '../support/text.js';
 import type { Follower, FollowerSummary } from '../verify/extension.js';
 import { entryOf } from '../verify/login/send.js';
 import type { Performed } from '../verify/perform.js';
+import { createAnother } from '../verify/records/supply.js';
 import { copyStep, readBackParameters } from '../verify/request/copy.js';
 import type { Step } from '../verify/transaction.js';
 import { changesOf } from './changes.js';
@@ -58,6 +59,15 @@ async function timed<T>({ clock }: Run, work: () => Promise<T>): Promise<T> {
   });
 }
 
+/** A case under a key that cannot be new takes the run's record with it, which later operations still need. */
+async function keepingRecords<T>({ session }: Run, work: () => Promise<T>): Promise<T> {
+  const put = [...session.records.created].filter(({ key, state }) => key && state === 'live');
+  const outcome = await work();
+  for (const record of put.filter(({ state }) => state !== 'live'))
+    record.successor = await createAnother(session, record);
+  return outcome;
+}
+
 function templateOf(run: Run, accepted: Step, prelude?: Move[]): Template {
   const step = copyStep(accepted);
   readBackParameters(step);
@@ -104,7 +114,9 @@ async function follow(exploration: Exploration, accepted: Performed): Promise<Tr
 
   const done = run.templates.size + refusals.size;
   const budget = budgetOf(run, timeForOperation(run.clock, done, candidates.size - done + 1, SHARE_OF_CASES));
-  const explored = await timed(run, () => exploreOperation(run, template, budget, faultsKnownFrom(accepted)));
+  const explored = await timed(run, () =>
+    keepingRecords(run, () => exploreOperation(run, template, budget, faultsKnownFrom(accepted))),
+  );
   exploration.constraints.set(operation, explored.constraints);
   return explored.results;
 }

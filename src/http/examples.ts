@@ -12,6 +12,8 @@ export function exampleValue({ value }: Example, media: Media, type: string): un
   if (typeof value !== 'string') return value;
   // A client drops an event that no blank line ends.
   if (kindOf(type) === 'events' && /^data:/m.test(value)) return Buffer.from(`${value.trimEnd()}\n\n`);
+  // A text with no boundary in it is the content of one part.
+  if (kindOf(type) === 'multipart' && !/^--/m.test(value)) return value;
   if (kindOf(type) !== 'json')
     return kindOf(type) === 'binary' ? Buffer.from(value) : encodeText(value, charsetOf(type));
   const parsed = tryParseJson(value);

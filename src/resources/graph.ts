@@ -9,7 +9,7 @@ import { getOrCreate, memoByObject } from '../support/memo.js';
 import { unique } from '../support/values.js';
 import { type Action, type Correction, correctionOf } from './correction.js';
 import { collectionOf, lastWordOf, slotsOf } from './slots.js';
-import { isFinderVerb } from './words.js';
+import { isFinderVerb, isSearchWord } from './words.js';
 
 /** Records of one kind, in one place of the API. */
 export interface Resource {
@@ -92,6 +92,10 @@ export const schemaNameOf: (operation: Operation) => string | undefined = memoBy
   return schema && targetOf(schema).name;
 });
 
+/** `POST /search/users` finds users, while `POST /search/indexes` makes what other operations read there. */
+const onlyFinds = ({ slot, isKeyed, lists }: Outline): boolean =>
+  isSearchWord(slot.split('/').at(-3) ?? '') && !isKeyed && lists.length === 0;
+
 function outlinesBySlot({ operations }: Api): Map<string, Outline> {
   const bySlot = new Map<string, Outline>();
   const outlineAt = ({ key, noun }: { key: string; noun: string }): Outline =>
@@ -128,7 +132,7 @@ function joinWithCreators(bySlot: Map<string, Outline>, operations: Operation[])
 
   for (const outline of uncreated) {
     const creators = all.filter(
-      (other) => other.noun === outline.noun && other.posts.length > 0 && !makesAnother(other),
+      (other) => other.noun === outline.noun && other.posts.length > 0 && !makesAnother(other) && !onlyFinds(other),
     );
     const possible = creators.filter((other) => !other.isKeyed || depthOf(outline) < depthOf(other));
     // Comments on issues and comments on commits go by one word.
@@ -156,7 +160,7 @@ function guessRole(bySlot: Map<string, Outline>, operation: Operation): Guess | 
   const key = collectionOf(operation)?.key;
   const outline = key === undefined ? undefined : bySlot.get(key);
   if (key === undefined || !outline) return undefined;
-  if (method === 'POST') return { outline, action: 'create' };
+  if (method === 'POST') return onlyFinds(outline) ? undefined : { outline, action: 'create' };
   if (method === 'GET' && outline.lists.includes(operation)) {
     // `/pets/findByStatus` lists pets.
     const searched = isFinderVerb(lastWordOf(operation)) && bySlot.get(key.replace(/\/[^/]*\/\{\}$/, '/{}'));

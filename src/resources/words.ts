@@ -25,6 +25,7 @@ export const isPlural = (name: string): boolean => singular(wordsOf(name)) !== w
 export const isCrudVerb = exactly('create new add list all search get show update edit delete remove register');
 export const isAddingVerb = exactly('create new add register');
 export const isFinderVerb = startingWith('find search filter query');
+export const isSearchWord = exactly('find search filter query lookup scan');
 export const isDeletingVerb = exactly('delete remove destroy');
 
 /** A POST that ends in one of these makes something new, although its path names no collection. */

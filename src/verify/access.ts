@@ -6,7 +6,7 @@ import { isSafeMethod } from '../resources/graph.js';
 import { labelOf, type Operation } from '../spec/model.js';
 import { getOrCreate } from '../support/memo.js';
 import { hasPlaceholders, withoutCredentials } from './credentials.js';
-import { copyStep } from './request/copy.js';
+import { copyStep, readOwn } from './request/copy.js';
 import { isAccepted, type Sent, send, statusOf } from './send.js';
 import type { Session } from './session.js';
 import { lowerCased, type Step } from './transaction.js';
@@ -49,6 +49,10 @@ function addWitness({ witnesses }: Access, step: Step): void {
   if (witnesses.size >= MAX_WITNESSES && worst) witnesses.delete(worst.plan.operation);
   if (witnesses.size < MAX_WITNESSES) witnesses.set(operation, copyStep(step));
 }
+
+/** An explored case may leave out the credentials on purpose, and keep another secret. */
+const lacksCredentials = (step: Step): boolean =>
+  !!step.isCase && readOwn(step).findings.some(({ code }) => code === 'security');
 
 const isRefusal = (status: number): boolean => status === 401 || status === 403;
 
@@ -95,7 +99,7 @@ export async function watchAccess(session: Session, sent: Sent): Promise<void> {
 
   const access = session.access.get(credentials);
   const status = statusOf(sent);
-  if (!access || !isRefusal(status)) return;
+  if (!access || !isRefusal(status) || lacksCredentials(step)) return;
   access.refused.push({ operation, status });
   const proof = await proofOfLoss(session, access);
   if (!proof) return;

@@ -19,6 +19,8 @@ export function underParent({ run }: Fixture, original: Step, depth: number, par
   const [aims] = choicesAt(run.session, step, parent, depth + 1);
   needs(aims?.length === depth + 1 && aims.every(({ isSure }) => isSure) && step.aims.length > depth);
   applyAims(step, [...needs(aims), ...step.aims.slice(depth + 1)]);
+  // A create that gives the same record each time has made no other parent.
+  needs(step.transaction.fullPath !== original.transaction.fullPath);
   return step;
 }
 

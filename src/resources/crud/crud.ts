@@ -247,6 +247,12 @@ function deletionMarkOf(role: Role): Fields {
   return record ? fitting(record, { deleted: true }) : {};
 }
 
+/** `/archives/{kind}` lists its keys and documents no 404, so each of them names something. */
+function isAlwaysThere({ role: { operation, idParameter, resource } }: Turn): boolean {
+  const schema = operation.parameters.find(({ name }) => name === idParameter)?.schema;
+  return !!schema && !!shapeOf(schema).enum && !has(resource, 'create') && !isListed(operation, 404);
+}
+
 function onRecord(turn: Turn): CrudResponse | undefined {
   const { store, role, collection, request } = turn;
   const { action, idParameter: name, operation } = role;
@@ -260,8 +266,9 @@ function onRecord(turn: Turn): CrudResponse | undefined {
   const id = keyText(named);
   const row = rowNamed(turn, id);
   if (!row) {
-    const creates = action === 'replace' && (!has(collection, 'create') || isListed(operation, 201));
-    if (!creates) return notFound(role, collection.noun, id);
+    const hasCreate = has(collection, 'create') || has(role.resource, 'create');
+    const creates = action === 'replace' && (!hasCreate || isListed(operation, 201));
+    if (!creates) return isAlwaysThere(turn) ? undefined : notFound(role, collection.noun, id);
     const field = otherKeyOf(turn);
     const made =
       field === undefined ? insert(turn, id, stated) : insert(turn, undefined, { ...stated, [field]: named });

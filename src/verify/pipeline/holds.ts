@@ -2,6 +2,7 @@
 import { creates, documents, effectOf } from '../../resources/effects.js';
 import { graphOf } from '../../resources/graph.js';
 import { sourceOf } from '../../resources/kinds.js';
+import { isNameField, squeezed } from '../../resources/words.js';
 import { labelOf } from '../../spec/model.js';
 import { doubtfulAimOf, ofMissingRecord } from '../causes/obstacles.js';
 import { disposableFor, forOperation, pinsFor } from '../causes/remedies.js';
@@ -71,6 +72,13 @@ function isBorrowed({ records }: Session, { key, record }: Aim): boolean {
   return record.resource !== key.resource && !records.keyFields.get(keyFieldName(key, record))?.isConfirmed;
 }
 
+/** Whether a record that the run only saw is named by a field that merely looks like a key, such as its name. */
+function isSpeltByGuess({ records }: Session, { key, record, field }: Aim): boolean {
+  const isConfirmed = records.keyFields.get(keyFieldName(key, record))?.isConfirmed;
+  const isNamesake = squeezed(key.parameters.at(-1)?.name ?? '').endsWith(squeezed(field.replace(/.* /, '')));
+  return record.origin === 'seen' && isNameField(field) && !isNamesake && !isConfirmed;
+}
+
 /** A 404 is the right answer where the run had no record to name, and knows that there is none. */
 export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const { records } = session;
@@ -98,7 +106,7 @@ export function excuseFor(session: Session, sent: Sent): Held | undefined {
   const [unmade] =
     session.trustsExamples || !isMissing(sent)
       ? []
-      : [...assumed, ...step.aims.filter((aim) => isBorrowed(session, aim))];
+      : [...assumed, ...step.aims.filter((aim) => isBorrowed(session, aim) || isSpeltByGuess(session, aim))];
   if (!lister) return unmade && { note: 'the run has no record for it', obstacle: ofMissingRecord(step, unmade) };
   const cause = `no record to ask for: ${labelOf(lister)} lists none`;
   return {

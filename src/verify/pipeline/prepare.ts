@@ -32,7 +32,13 @@ const wantsNoRecord = ({ plan }: Step): boolean => /^(404|410)$/.test(plan.statu
 /** Whether the run has a record for every key and every id of a request. */
 export function hasAllItNeeds(session: Session, step: Step): boolean {
   const aims = bestChoiceFor(session, step);
-  return wantsNoRecord(step) || (!!aims && unmetReferences(session, { ...step, aims }).length === 0);
+  // An example may name nothing, so a create that still waits for its turn goes first.
+  const isPremature = ({ key, record }: Aim): boolean =>
+    record.origin === 'example' && lackOf(session.records, key, step)?.why === 'waiting';
+  return (
+    wantsNoRecord(step) ||
+    (!!aims && !aims.some(isPremature) && unmetReferences(session, { ...step, aims }).length === 0)
+  );
 }
 
 /** A second delete of one kind of record needs a second record. */

@@ -51,6 +51,9 @@ export async function noteAdded(session: Session, sent: Sent, permit: Permit): P
   return undefined;
 }
 
+const wasPutAt = ({ createdBy, key }: KnownRecord, step: Step): boolean =>
+  !!createdBy && !!key && urlOf(createdBy) === urlOf(step);
+
 /** After an accepted write under a key, or to a singleton, that named nothing before. */
 export function notePut({ records }: Session, sent: Sent, { isSingleton }: Permit): KnownRecord | undefined {
   const { step } = sent;
@@ -71,5 +74,7 @@ export function notePut({ records }: Session, sent: Sent, { isSingleton }: Permi
     isLink,
   });
   if (isSingleton) records.singletons.set(urlOf(step), record);
-  return add(records, record);
+  // A membership that is put twice is there once, and one DELETE ends it.
+  const earlier = isSingleton ? undefined : recordsOf(records, resource).find((other) => wasPutAt(other, step));
+  return earlier ?? add(records, record);
 }

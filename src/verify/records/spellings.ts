@@ -125,7 +125,8 @@ export function spellingsOf(records: Records, key: Key, record: KnownRecord): Ai
   const aims = new Map<string, Aim>();
   for (const spelling of [...chosen, ...former]) {
     // A provider may have accepted a key that its spec forbids, and what is under it is found only there.
-    const isAsAccepted = record.origin === 'invented' && record.resource === key.resource && spelling.field === STATED;
+    const wasPutThere = record.origin === 'invented' || record.createdBy?.aims.at(-1)?.key.slot === key.slot;
+    const isAsAccepted = wasPutThere && record.resource === key.resource && spelling.field === STATED;
     const values = fitAll(key.parameters, spelling.values) ?? (isAsAccepted ? spelling.values : undefined);
     if (!values || aims.has(values.join('/'))) continue;
     const aim = { key, record, values, field: spelling.field };
