@@ -95,10 +95,10 @@ function fromCollections(fake: Fake, state: FakeState, visit: Visit): FakeAnswer
   const complaints =
     note === undefined ? undefined : [{ place: 'body', path: field ? [field] : [], reason: note, kind }];
   const whole = compose({ ...visit, complaints }, accept, { status, headers, body, exact: body !== undefined });
-  if (whole.errors.length === 0 || response.endsPaging) return { reply: whole.reply, note };
   // The spec has the last word: what it forbids gives way to what the plain mock would send.
-  const isBodyWrong = whole.errors.some((finding) => finding.in !== 'header');
+  const isBodyWrong = !response.endsPaging && whole.errors.some((finding) => finding.in !== 'header');
   const isHeaderWrong = whole.errors.some((finding) => finding.in === 'header');
+  if (!isBodyWrong && !isHeaderWrong) return { reply: whole.reply, note };
   const kept = { status, headers: isHeaderWrong ? undefined : headers, body: isBodyWrong ? undefined : body };
   return { reply: compose(visit, accept, { ...kept, exact: kept.body !== undefined }).reply, note };
 }
