@@ -107,13 +107,14 @@ describe('the stateful mock', () => {
 
   test('keeps to the pattern of a Link header, also past the end of a list', async () => {
     const paths = crudPaths('/things');
-    const headers = { Link: { required: true, schema: { ...string, pattern: '^<[a-z/]+>; rel="first"$' } } };
+    const headers = { Link: { required: true, schema: { ...string, pattern: '^<[^>]+>; rel="first"$' } } };
     const parameters = ['limit', 'offset'].map((name) => ({ name, in: 'query', schema: integer }));
     paths['/things'].get = { parameters, responses: { 200: { ...json(listOf(THING)), headers } } };
     const api = await stateful(paths);
     await send(api.url, '/things', { body: { name: 'one' } });
     for (const query of ['', '?limit=1&offset=1'])
-      expect((await send(api.url, `/things${query}`)).headers.link).toMatch(/^<[a-z/]+>; rel="first"$/);
+      expect((await send(api.url, `/things${query}`)).headers.link).toMatch(/^<[^>]+>; rel="first"$/);
+    expect((await send(api.url, '/things')).headers.link).toBe(`<${api.url}/things>; rel="first"`);
   });
 
   test('sends a plain text that is given as a multipart example in one part', async () => {

@@ -139,7 +139,9 @@ export function pageHeaders({ headers }: Response, page: Page, url: string): Fie
       const { next, previous: prev, first, last } = page;
       const pages = Object.entries({ next, prev, last: next && last, first: prev && first });
       const links = pages.flatMap(([rel, query]) => urlsFor(url)(query).map((url) => `<${url}>; rel="${rel}"`));
-      return [[name, links.join(', ') || (required ? `<${url}>; rel="self"` : undefined)]];
+      const ofOnlyPage = ['self', 'first', 'current'].map((rel) => `<${url}>; rel="${rel}"`);
+      const allowed = ofOnlyPage.find((link) => accepts(schema, link, 'response')) ?? ofOnlyPage[0];
+      return [[name, links.join(', ') || (required ? allowed : undefined)]];
     }
     const fact = factFor(name.replace(/^(x-)?(pagination-|paging-)?/i, ''), schema, page, { url, hasTotal: false });
     return fact && (fact.length > 0 || !required) ? [[name, fact[0]]] : [];
