@@ -64,6 +64,49 @@ describe('no false alarm', { timeout: 30_000 }, () => {
     expect(linesOf(await explore(openapi(paths), url), 'fail')).toEqual(['GET /grants/{id}']);
   });
 
+  test('an update that names another key need not rename the record', async () => {
+    const things = new Map();
+    const { url } = await service({
+      'POST /things': ({ body }) => things.set(body.name, { name: body.name }) && [201, things.get(body.name)],
+      'GET /things/*': ({ params: [name] }) => (things.has(name) ? [200, things.get(name)] : [404]),
+      'PUT /things/*': ({ params: [name] }) => [things.has(name) ? 204 : 404],
+      'DELETE /things/*': ({ params: [name] }) => [things.delete(name) ? 204 : 404],
+    });
+    const thing = object({ name: string });
+    const paths = {
+      '/things': { post: taking(thing, 201, thing) },
+      '/things/{name}': {
+        parameters: [inPath('name', string)],
+        get: answering(200, thing),
+        put: taking(thing, 204),
+        delete: answering(204),
+      },
+    };
+    const result = await explore(openapi(paths), url, { maxCases: 40 });
+    expect(linesOf(result, 'fail').filter((line) => /model-mismatch|repeated-put/.test(line))).toEqual([]);
+  });
+
+  test('a second user who may not use /admin is still known', async () => {
+    const closed = Array.from({ length: 14 }, (_, index) => [`/admin/part${index}`, { get: answering(204) }]);
+    const routes = { 'GET /admin/*': () => [204], ...crudRoutes('/things', []) };
+    const guarded = Object.entries(routes).map(([route, answer]) => [
+      route,
+      (request) => {
+        const key = request.headers['x-key'];
+        if (!key?.startsWith('key-of-')) return [401];
+        return key === 'key-of-bobby' && route.includes('admin') ? [403] : answer(request);
+      },
+    ]);
+    const { url } = await service(Object.fromEntries(guarded));
+    const components = { securitySchemes: { key: { type: 'apiKey', in: 'header', name: 'X-Key' } } };
+    const spec = openapi(
+      { ...Object.fromEntries(closed), ...crudPaths('/things') },
+      { components, security: [{ key: [] }] },
+    );
+    const { errors } = await explore(spec, url, { auth: { key: 'key-of-alice' }, otherAuth: { key: 'key-of-bobby' } });
+    expect(errors).toEqual([]);
+  });
+
   test('a case without credentials that keeps another secret does not end the run', async () => {
     const secret = { name: 'app_token', in: 'query', required: true, schema: { ...string, enum: ['app'] } };
     const guarded = { get: { parameters: [secret], security: [{ key: [] }], responses: { 204: empty, 401: empty } } };
@@ -79,6 +122,38 @@ describe('no false alarm', { timeout: 30_000 }, () => {
     const { ok, errors } = await explore(openapi(paths, { components }), url, { auth: { key: 'key-of-alice' } });
     expect({ ok, errors }).toEqual({ ok: true, errors: [] });
   });
+});
+
+test('a record is removed although its owner, who is part of its key, was renamed', async () => {
+  const [orgs, repos] = [[], []];
+  const orgNamed = (name) => orgs.find((org) => org.name === name);
+  const repoAt = ([owner, name]) => repos.find((repo) => repo.owner.name === owner && repo.name === name);
+  const { url, seen } = await service({
+    'POST /orgs': ({ body }) => [201, orgs[orgs.push({ name: body.name }) - 1]],
+    'GET /orgs/*': ({ params }) => (orgNamed(params[0]) ? [200, orgNamed(params[0])] : [404]),
+    'PATCH /orgs/*': ({ params, body }) => Object.assign(orgNamed(params[0]), { name: body.new_name }) && [204],
+    'POST /orgs/*/repos': ({ params, body }) =>
+      orgNamed(params[0]) ? [201, repos[repos.push({ name: body.name, owner: orgNamed(params[0]) }) - 1]] : [404],
+    'GET /repos/*/*': ({ params }) => (repoAt(params) ? [200, repoAt(params)] : [404]),
+    'DELETE /repos/*/*': ({ params }) =>
+      repoAt(params) ? repos.splice(repos.indexOf(repoAt(params)), 1) && [204] : [404],
+  });
+  const named = object({ name: string });
+  const repo = object({ name: string, owner: named });
+  const inOrg = [inPath('name', string)];
+  const paths = {
+    '/orgs': { post: taking(named, 201, named) },
+    '/orgs/{name}': { parameters: inOrg, get: answering(200, named), patch: taking(object({ new_name: string }), 204) },
+    '/orgs/{name}/repos': { parameters: inOrg, post: taking(named, 201, repo) },
+    '/repos/{owner}/{repo}': {
+      parameters: [inPath('owner', string), inPath('repo', string)],
+      get: answering(200, repo),
+      delete: answering(204),
+    },
+  };
+  const { ok } = await verify(openapi(paths), url);
+  expect([ok, seen.filter(({ method }) => method === 'PATCH').length]).toEqual([true, 1]);
+  expect(repos).toEqual([]);
 });
 
 describe('the stateful mock', () => {

@@ -7,6 +7,7 @@ import { slotsOf } from '../resources/slots.js';
 import { saysNoSuchRecord, saysTaken } from '../resources/words.js';
 import { EXTREME, SAMPLE } from '../schema/vary/edge.js';
 import { type Api, isSuccess, type Operation } from '../spec/model.js';
+import { deepEqual, isRecord } from '../support/values.js';
 import { hasPlaceholders } from '../verify/credentials.js';
 import { remarksOf } from '../verify/repair/complaints.js';
 import { type Change, placeKey, pointerOf } from './change.js';
@@ -119,6 +120,10 @@ function isAboutData(changes: Change[], response: HttpResponse): boolean {
   return hasValue && remarksOf(response).some(says);
 }
 
+/** A list that holds one record twice may be refused as a duplicate, in whatever words. */
+const repeatsRecord = (value: unknown): boolean =>
+  Array.isArray(value) && value.length > 1 && isRecord(value[0]) && deepEqual(value[0], value[1]);
+
 function behaviourFault(template: Template, changes: Change[], sent: Sent): Fault | undefined {
   const [{ response, failure }, lead] = [sent, leadOf(changes)];
   const crash = lead?.constraint === EXTREME ? 'extreme-value' : 'server-error';
@@ -144,7 +149,7 @@ function behaviourFault(template: Template, changes: Change[], sent: Sent): Faul
     return undefined;
   const hint = 'the spec allows this. Accept it, or state the rule in the schema.';
   const fault = faultOf('rejects-valid', changes, sent, 'refused', hint);
-  return lead.isDoubtful ? asWarning(fault) : fault;
+  return lead.isDoubtful || repeatsRecord(lead.value) ? asWarning(fault) : fault;
 }
 
 /** Whether an undocumented status is one that specs leave out as a rule, so that it only warns. */

@@ -63,7 +63,7 @@ async function noteWrite(session: Session, sent: Sent, permit: Permit): Promise<
   const isOwnTarget = target && isOwn(target.record) && addresses(target.key, target.record.resource);
   if (isOwnTarget) {
     const isBack = mayCreate && target.record.state !== 'live';
-    noteChange(sent, target);
+    noteChange(records, sent, target);
     return isBack ? add(records, target.record) : undefined;
   }
   const isNew = permit.isVacant ?? (isOnItem && statusOf(sent) === 201);

@@ -1,5 +1,6 @@
 // The second user's own records.
 import { userKindsOf } from '../../resources/kinds.js';
+import { wordsIn } from '../../resources/slots.js';
 import { asNobody, asUser } from '../../verify/other-user.js';
 import { isOwn, type KnownRecord } from '../../verify/records/store.js';
 import { aimAt, redirected, renewPathKey } from '../../verify/records/supply.js';
@@ -44,6 +45,16 @@ export async function counterpartOf(
   return needs((await send(fixture, asOther(fixture, step))).created);
 }
 
+/** Each part of the API in turn, since all of one part, such as `/admin`, may be closed to an ordinary user. */
+function spreadOut(templates: Template[]): Template[] {
+  const partOf = ({ step }: Template): string | undefined =>
+    wordsIn(step.plan.operation).find((word) => !/^(api|v\d+)$/.test(word));
+  const turnOf = (template: Template, index: number): number =>
+    templates.slice(0, index).filter((other) => partOf(other) === partOf(template)).length;
+  const turns = new Map(templates.map((template, index) => [template, turnOf(template, index)]));
+  return templates.toSorted((a, b) => (turns.get(a) ?? 0) - (turns.get(b) ?? 0));
+}
+
 /**
  * Whether the provider knows the second user: it answers some request of theirs otherwise than one with no credentials.
  * Nothing if no request that was tried needs any.
@@ -56,7 +67,7 @@ export async function isOtherKnown(fixture: Fixture): Promise<boolean | undefine
     (step.plan.operation.security.length > 0 ? 0 : 4) + (step.aims.length > 0 ? 2 : 0) + (creates ? 1 : 0);
   let isKnown: boolean | undefined;
 
-  for (const template of secured.sort((a, b) => costOf(a) - costOf(b)).slice(0, MAX_WITNESSES)) {
+  for (const template of spreadOut(secured.sort((a, b) => costOf(a) - costOf(b))).slice(0, MAX_WITNESSES)) {
     const statuses = await ifConclusive(async () => {
       const sendAs = async (twist: (step: Step) => Step): Promise<number> =>
         statusOf(await send(fixture, twist(needs(await draft(fixture.run, template)))));

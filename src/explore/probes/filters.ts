@@ -166,7 +166,9 @@ export async function filterBreach(fixture: Fixture, table: Table, control: Cont
         `is ${asked}, and the list has a record whose ${field} does not meet that`,
         siteOf(control),
       );
-    if (missed)
+    // Where no list has shown the records yet, these may be the right ones under other ids.
+    const mayBeThem = !table.all.isWhole && found.items.length === due.length;
+    if (missed && !mayBeThem)
       return breach(
         'list-filter',
         sent,

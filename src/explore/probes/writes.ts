@@ -96,6 +96,7 @@ async function watch(
     const changes = [];
     for (const { record, fields, restless } of watched) {
       const after = await read(fixture, record);
+      needs(after.fields ?? !record.formerKey);
       const names = changedFields(fields, after.fields ?? {}).filter((name) => !restless.includes(name));
       if (names.length > 0) changes.push({ record, names, after: after.sent });
     }

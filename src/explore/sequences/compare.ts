@@ -87,6 +87,8 @@ export function compareStatus({ sent, expected, role, pair }: Comparison): Findi
   const isMissing = status === 404 || status === 410;
   // A PUT that creates has no record yet, and may be refused for a parent that does not exist.
   const wasCreated = !role || (pair && role.action !== 'create' && role.action !== 'list');
+  // A write that names another key may rename the record, or may leave it under the old one.
+  if (isMissing && pair?.made.formerKey) return 'parted';
   if (isSuccess(expected.status))
     return isMissing && wasCreated
       ? finding('created', `got ${status} for a record that was created and not deleted`)

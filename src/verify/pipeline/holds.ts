@@ -1,9 +1,9 @@
 // The reasons for which a spec's transaction gets no verdict, and how a failure passes on to what depends on it.
 import { creates, documents, effectOf } from '../../resources/effects.js';
-import { graphOf } from '../../resources/graph.js';
+import { graphOf, isAtHome } from '../../resources/graph.js';
 import { sourceOf } from '../../resources/kinds.js';
 import { isNameField, squeezed } from '../../resources/words.js';
-import { labelOf } from '../../spec/model.js';
+import { labelOf, usualResponse } from '../../spec/model.js';
 import { doubtfulAimOf, ofMissingRecord } from '../causes/obstacles.js';
 import { disposableFor, forOperation, pinsFor } from '../causes/remedies.js';
 import { WITHHELD, type Withheld } from '../guard/ruling.js';
@@ -69,7 +69,14 @@ function saysNoSuchRecord(sent: Sent): boolean {
 
 /** Whether a record of another path fills a key, and no read has shown that the provider knows it there. */
 function isBorrowed({ records }: Session, { key, record }: Aim): boolean {
-  return record.resource !== key.resource && !records.keyFields.get(keyFieldName(key, record))?.isConfirmed;
+  // Two paths may share no more than a noun, and a create that answers with nothing does not show that they are one.
+  const creator = record.createdBy?.plan.operation;
+  const isJoinedByNoun =
+    !!creator && !isAtHome(key.resource, key.slot) && !usualResponse(creator)?.content.some(({ schema }) => schema);
+  return (
+    (record.resource !== key.resource || isJoinedByNoun) &&
+    !records.keyFields.get(keyFieldName(key, record))?.isConfirmed
+  );
 }
 
 /** Whether a record that the run only saw is named by a field that merely looks like a key, such as its name. */

@@ -6,13 +6,13 @@ import { idOf, isId, namesOf, scalarsOf } from '../../resources/key-fields.js';
 import { addresses } from '../../resources/keys.js';
 import { isMovingVerb, isNameField, squeezed } from '../../resources/words.js';
 import { isIdName } from '../../schema/generate/names.js';
-import type { Fields } from '../../support/values.js';
+import { type Fields, isRecord, own } from '../../support/values.js';
 import { keyInputOf } from '../request/fresh.js';
 import { type Input, inputsOf } from '../request/inputs.js';
 import type { Sent } from '../send.js';
 import type { Step } from '../transaction.js';
 import { type Aim, keyFieldName, STATED } from './spellings.js';
-import { isSameValue, type KnownRecord, type Records, shows } from './store.js';
+import { isMadeUp, isSameValue, type KnownRecord, type Records, shows } from './store.js';
 
 /** The answer's body, out of the envelope that the spec names. */
 export function payloadOf(sent: Sent): unknown {
@@ -47,7 +47,9 @@ export function newNameIn(step: Step, { key, field, values, record }: Aim): Inpu
     const name = squeezed(input.name);
     const isSameField = input.isTop && name.replace(/^new/, '') === keyField;
     const isNewName = isKeyedByName && isNameField(input.name) && (isMove || name.startsWith('new'));
-    return isSameField || isNewName || (input === keyInput && field === STATED);
+    // A `name` that differed from the key before is not the key.
+    const wasTheKey = isSameValue(own(record.fields, input.name) ?? values.at(-1), values.at(-1));
+    return isSameField || isNewName || (input === keyInput && field === STATED && wasTheKey);
   };
   return inputs.find((input) => renames(input) && !isSameValue(input.value, values.at(-1)));
 }
@@ -67,8 +69,23 @@ export function noteRead(records: Records, sent: Sent, { key, record, field }: A
   return true;
 }
 
+/** A repository is `/repos/{owner}/{repo}`, so it moves when its owner is renamed. */
+function renameInOthers({ created }: Records, renamed: KnownRecord, from: unknown, to: unknown): void {
+  const replaced = (value: unknown): unknown => {
+    if (isRecord(value))
+      return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, replaced(member)]));
+    return value === from ? to : value;
+  };
+  const isNamedAfterIt = (other: KnownRecord): boolean =>
+    [...other.parents, ...(other.refersTo ?? [])].includes(renamed);
+  for (const other of [...created].filter(isNamedAfterIt)) {
+    other.fields = replaced(other.fields) as Fields;
+    other.key = other.key?.map((part) => (part === from && isId(to) ? to : part));
+  }
+}
+
 /** After an accepted write to one of the run's records, or an action on it. */
-export function noteChange(sent: Sent, aim: Aim): void {
+export function noteChange(records: Records, sent: Sent, aim: Aim): void {
   const { record, key, values } = aim;
   if (!addresses(key, record.resource)) return;
 
@@ -89,6 +106,7 @@ export function noteChange(sent: Sent, aim: Aim): void {
     record.fields = { ...record.fields, ...Object.fromEntries(keyFields.map((next) => [next, name.value])) };
     if (record.key && isId(name.value)) record.key = [...record.key.slice(0, -1), name.value];
     record.formerKey = values;
+    if (isMadeUp(records, values.at(-1))) renameInOthers(records, record, values.at(-1), name.value);
   }
   if (shown && isAboutIt && namesOf(shown).length > 0) refresh(record, shown);
   else {
