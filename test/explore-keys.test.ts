@@ -180,6 +180,15 @@ describe('the stateful mock', () => {
     expect((await send(api.url, '/archives/full')).status).toBe(status);
   });
 
+  test('sorts by an order that names its field', async () => {
+    const paths = crudPaths('/things');
+    paths['/things'].get.parameters = [{ name: 'order', in: 'query', schema: { enum: ['name_asc', 'name_desc'] } }];
+    const api = await stateful(paths);
+    for (const name of ['b', 'c', 'a']) await send(api.url, '/things', { body: { name } });
+    const things = await (await fetch(`${api.url}/things?order=name_desc`)).json();
+    expect(things.map(({ name }) => name)).toEqual(['c', 'b', 'a']);
+  });
+
   test('keeps to the pattern of a Link header, also past the end of a list', async () => {
     const paths = crudPaths('/things');
     const headers = { Link: { required: true, schema: { ...string, pattern: '^<[^>]+>; rel="first"$' } } };

@@ -2,6 +2,7 @@
 import { idOf } from '../../resources/key-fields.js';
 import { isPaged } from '../../resources/lists/controls.js';
 import { labelOf } from '../../spec/model.js';
+import { stringifyJson } from '../../support/json.js';
 import { plural } from '../../support/text.js';
 import type { Fields } from '../../support/values.js';
 import type { KnownRecord } from '../../verify/records/store.js';
@@ -55,7 +56,8 @@ function repeatBreach({ resource }: Listing, walked: Walk, isDistinct: (item: Fi
   const pageOfKey = new Map<string, number>();
   for (const [index, page] of walked.pages.entries())
     for (const item of page.items.filter(isDistinct)) {
-      const key = keyOfItem(item, resource);
+      // An `id` that clients write need not be unique, where an `_id` stands beside it.
+      const key = stringifyJson([keyOfItem(item, resource), item._id ?? item.uuid ?? null]);
       const earlier = pageOfKey.get(key);
       pageOfKey.set(key, index);
       if (earlier === undefined) continue;

@@ -115,10 +115,13 @@ export function conditionsOf(plan: ListPlan, query: Fields, record: Schema | und
 const signOf = (direction: unknown): number => (/^(desc|-$)/i.test(String(direction)) ? -1 : 1);
 
 export function sortKeysOf({ controls }: ListPlan, query: Fields): SortKey[] {
-  const text = toArray(sentFor(query, controls.sort)).join().slice(0, MAX_LENGTH);
+  // `order=created_at_desc` names the field as well.
+  const order = sentFor(query, controls.order);
+  const named = sentFor(query, controls.sort) ?? (/\w[ :,_.](asc|desc)$/i.test(String(order)) ? order : undefined);
+  const text = toArray(named).join().slice(0, MAX_LENGTH);
   return [...text.matchAll(/([-+ ]?)([\w.]+?)(?:[ :,_.](asc|desc))?(?:,|$)/gi)].map(([, minus, name = '', suffix]) => ({
     reads: [wordsOf(name), `${wordsOf(name)}_at`],
-    sign: signOf(minus === '-' ? minus : (suffix ?? sentFor(query, controls.order))),
+    sign: signOf(minus === '-' ? minus : (suffix ?? order)),
   }));
 }
 
