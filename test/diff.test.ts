@@ -285,7 +285,9 @@ describe('the command', () => {
     const { code, output } = await troth(['diff', 'main:api/spec.json', 'api/spec.json'], { cwd });
     expect([code, output]).toEqual([
       1,
-      'BREAKING  GET /x  response 200 body /<b>|  the field was removed   main:api/thing.json:7\n\n1 breaking, 0 safe\n',
+      expect.stringMatching(
+        /^BREAKING {2}GET \/x {2}response 200 body \/<b>\| {2}the field was removed {3}main:api\/thing.json:7\n +proof: 200 {"a":".*"}\n +which the old spec refuses at body \/<b>\|: required, but missing\n\n1 breaking, 0 safe\n$/,
+      ),
     ]);
     const inside = (...flags) => troth(['diff', 'HEAD:spec.json', 'spec.json', ...flags], { cwd: join(cwd, 'api') });
     expect(JSON.parse((await inside('-r', 'json')).stdout)).toMatchObject({

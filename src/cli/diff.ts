@@ -2,14 +2,14 @@ import { openStore } from '../contracts/open.js';
 import { diffSpecs } from '../diff/diff.js';
 import { loadPacts } from '../pact/load.js';
 import type { Pact } from '../pact/model.js';
-import { type DiffReport, diffMarkdown, diffTerminal } from '../report/spec-diff.js';
+import { type DiffReport, diffGithub, diffMarkdown, diffTerminal } from '../report/spec-diff.js';
 import { warningLine } from '../report/terminal.js';
 import { TrothError } from '../support/errors.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { CommandSpec } from './command.js';
 import { checkOutputs, pairOutputs, writeOutput } from './outputs.js';
-import { list, text, toggle, type Values } from './settings.js';
+import { list, pairs, text, toggle, type Values } from './settings.js';
 import { specSettings } from './shared-settings.js';
 import { openTerminal } from './terminal.js';
 
@@ -17,13 +17,18 @@ const USAGE = 'troth diff main:openapi.yaml openapi.yaml';
 const REPORTS = new Map([
   ['json', { path: '-', render: (report: DiffReport) => `${JSON.stringify(report, undefined, 2)}\n` }],
   ['markdown', { path: '-', render: diffMarkdown }],
+  ['github', { path: '-', render: diffGithub }],
 ]);
 
 const settings = {
   pacts: list('files', 'judge each change by these pacts: a file, a folder or a glob'),
   store: text('folder-or-url', 'or by the pacts that this store selects for verification'),
   provider: text('name', 'whose pacts count, if there are several providers'),
-  reporter: list('name', 'report as json or markdown', { short: 'r' }),
+  severity: pairs('code=level', 'what the changes with a code do: fail, warn or off'),
+  allowAnnounced: toggle('accept what is removed after its x-sunset, and any change to an alpha or draft operation'),
+  baseline: text('file', 'breaking changes listed in this file do not fail the run'),
+  updateBaseline: toggle("write this run's breaking changes to that file"),
+  reporter: list('name', 'report as json, markdown or github', { short: 'r' }),
   output: list('file', "the reporters' files, in their order (default: standard output)", { short: 'o' }),
   color: toggle('print no colours', { isOn: true }),
   ...specSettings,
@@ -74,9 +79,14 @@ export const diffCommand: CommandSpec<typeof settings> = {
       values.output ?? [],
       ['terminal'],
     );
-    checkOutputs(reports, [older, newer, configFile, ...(values.overlay ?? []), ...(values.pacts ?? []), ...more]);
+    const { baseline, updateBaseline } = values;
+    if (updateBaseline && baseline === undefined)
+      throw new TrothError('usage', '--update-baseline needs a file. Add --baseline accepted-changes.json.');
+    const inputs = [older, newer, configFile, ...(values.overlay ?? []), ...(values.pacts ?? []), ...more];
+    checkOutputs(reports, [...inputs, baseline]);
+    if (baseline !== undefined && updateBaseline) checkOutputs([{ path: baseline }], inputs);
     const { write, colors } = openTerminal(
-      reports.some(({ path }) => path === '-') ? process.stderr : process.stdout,
+      reports.some(({ path, name }) => path === '-' && name !== 'github') ? process.stderr : process.stdout,
       values.color,
     );
     // What a broken reference hides cannot be compared. Other flaws are for `troth check`.

@@ -7,9 +7,9 @@ import { requestOnWire } from '../pact/wire.js';
 import type { Api } from '../spec/model.js';
 import { joinPointer } from '../support/pointer.js';
 import { isRecord, unique } from '../support/values.js';
-import { mayBeOf } from './alternatives.js';
 import type { Change } from './change.js';
-import type { Pair } from './pairs.js';
+import { mayBeOf } from './schemas/alternatives.js';
+import type { Pair } from './schemas/pairs.js';
 
 /** An interaction as the old spec reads it. */
 export interface Use {
@@ -69,7 +69,8 @@ function reached(
 /** The pointers at which a value has the part that a change is about. With `evenAbsent`, where it would have. */
 function pointersIn({ origin, pointer: listed = '' }: Change, value: unknown, evenAbsent: boolean): string[] {
   if (!origin || value === undefined) return [];
-  const { root, pair, member, pointers, branch } = origin;
+  const { root, pair, pointers } = origin;
+  const { member, branch } = origin.difference;
   const withMember = (pointer: string): string => (member === undefined ? pointer : joinPointer(pointer, member));
   return reached(root, value, pair)
     .filter((found) => !branch || mayBeOf(branch, found.value))
@@ -101,13 +102,13 @@ function breaksRequest(change: Change, { request, interaction, refusals }: Use):
       (finding) =>
         isHere(finding) &&
         (finding.pointer === pointer ||
-          (/^(oneOf|additionalProperties|dependentRequired)$/.test(code) &&
+          (/^(oneOf|(additional|pattern)Properties|propertyNames|dependent\w+|discriminator)$/.test(code) &&
             finding.pointer.startsWith(`${pointer}/`)) ||
           (/Of$/.test(finding.code) && pointer.startsWith(finding.pointer))),
     );
   // Where the pact has a matcher, the consumer may send other values than its example.
   const mayDiffer = (pointer: string): boolean =>
-    origin.member === undefined &&
+    origin.difference.member === undefined &&
     !/^(nullable|additionalProperties)$/.test(code) &&
     !!place &&
     isLoose(interaction.request, { in: place, name, pointer });
@@ -134,5 +135,7 @@ export function brokenBy(change: Change, uses: Use[]): string[] {
   const isBroken = (use: Use): boolean =>
     (!change.operation || use.request.operation === change.operation) &&
     (!change.side || (change.side === 'request' ? breaksRequest : breaksResponse)(change, use));
-  return change.harm === 'none' ? [] : unique(uses.filter(isBroken).map(({ consumer }) => consumer)).sort();
+  return change.harm === 'none' || change.harm === 'silent'
+    ? []
+    : unique(uses.filter(isBroken).map(({ consumer }) => consumer)).sort();
 }

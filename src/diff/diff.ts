@@ -7,10 +7,21 @@ import { TrothError } from '../support/errors.js';
 import { getOrCreate } from '../support/memo.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
+import { openBaseline } from './baseline.js';
 import type { Change } from './change.js';
 import { brokenBy, type Use, usesIn } from './consumers.js';
 import { changesBetween } from './operations.js';
-import { loadSide } from './revision.js';
+import { announcementOf, type Level, levelOf, readLevels } from './policy.js';
+import { proofOf } from './proofs/proof.js';
+import { type LoadedSpec, loadSide } from './revision.js';
+
+export interface DiffOptions extends SpecOptions {
+  /** By the code of a change: `fail`, `warn` or `off`. */
+  severity?: Readonly<Record<string, unknown>>;
+  allowAnnounced?: boolean;
+  baseline?: string;
+  updateBaseline?: boolean;
+}
 
 function usesOf(pacts: Pact[], apis: [Api, Api]): Use[] {
   const uses = pacts.flatMap((pact) => usesIn(pact, apis));
@@ -59,45 +70,103 @@ function unexplained(uses: Use[], listed: ReportedChange[]): ReportedChange[] {
   return [...changes.values()];
 }
 
+/** What each change is judged by. */
+interface Grounds {
+  specs: [LoadedSpec, LoadedSpec];
+  uses?: Use[];
+  levels: Map<string, Level>;
+  allowsAnnounced: boolean;
+}
+
+const BY_LEVEL = { fail: 'breaking', warn: 'warning', off: 'accepted' } as const;
+
+function verdictOn(
+  change: Change,
+  consumers: string[] | undefined,
+  grounds: Grounds,
+): Pick<ReportedChange, 'verdict' | 'note'> {
+  const { harm, code } = change;
+  const isUnused = harm === 'any' && consumers?.length === 0;
+  if (isUnused) return { verdict: 'unused' };
+
+  // What is known to break a consumer is not excused by an announcement.
+  const mayBeAnnounced = grounds.allowsAnnounced && harm !== 'none' && !consumers?.length;
+  const announcement = mayBeAnnounced ? announcementOf(grounds.specs[0].api, change, Date.now()) : undefined;
+  if (announcement) return { verdict: 'accepted', note: announcement };
+
+  const level = levelOf(grounds.levels, change);
+  if (level === 'off' && harm === 'none') return { verdict: 'safe' };
+  if (level) return { verdict: BY_LEVEL[level], note: level === 'off' ? `the severity of ${code} is off` : undefined };
+  if (harm === 'any' || consumers?.length) return { verdict: 'breaking' };
+  return { verdict: harm === 'silent' ? 'warning' : 'safe' };
+}
+
+function labelFor({ operation, outgoing }: Change): string | undefined {
+  if (!outgoing) return operation && labelOf(operation);
+  const own = `${outgoing.kind} ${labelOf(outgoing.operation)}`;
+  return operation ? `${own} of ${labelOf(operation)}` : own;
+}
+
+function describe(found: Change, grounds: Grounds): ReportedChange {
+  const [before, after] = grounds.specs;
+  const proof = found.harm === 'any' ? proofOf([before.api, after.api], found) : undefined;
+  const change = proof ? { ...found, isUnjudged: false } : found;
+  const { code, message, side, in: place, name, response, mediaType, pointer, at } = change;
+  // Pacts say nothing of who receives a webhook or a callback.
+  const consumers = grounds.uses && !change.outgoing ? brokenBy(change, grounds.uses) : undefined;
+  const [{ revision }, spec] = [code.endsWith('removed') ? before : after, locate(at)];
+  const { verdict, note } = verdictOn(change, consumers, grounds);
+  return {
+    verdict,
+    code,
+    operation: labelFor(change),
+    side,
+    status: change.status ?? response?.status,
+    mediaType,
+    in: place,
+    name,
+    pointer,
+    message,
+    unjudged: (change.isUnjudged && change.harm === 'any') || undefined,
+    note,
+    proof,
+    consumers,
+    spec: { ...spec, file: revision ? `${revision}:${spec.file}` : spec.file },
+  };
+}
+
 /** Lists what has changed from one spec to another. With pacts, only a change that breaks one of them is breaking. */
 export async function diffSpecs(
   older: string,
   newer: string,
-  options: SpecOptions,
+  options: DiffOptions,
   pacts?: Pact[],
 ): Promise<DiffReport> {
-  const [before, after] = [await loadSide(older, options), await loadSide(newer, options)];
-  const apis: [Api, Api] = [before.api, after.api];
+  const levels = readLevels(options.severity);
+  const excuse = options.baseline === undefined ? undefined : openBaseline(options.baseline, !!options.updateBaseline);
+  const specs: [LoadedSpec, LoadedSpec] = [await loadSide(older, options), await loadSide(newer, options)];
+  const apis: [Api, Api] = [specs[0].api, specs[1].api];
   const uses = pacts && usesOf(pacts, apis);
-  const describe = (change: Change): ReportedChange => {
-    const { code, message, harm, operation, side, in: place, name, response, mediaType, pointer, at } = change;
-    const consumers = uses && brokenBy(change, uses);
-    const verdict =
-      consumers?.length || (harm === 'any' && !consumers) ? 'breaking' : harm === 'any' ? 'unused' : 'safe';
-    const [{ revision }, spec] = [code.endsWith('removed') ? before : after, locate(at)];
-    return {
-      verdict,
-      code,
-      operation: operation && labelOf(operation),
-      side,
-      status: change.status ?? response?.status,
-      mediaType,
-      in: place,
-      name,
-      pointer,
-      message,
-      consumers,
-      spec: { ...spec, file: revision ? `${revision}:${spec.file}` : spec.file },
-    };
-  };
-  const listed = changesBetween(apis).map(describe);
-  const changes = [...listed, ...unexplained(uses ?? [], listed)];
-  const count = (wanted: string): number => changes.filter(({ verdict }) => verdict === wanted).length;
+
+  const grounds = { specs, uses, levels, allowsAnnounced: !!options.allowAnnounced };
+  const listed = changesBetween(apis).map((change) => describe(change, grounds));
+  const verdict = BY_LEVEL[levels.get('pact') ?? 'fail'];
+  const all = [...listed, ...unexplained(uses ?? [], listed).map((change) => ({ ...change, verdict }))];
+  const { changes, notes } = excuse?.(all) ?? { changes: all, notes: [] };
+
+  const count = (wanted: string): number => changes.filter((change) => change.verdict === wanted).length;
   return {
     version: 1,
     ok: count('breaking') === 0,
-    counts: { breaking: count('breaking'), unused: count('unused'), safe: count('safe') },
+    counts: {
+      breaking: count('breaking'),
+      warning: count('warning'),
+      accepted: count('accepted'),
+      unused: count('unused'),
+      safe: count('safe'),
+    },
     consumers: uses && unique(uses.map(({ consumer }) => consumer)).sort(),
     changes,
+    notes,
   };
 }

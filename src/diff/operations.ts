@@ -3,7 +3,9 @@ import { basePathOf } from '../spec/servers.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
 import type { Change } from './change.js';
-import { createInSchema, requestChanges, responseChanges } from './messages.js';
+import { createInSchema } from './in-schema.js';
+import { requestChanges, responseChanges } from './messages.js';
+import { outgoingChanges } from './outgoing.js';
 import { securityChanges } from './security.js';
 
 /** The name of a path parameter is nothing to a client. */
@@ -47,7 +49,14 @@ export function changesBetween(apis: [Api, Api]): Change[] {
       byWholeRoute.get(wholeRoutesOf(operation)[0] ?? '');
     if (!next)
       return [
-        { operation, code: 'operation-removed', harm: 'any', message: 'the operation was removed', at: operation.at },
+        {
+          operation,
+          code: 'operation-removed',
+          harm: 'any',
+          message: 'the operation was removed',
+          removed: [operation.at],
+          at: operation.at,
+        },
       ];
     news.delete(next);
     pairs.push([operation, next]);
@@ -58,9 +67,10 @@ export function changesBetween(apis: [Api, Api]): Change[] {
     return [
       ...deprecated,
       ...securityChanges(apis, operation, next),
-      ...requestChanges(operation, next, inSchema),
-      ...responseChanges(operation, next, inSchema),
-    ].map((change) => ({ ...change, operation }));
+      ...requestChanges(operation, next, 'request', inSchema),
+      ...responseChanges(operation, next, 'response', inSchema),
+      ...outgoingChanges('callback', operation.callbacks, next.callbacks, inSchema),
+    ].map((change) => ({ ...change, operation, successor: next }));
   });
   const added = [...news].map(
     (operation): Change => ({
@@ -71,5 +81,6 @@ export function changesBetween(apis: [Api, Api]): Change[] {
       at: operation.at,
     }),
   );
-  return [...basePathChanges(pairs), ...changes, ...added];
+  const ofWebhooks = outgoingChanges('webhook', apis[0].readWebhooks(), apis[1].readWebhooks(), inSchema);
+  return [...basePathChanges(pairs), ...changes, ...added, ...ofWebhooks];
 }

@@ -7,6 +7,11 @@ import type { Api } from '../spec/model.js';
 import { codeOf, TrothError } from '../support/errors.js';
 import { own } from '../support/values.js';
 
+export interface LoadedSpec {
+  api: Api;
+  revision?: string;
+}
+
 const MAX_FILE_BYTES = 512 * 1024 * 1024;
 
 function git(words: string[], named: string): Buffer {
@@ -28,9 +33,9 @@ function git(words: string[], named: string): Buffer {
 }
 
 /** A path or a URL, or `revision:path`. The files that such a spec refers to are read at the same revision. */
-export async function loadSide(word: string, options: SpecOptions): Promise<{ api: Api; revision?: string }> {
+export async function loadSide(word: string, options: SpecOptions): Promise<LoadedSpec> {
   const [, revision, path = ''] =
-    (!existsSync(word) && /^(?![a-z]+:\/\/|[a-z]:\\)([^:\s-][^:]*):(.+)$/is.exec(word)) || [];
+    (!existsSync(word) && /^(?![a-z]+:\/\/|[a-z]:[\\/])([^:\s-][^:]*):(.+)$/is.exec(word)) || [];
   if (revision === undefined) return { api: await loadApi(word, options) };
   const top = git(['rev-parse', '--show-toplevel'], word).toString().trim();
   const readFile = (url: URL): Buffer =>

@@ -41,6 +41,7 @@ export function apiOf({ consumer, provider, interactions, at }: Pact): Api {
     operations: interactions.map(operationOf),
     securitySchemes: [],
     follow: (place) => place,
+    readWebhooks: () => [],
     readUnused: () => ({ operations: [], schemas: [], request: [], response: [] }),
     warn: () => undefined,
   };

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { placeOf } from '../check/finding.js';
+import type { SpecLocation } from '../spec/place.js';
 import { printable } from '../support/text.js';
 import { exampleOf } from './causes.js';
 import { type Cause, headlineOf, type VerifyResult } from './result.js';
@@ -16,17 +17,28 @@ function repositoryPath(file: string): string {
 /** GitHub shows this many errors of a step, and as many warnings. */
 const MAX_ANNOTATIONS = 10;
 
+/** What follows the level in a workflow command. */
+export function annotationAt(location: SpecLocation | undefined, title: string, message: string): string {
+  // A spec from a URL is no file of the repository.
+  const { file, line } = location && !/^https?:/.test(location.file) ? location : ({} as Partial<SpecLocation>);
+  const place = file === undefined ? '' : `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},`;
+  return ` ${place}title=${property(title)}::${data(message)}`;
+}
+
+export function workflowCommands(level: 'error' | 'warning', all: string[]): string[] {
+  const rest = `::And ${all.length - MAX_ANNOTATIONS + 1} more. The log of this step has the report.`;
+  const shown = all.length <= MAX_ANNOTATIONS ? all : [...all.slice(0, MAX_ANNOTATIONS - 1), rest];
+  return shown.map((annotation) => `::${level}${annotation}\n`);
+}
+
 function annotationsOf(result: VerifyResult, cause: Cause): string[] {
   const example = exampleOf(result, cause);
   const count = cause.operations.length + cause.blocks.length;
   const extent = count > 1 ? ` (${count} operations)` : '';
 
   return cause.findings.map((finding) => {
-    const { file, line } = finding.spec ?? example.spec;
-    // A spec from a URL is no file of the repository.
-    const place = /^https?:/.test(file) ? '' : `file=${property(repositoryPath(file))}${line ? `,line=${line}` : ''},`;
-    const where = `${place}title=${property(headlineOf(example))}`;
-    return ` ${where}::${data(`${placeOf(finding)}: ${finding.message}${extent}`)}`;
+    const message = `${placeOf(finding)}: ${finding.message}${extent}`;
+    return annotationAt(finding.spec ?? example.spec, headlineOf(example), message);
   });
 }
 
@@ -41,14 +53,7 @@ function commandsOf(level: 'error' | 'warning', result: VerifyResult, ofRun: str
     ...byCause.flatMap((annotations) => annotations.slice(0, 1)),
     ...byCause.flatMap((annotations) => annotations.slice(1)),
   ];
-  const shown =
-    all.length <= MAX_ANNOTATIONS
-      ? all
-      : [
-          ...all.slice(0, MAX_ANNOTATIONS - 1),
-          `::And ${all.length - MAX_ANNOTATIONS + 1} more. The log of this step has the report.`,
-        ];
-  return shown.map((rest) => `::${level}${rest}\n`);
+  return workflowCommands(level, all);
 }
 
 /** Workflow commands that GitHub Actions shows on the spec's lines: distinct causes, the worst first. */

@@ -9,6 +9,8 @@ export interface Choice {
   branches: Schema[];
   /** A value must not match the other branches. */
   exclusive: boolean;
+  /** It comes from `if` or `dependentSchemas`, and lists no kinds of value. */
+  isCondition?: boolean;
 }
 
 /** Memoised, because a choice counts as made when the very same branch is among the sources. */
@@ -28,8 +30,8 @@ function choicesOf(part: Schema, sources: Schema[]): Choice[] {
     { branches: part.oneOf ?? [], exclusive: true },
     { branches: part.anyOf ?? [], exclusive: false },
     { branches: unique(subtypes.values()), exclusive: false },
-    { branches: conditionBranches(part), exclusive: false },
-    ...triggered.map(([, dependent]) => ({ branches: [dependent], exclusive: false })),
+    { branches: conditionBranches(part), exclusive: false, isCondition: true },
+    ...triggered.map(([, dependent]) => ({ branches: [dependent], exclusive: false, isCondition: true })),
   ];
 }
 
@@ -37,9 +39,10 @@ function isAmong(branch: Schema, sources: Schema[]): boolean {
   return sources.includes(branch) || sources.includes(targetOf(branch));
 }
 
-export function openChoice(sources: Schema[]): Choice | undefined {
+export function openChoice(sources: Schema[], withConditions = true): Choice | undefined {
   return sources
     .flatMap((part) => choicesOf(part, sources))
+    .filter(({ isCondition }) => withConditions || !isCondition)
     .find(({ branches }) => branches.length > 0 && !branches.some((branch) => isAmong(branch, sources)));
 }
 
@@ -50,7 +53,7 @@ export function tagsFor(sources: Schema[]): Map<string, string[]> {
     if (!owner.discriminator) continue;
     const chosen = [...tagsOf(owner)].filter(([, branch]) => isAmong(branch, sources));
     chosen.sort(([, a], [, b]) => Number(targetOf(a) === owner) - Number(targetOf(b) === owner));
-    const names = listedBranches(owner) ? [] : sources.flatMap(({ name }) => name ?? []).slice(0, 1);
+    const names = listedBranches(owner) ? [] : sources.flatMap(({ name, tag }) => tag ?? name ?? []).slice(0, 1);
     const { property } = owner.discriminator;
     tags.set(property, [...(tags.get(property) ?? []), ...chosen.map(([tag]) => tag), ...names]);
   }

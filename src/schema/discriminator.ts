@@ -25,7 +25,7 @@ export const tagsOf: (owner: Schema) => Map<string, Schema> = memoByObject((owne
   const pins = branches.map((branch) => (discriminator && pinnedValues(branch, discriminator.property)) ?? []);
   for (const [index, branch] of branches.entries()) {
     const own = pins[index]?.filter((value) => pins.every((other, at) => at === index || !other.includes(value)));
-    for (const tag of [...(own ?? []), targetOf(branch).name]) {
+    for (const tag of [...(own ?? []), targetOf(branch).tag ?? targetOf(branch).name]) {
       if (tag !== undefined && !tags.has(String(tag))) tags.set(String(tag), branch);
     }
   }
@@ -36,6 +36,6 @@ export const tagsOf: (owner: Schema) => Map<string, Schema> = memoByObject((owne
 export function schemaForTag(owner: Schema, tag: string): Schema | undefined {
   const listed = tagsOf(owner).get(tag);
   if (listed || listedBranches(owner)) return listed;
-  const named = owner.discriminator?.schemaNamed(tag);
-  return named && conjuncts(named).includes(owner) ? named : undefined;
+  const candidates = [...(owner.discriminator?.schemasTagged(tag) ?? []), owner.discriminator?.schemaNamed(tag)];
+  return candidates.find((named) => named && conjuncts(named).includes(owner));
 }

@@ -5,6 +5,7 @@ import type { Direction } from './judge.js';
 const ANNOTATIONS: ReadonlySet<string> = new Set([
   'at',
   'name',
+  'tag',
   'ref',
   'readOnly',
   'writeOnly',

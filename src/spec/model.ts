@@ -13,6 +13,7 @@ export interface Api {
   openBases?: OpenBase[];
   /** Where a `$ref` leads; the place itself when it is none, or is broken. */
   follow(place: Place): Place;
+  readWebhooks(): Operation[];
   readUnused(): Unused;
   warn: Warn;
 }

@@ -5,7 +5,7 @@ import type { Api } from './model.js';
 import { child, formatLocation, locate, type Place, rootOf, textAt } from './place.js';
 import { readOperations } from './read-operations.js';
 import { readSecuritySchemes } from './read-security.js';
-import { readUnused } from './read-unused.js';
+import { readUnused, readWebhooks } from './read-unused.js';
 import { follow, type Reader } from './reader.js';
 import { readOpenBases } from './servers.js';
 import type { Warn } from './warnings.js';
@@ -21,6 +21,7 @@ export function readApi(files: SpecFiles, warn: Warn, format?: Api['format']): A
     format: format ?? (reader.version === '2.0' ? 'Swagger 2' : 'OpenAPI 3'),
     at,
     operations,
+    readWebhooks: () => readWebhooks(reader),
     readUnused: () => readUnused(reader, operations),
     securitySchemes,
     openBases: readOpenBases(at),

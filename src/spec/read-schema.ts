@@ -1,5 +1,5 @@
 import { once } from '../support/memo.js';
-import { type Fields, isRecord, typeOf, unique } from '../support/values.js';
+import { type Fields, isRecord, own, typeOf, unique } from '../support/values.js';
 import { refuseDeepSchema } from './limits.js';
 import { loosenMistypedEnum, moveEnumToItems } from './mend-enums.js';
 import { child, elements, flagAt, members, type Place, rootOf, textAt } from './place.js';
@@ -74,8 +74,15 @@ export function readSchema(reader: Reader, at: Place): Schema {
         leaveUnchecked(reader, schema, key, `"${key}" must be ${kind}`, 'spec-structure');
     }
   }
+  const tag = name === undefined ? undefined : tagIn(raw);
+  if (tag !== undefined) schema.tag = tag;
   readAnnotations(schema, raw);
   return schema;
+}
+
+function tagIn(raw: unknown): string | undefined {
+  const tag = own(raw, 'x-ms-discriminator-value') ?? own(raw, 'x-discriminator-value');
+  return tag === undefined || typeof tag === 'object' ? undefined : String(tag);
 }
 
 function leaveUnchecked(reader: Reader, schema: Schema, key: string, reason: string, code: SpecWarningCode): void {
@@ -166,12 +173,19 @@ function readDiscriminator(reader: Reader, owner: Place): Discriminator | undefi
   const at = child(owner, 'discriminator');
   const property = textAt(owner, 'discriminator') ?? textAt(at, 'propertyName');
   if (property === undefined) return undefined;
-  const placeNamed = (name: string): Place | undefined =>
-    [owner.source, reader.files.entry]
+  const lists = (): Place[] =>
+    unique([owner.source, reader.files.entry])
       .map(rootOf)
-      .flatMap((root) => [child(child(root, 'components'), 'schemas'), child(root, 'definitions')])
+      .flatMap((root) => [child(child(root, 'components'), 'schemas'), child(root, 'definitions')]);
+  const placeNamed = (name: string): Place | undefined =>
+    lists()
       .map((components) => child(components, name))
       .find(({ value }) => isRecord(value));
+  const tagged = once(() =>
+    lists()
+      .flatMap(members)
+      .filter(([, { value }]) => tagIn(value) !== undefined),
+  );
   const targetAt = (place: Place): Schema => ({
     at: place,
     ref: once(() => {
@@ -188,5 +202,6 @@ function readDiscriminator(reader: Reader, owner: Place): Discriminator | undefi
       const place = placeNamed(name);
       return place && shared(reader, place);
     },
+    schemasTagged: (tag) => tagged().flatMap(([, place]) => (tagIn(place.value) === tag ? shared(reader, place) : [])),
   };
 }

@@ -10,6 +10,8 @@ export interface Discriminator {
   fallback?: Schema;
   /** The named schema that a value stands for when the mapping does not list it. */
   schemaNamed(name: string): Schema | undefined;
+  /** The schemas that give this value as their own tag. They may be of any family. */
+  schemasTagged(tag: string): Schema[];
 }
 
 export interface XmlHints {
@@ -77,6 +79,8 @@ export interface Schema {
   not?: Schema;
   condition?: { test: Schema; met?: Schema; unmet?: Schema };
   discriminator?: Discriminator;
+  /** The value of its parent's discriminator that stands for it, where that is not its name. */
+  tag?: string;
 
   readOnly?: boolean;
   writeOnly?: boolean;

@@ -1,9 +1,11 @@
-import { tagsFor } from '../schema/choices.js';
-import { type Shape, shapeOf, variantsOf } from '../schema/shape.js';
-import { conjuncts } from '../schema/structure.js';
-import { type Schema, targetOf } from '../spec/schema.js';
-import { memoByObject } from '../support/memo.js';
-import { hasType, type JsonType, own, unique } from '../support/values.js';
+import { type Choice, openChoice, tagsFor } from '../../schema/choices.js';
+import { schemaOf } from '../../schema/sample.js';
+import { type Shape, shapeOf } from '../../schema/shape.js';
+import { both, conjuncts } from '../../schema/structure.js';
+import { accepts } from '../../schema/validate.js';
+import { type Schema, targetOf } from '../../spec/schema.js';
+import { memoByObject } from '../../support/memo.js';
+import { hasType, type JsonType, own, unique } from '../../support/values.js';
 
 /** One form that a value may take, so that a list of types and a `oneOf` of the same types come out alike. */
 export interface Alternative {
@@ -12,11 +14,30 @@ export interface Alternative {
   type?: JsonType;
 }
 
+const MAX_VARIANTS = 256;
+
+/** The choice among kinds of value that a shape still has. Conditions are compared as conditions. */
+export const choiceIn = ({ choice, sources }: Shape): Choice | undefined =>
+  choice?.isCondition ? openChoice(sources, false) : choice;
+
+export const variantsOf: (schema: Schema) => Shape[] = memoByObject((schema) => {
+  const variants: Shape[] = [];
+  const pending = [schema];
+  for (let next = pending.shift(); next; next = pending.shift()) {
+    const [open, shape] = [next, shapeOf(next)];
+    const choice = variants.length + pending.length < MAX_VARIANTS ? choiceIn(shape) : undefined;
+    if (choice && !shape.never) pending.unshift(...choice.branches.map((branch) => both(open, branch)));
+    else variants.push(shape);
+  }
+  return variants;
+});
+
 /** The schemas that a parent's discriminator names without a mapping: those that include the parent. */
 function heirsOf(schema: Schema): Schema[] {
-  const { sources, choice } = shapeOf(schema);
+  const { sources } = shapeOf(schema);
   const parent = sources.find(({ discriminator }) => discriminator);
-  if (!parent || choice || sources.some((other) => other !== parent && other.name && other.allOf)) return [];
+  if (!parent || choiceIn(shapeOf(schema)) || sources.some((other) => other !== parent && other.name && other.allOf))
+    return [];
   const { root } = parent.at.source;
   const names = Object.keys(own(own(root, 'components'), 'schemas') ?? own(root, 'definitions') ?? {});
   return names
@@ -54,12 +75,25 @@ export const alternativesOf: (schema: Schema) => Alternative[] = memoByObject((s
     const listing = all.filter((other) => other.type === type && other.shape.enum);
     if (!shape.enum || !type) return alternative;
     const values = listing.flatMap((other) => other.shape.enum ?? []).filter((value) => hasType(value, [type]));
-    return listing[0] === alternative ? { type, shape: { ...shape, enum: values } } : [];
+    return listing[0] === alternative && values.length > 0 ? { type, shape: { ...shape, enum: values } } : [];
   });
 });
 
-export const mayBeNull = (schema: Schema): boolean =>
-  variantsOf(schema).some(({ nullable, types }) => nullable || types.length === 0);
+/** The values of one alternative, as a schema. */
+export const schemaOfAlternative: (alternative: Alternative) => Schema = memoByObject(
+  ({ shape, type }: Alternative) => {
+    const whole = schemaOf(shape);
+    const only: Schema = { at: whole.at, type: type && [type] };
+    return shape.enum ? { ...only, enum: shape.enum } : type ? both(whole, only) : whole;
+  },
+);
+
+/** A schema with `properties` and no `type` is taken for that of an object, as its author meant. */
+export const mayBeNull: (schema: Schema) => boolean = memoByObject(
+  (schema) =>
+    variantsOf(schema).some(({ nullable, types }) => nullable || types.length === 0) &&
+    accepts(schema, null, 'request'),
+);
 
 export const nameOf = ({ shape, type }: Alternative, others: Alternative[]): string =>
   shape.sources.find(
@@ -68,11 +102,11 @@ export const nameOf = ({ shape, type }: Alternative, others: Alternative[]): str
   type ??
   'any value';
 
-const family = ({ type }: Alternative): string | undefined => type?.replace('integer', 'number');
+export const familyOf = ({ type }: Pick<Alternative, 'type'>): string | undefined => type?.replace('integer', 'number');
 
 /** How much two alternatives look like one and the same. Below 0 they are not. */
 function likeness(a: Alternative, b: Alternative): number {
-  if (family(a) !== family(b)) return -1;
+  if (familyOf(a) !== familyOf(b)) return -1;
   const namesOf = ({ shape }: Alternative): string => shape.sources.flatMap(({ name }) => name ?? []).join();
   const [before, after] = [a.shape.properties, b.shape.properties];
   const shared = [...before.keys()].filter((name) => after.has(name));

@@ -1,13 +1,13 @@
-import { integerRange } from '../schema/formats.js';
-import { isMultipleOf } from '../schema/number-rule.js';
-import { valuesPhrase } from '../schema/phrases.js';
-import { annotation, type Limit, type Shape } from '../schema/shape.js';
-import { isCheckedFormat } from '../spec/formats.js';
-import { canonicalJson } from '../support/json.js';
-import type { Move } from './change.js';
+import { integerRange } from '../../schema/formats.js';
+import { isMultipleOf } from '../../schema/number-rule.js';
+import type { Limit, Shape } from '../../schema/shape.js';
+import { isCheckedFormat } from '../../spec/formats.js';
+import type { Move } from '../change.js';
+import type { Found } from './pairs.js';
+import { textsOutside } from './patterns.js';
 
 /** How one keyword of a schema has changed. */
-export type Facet = [code: string, move: Move, message: string];
+type Facet = [code: string, move: Move, message: string];
 
 const phrase = (name: string, before: unknown, after: unknown): string =>
   before === undefined
@@ -15,28 +15,6 @@ const phrase = (name: string, before: unknown, after: unknown): string =>
     : after === undefined
       ? `${name} ${before} was removed`
       : `${name} changed from ${before} to ${after}`;
-
-function enumFacets(before: unknown[] | undefined, after: unknown[] | undefined): Facet[] {
-  if (!before || !after)
-    return before || after
-      ? [
-          [
-            'enum',
-            after ? 'narrower' : 'wider',
-            after ? `only ${valuesPhrase(after)} is allowed now` : 'any value is allowed now, where an enum was',
-          ],
-        ]
-      : [];
-  const lacking = (values: unknown[], others: unknown[]): unknown[] => {
-    const known = new Set(others.map(canonicalJson));
-    return values.filter((value) => value !== null && !known.has(canonicalJson(value)));
-  };
-  const [removed, added] = [lacking(before, after), lacking(after, before)];
-  return [
-    ...(removed.length > 0 ? [['enum', 'narrower', `the enum lost ${valuesPhrase(removed)}`] satisfies Facet] : []),
-    ...(added.length > 0 ? [['enum', 'wider', `the enum gained ${valuesPhrase(added)}`] satisfies Facet] : []),
-  ];
-}
 
 /** `sign` is 1 for a lower bound. Of integers, "more than 0" and "at least 1" are the same. */
 function boundFacets(name: string, sign: 1 | -1, isInteger: boolean, ...limits: (Limit | undefined)[]): Facet[] {
@@ -62,8 +40,10 @@ const COUNTS = {
 
 function countFacets(before: Shape, after: Shape, type: string | undefined): Facet[] {
   const names = Object.entries(COUNTS).flatMap(([owner, keys]) => (type === undefined || type === owner ? keys : []));
+  const isImplied = (shape: Shape): boolean => shape.minProperties <= shape.required.size;
   return names
     .filter((name) => before[name] !== after[name])
+    .filter((name) => name !== 'minProperties' || !isImplied(before) || !isImplied(after))
     .map((name) => {
       const [a, b] = [before[name], after[name]].map((count) =>
         count === (name.startsWith('min') ? 0 : Infinity) ? undefined : count,
@@ -106,35 +86,71 @@ function listFacets<T>(name: string, before: T[], after: T[], implies: (rule: T,
     : [[name, isWider ? 'wider' : isNarrower ? 'narrower' : 'other', phrase(name, a, b)]];
 }
 
-/** How the keywords that need no other schema have changed, for values of one type. */
-export function facetsOf(before: Shape, after: Shape, type: string | undefined): Facet[] {
-  const negations = (shape: Shape): string[] =>
-    shape.sources.flatMap(({ not }) => (not?.at.value === undefined ? [] : canonicalJson(not.at.value)));
-  const dependencies = (shape: Shape): string[] =>
-    [...(annotation(shape, 'dependentRequired') ?? [])].flatMap(([name, others]) =>
-      others.map((other) => `${name} → ${other}`),
-    );
+function patternFacets(before: Shape, after: Shape): Found[] {
+  const [written] = listFacets('pattern', before.patterns, after.patterns, Object.is);
+  if (!written) return [];
+  const [code, asWritten, message] = written;
+  const lost = asWritten === 'wider' ? [] : textsOutside(before.patterns, after.patterns, before.minLength);
+  const gained = asWritten === 'narrower' ? [] : textsOutside(after.patterns, before.patterns, after.minLength);
+  const [isNarrower, isWider] = [lost?.length !== 0, gained?.length !== 0];
+  if (!isNarrower && !isWider) return [];
+
+  const move = isNarrower && isWider ? 'other' : isNarrower ? 'narrower' : 'wider';
+  const isUnjudged = asWritten === 'other' && !(lost && gained);
+  return [{ code, move, message, isUnjudged, leads: () => [...(lost ?? []), ...(gained ?? [])] }];
+}
+
+/** The formats of all its parts, less one such as `int32` whose range the bounds keep to anyway. */
+function formatsOf({ sources, types, low, high }: Shape): (string | undefined)[] {
+  return sources.flatMap(({ format }) => {
+    const [least, most] = (format && !types.includes('number') && integerRange(format)) || [];
+    const isImplied =
+      least !== undefined && most !== undefined && low && high && low.value >= least && high.value <= most;
+    return format && !isImplied ? format : [];
+  });
+}
+
+function allFormatFacets(before: Shape, after: Shape): Facet[] {
+  const [olds, news] = [formatsOf(before), formatsOf(after)];
+  const [gone, fresh] = [
+    olds.filter((format) => !news.includes(format)),
+    news.filter((format) => !olds.includes(format)),
+  ];
+  const count = Math.max(gone.length, fresh.length);
+  return Array.from({ length: count }, (_, index) => formatFacets(gone[index], fresh[index])).flat();
+}
+
+/** What is required anyway does not count. */
+function dependenciesOf({ sources, required }: Shape): string[] {
+  const entries = sources.flatMap(({ dependentRequired = [] }) => [...dependentRequired]);
+  return entries.flatMap(([name, others]) =>
+    others.filter((other) => other !== name && !required.has(other)).map((other) => `${name} → ${other}`),
+  );
+}
+
+function facetsOfType(before: Shape, after: Shape, type: string | undefined): Facet[] {
   const isInteger = before.types.join() === 'integer' && after.types.join() === 'integer';
-  // Between two enums, the values say it all.
-  if (before.enum && after.enum) return enumFacets(before.enum, after.enum);
+  const stepsOf = ({ multiples }: Shape): number[] => multiples.filter((step) => !isInteger || !isMultipleOf(1, step));
+  if (type === 'integer' || type === 'number')
+    return [
+      ...boundFacets('minimum', 1, isInteger, before.low, after.low),
+      ...boundFacets('maximum', -1, isInteger, before.high, after.high),
+      ...allFormatFacets(before, after),
+      ...listFacets('multipleOf', stepsOf(before), stepsOf(after), isMultipleOf),
+    ];
+  if (type === 'string') return allFormatFacets(before, after);
+  if (type === 'object')
+    return listFacets('dependentRequired', dependenciesOf(before), dependenciesOf(after), Object.is);
+  if (type !== 'array' || before.uniqueItems === after.uniqueItems) return [];
+  const [move, verb] = after.uniqueItems ? (['narrower', 'added'] as const) : (['wider', 'removed'] as const);
+  return [['uniqueItems', move, `uniqueItems was ${verb}`]];
+}
+
+/** How the keywords that need no other schema have changed, for values of one type. */
+export function facetsOf(before: Shape, after: Shape, type: string | undefined): Found[] {
+  const facets = [...countFacets(before, after, type), ...facetsOfType(before, after, type)];
   return [
-    ...enumFacets(before.enum, after.enum),
-    ...boundFacets('minimum', 1, isInteger, before.low, after.low),
-    ...boundFacets('maximum', -1, isInteger, before.high, after.high),
-    ...countFacets(before, after, type),
-    ...formatFacets(before.format, after.format),
-    ...listFacets('pattern', before.patterns, after.patterns, Object.is),
-    ...listFacets('multipleOf', before.multiples, after.multiples, isMultipleOf),
-    ...listFacets('not', negations(before), negations(after), Object.is),
-    ...listFacets('dependentRequired', dependencies(before), dependencies(after), Object.is),
-    ...(before.uniqueItems === after.uniqueItems
-      ? []
-      : [
-          [
-            'uniqueItems',
-            after.uniqueItems ? 'narrower' : 'wider',
-            `uniqueItems was ${after.uniqueItems ? 'added' : 'removed'}`,
-          ] satisfies Facet,
-        ]),
+    ...facets.map(([code, move, message]) => ({ code, move, message })),
+    ...(type === 'string' ? patternFacets(before, after) : []),
   ];
 }
