@@ -44,7 +44,7 @@ export async function runOnEach(script, paths) {
   async function work() {
     for (let path = pending.shift(); path; path = pending.shift()) {
       const started = Date.now();
-      const options = { timeout: 240_000, maxBuffer: 2 ** 28 };
+      const options = { timeout: 900_000, maxBuffer: 2 ** 28 };
       const outcome = await promisify(execFile)(process.execPath, [join(here, script), path], options).then(
         ({ stdout }) => JSON.parse(stdout),
         (error) => ({ path, error: error.killed ? 'timed out' : error.stderr.slice(0, 600) }),

@@ -3,10 +3,11 @@ import type { Side } from '../check/finding.js';
 import { kindOf } from '../http/media-type.js';
 import type { Schema } from '../spec/schema.js';
 import { joinPointer } from '../support/pointer.js';
+import type { AreAlike } from './alike.js';
 import type { Change } from './change.js';
 import { annotationChanges } from './schemas/annotations.js';
 import { compareSchemas } from './schemas/compare.js';
-import { createPairs, type Pair, placesOf } from './schemas/pairs.js';
+import { type Comparison, createPairs, type Pair, placesOf } from './schemas/pairs.js';
 
 /** `side` is `request` for what clients write, and `response` for what they read. */
 export type Site = Pick<Change, 'in' | 'name' | 'response' | 'mediaType'> & { side: Side };
@@ -28,8 +29,15 @@ function changesIn(root: Pair, site: Site, isXml: boolean): Change[] {
   );
 }
 
-export function createInSchema(): InSchema {
-  const pairs = { request: createPairs('request', compareSchemas), response: createPairs('response', compareSchemas) };
+/** A schema that Troth has put together borrows the place of one of its parts. It has neither a name nor fields. */
+const isWritten = ({ name, properties }: Schema): boolean => name !== undefined || properties !== undefined;
+
+export function createInSchema(areAlike: AreAlike): InSchema {
+  const compare = (comparison: Comparison): void => {
+    const { before, after } = comparison.pair;
+    if (!isWritten(before) || !isWritten(after) || !areAlike(before.at, after.at)) compareSchemas(comparison);
+  };
+  const pairs = { request: createPairs('request', compare), response: createPairs('response', compare) };
   return (site, before, after) => {
     const isXml = site.mediaType !== undefined && kindOf(site.mediaType) === 'xml';
     const ofWhole = (before && after ? annotationChanges(site.side, site.name, before, after) : [])

@@ -1,9 +1,11 @@
 import type { Api, Operation } from '../spec/model.js';
+import { child } from '../spec/place.js';
 import { basePathOf } from '../spec/servers.js';
 import { listOf } from '../support/text.js';
 import { unique } from '../support/values.js';
+import { type AreAlike, createAreAlike } from './alike.js';
 import type { Change } from './change.js';
-import { createInSchema } from './in-schema.js';
+import { createInSchema, type InSchema } from './in-schema.js';
 import { requestChanges, responseChanges } from './messages.js';
 import { outgoingChanges } from './outgoing.js';
 import { securityChanges } from './security.js';
@@ -31,8 +33,25 @@ function basePathChanges(pairs: [Operation, Operation][]): Change[] {
     : [];
 }
 
+const PARTS = ['parameters', 'requestBody', 'responses', 'callbacks'];
+
+function haveAlikeMessages(areAlike: AreAlike, before: Operation, after: Operation): boolean {
+  const isAlikeIn = (holder: 'at' | 'pathItem', part: string): boolean =>
+    areAlike(child(before[holder], part), child(after[holder], part));
+  return (
+    before.path === after.path && isAlikeIn('pathItem', 'parameters') && PARTS.every((part) => isAlikeIn('at', part))
+  );
+}
+
+const messageChanges = (before: Operation, after: Operation, inSchema: InSchema): Change[] => [
+  ...requestChanges(before, after, 'request', inSchema),
+  ...responseChanges(before, after, 'response', inSchema),
+  ...outgoingChanges('callback', before.callbacks, after.callbacks, inSchema),
+];
+
 export function changesBetween(apis: [Api, Api]): Change[] {
-  const inSchema = createInSchema();
+  const areAlike = createAreAlike(apis);
+  const inSchema = createInSchema(areAlike);
   const [olds, news] = [apis[0].operations, new Set(apis[1].operations)];
   const [byLabel, byRoute] = [
     new Map([...news].map((next) => [`${next.method} ${next.path}`, next])),
@@ -67,9 +86,7 @@ export function changesBetween(apis: [Api, Api]): Change[] {
     return [
       ...deprecated,
       ...securityChanges(apis, operation, next),
-      ...requestChanges(operation, next, 'request', inSchema),
-      ...responseChanges(operation, next, 'response', inSchema),
-      ...outgoingChanges('callback', operation.callbacks, next.callbacks, inSchema),
+      ...(haveAlikeMessages(areAlike, operation, next) ? [] : messageChanges(operation, next, inSchema)),
     ].map((change) => ({ ...change, operation, successor: next }));
   });
   const added = [...news].map(
@@ -81,6 +98,7 @@ export function changesBetween(apis: [Api, Api]): Change[] {
       at: operation.at,
     }),
   );
-  const ofWebhooks = outgoingChanges('webhook', apis[0].readWebhooks(), apis[1].readWebhooks(), inSchema);
+  const isUnchanged = (a: Operation, b: Operation): boolean => haveAlikeMessages(areAlike, a, b);
+  const ofWebhooks = outgoingChanges('webhook', apis[0].readWebhooks(), apis[1].readWebhooks(), inSchema, isUnchanged);
   return [...basePathChanges(pairs), ...changes, ...added, ...ofWebhooks];
 }

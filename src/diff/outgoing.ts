@@ -15,7 +15,13 @@ function counterpartOf(operation: Operation, others: Set<Operation>): Operation 
   return alike.find((other) => nameOf(other) === nameOf(operation)) ?? alike[0];
 }
 
-export function outgoingChanges(kind: Kind, olds: Operation[], news: Operation[], inSchema: InSchema): Change[] {
+export function outgoingChanges(
+  kind: Kind,
+  olds: Operation[],
+  news: Operation[],
+  inSchema: InSchema,
+  isUnchanged?: (before: Operation, after: Operation) => boolean,
+): Change[] {
   const unmatched = new Set(news);
   const lone = (operation: Operation, what: 'added' | 'removed'): Change => ({
     outgoing: { kind, operation },
@@ -30,6 +36,7 @@ export function outgoingChanges(kind: Kind, olds: Operation[], news: Operation[]
     const next = counterpartOf(operation, unmatched);
     if (!next) return [lone(operation, 'removed')];
     unmatched.delete(next);
+    if (isUnchanged?.(operation, next)) return [];
     return [
       ...requestChanges(operation, next, 'response', inSchema).map(
         (change): Change => ({ ...change, side: 'request' }),

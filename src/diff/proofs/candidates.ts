@@ -34,6 +34,7 @@ const PLAIN_VALUES = [
 ];
 const ODD_NAMES = [UNLISTED, 'Unlisted field!', 'x'];
 const MAX_SIZE = 1000;
+const MAX_ALTERNATIVES_SAMPLED = 2;
 const MAX_MEMBERS_TRIED = 30;
 
 /** One alternative of the writer's, a value of it, and the reader's alternatives of that type. */
@@ -151,5 +152,5 @@ export function* candidatesFor(writer: Schema, reader: Schema, side: Side, membe
   for (const [start, least] of starts) if (!start.own.shape.enum) yield* edgesOf(start, least);
   for (const [{ own, others }] of starts)
     for (const test of testsIn([own, ...others])) yield* samplesOf(both(schemaOfAlternative(own), test), side);
-  for (const [{ own }] of starts) yield* samplesOf(schemaOfAlternative(own), side);
+  for (const [{ own }] of starts.slice(0, MAX_ALTERNATIVES_SAMPLED)) yield* samplesOf(schemaOfAlternative(own), side);
 }
