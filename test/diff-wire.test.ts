@@ -231,6 +231,31 @@ describe('an intended break', () => {
   });
 });
 
+test('x-ms-discriminator-value is the value that the mock writes and reads', async () => {
+  const family = (value) => ({
+    ...spec({ requestBody: json(ref('Store')), responses: { 200: json(ref('Disk')) } }),
+    components: {
+      schemas: {
+        Store: { ...object({ kind: string }), discriminator: { propertyName: 'kind' } },
+        Disk: { 'x-ms-discriminator-value': value, allOf: [ref('Store'), object({ size: integer })] },
+      },
+    },
+  });
+  const api = await mock(family('disk'));
+  onTestFinished(api.close);
+  const [whole, lacking] = await Promise.all(
+    [{ kind: 'disk', size: 1 }, { kind: 'disk' }].map((body) =>
+      fetch(`${api.url}/x`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(body),
+      }),
+    ),
+  );
+  expect([(await whole.json()).kind, lacking.status]).toEqual(['disk', 422]);
+  expect(verdicts(await diff(family('disk'), family('ssd')))).toContain('breaking discriminator');
+});
+
 test('no mutation of a schema is wrongly called safe, and each proof holds', async () => {
   const random = createRandom('diff');
   const schemas = {
